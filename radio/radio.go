@@ -1,0 +1,106 @@
+// Package radio defines what hiltest needs of a software-defined radio. The
+// drivers are in the packages beneath it.
+//
+// Samples are indexed [channel][sample], and I and Q each have a full scale of 1.
+package radio
+
+import (
+	"context"
+	"errors"
+)
+
+// ErrUnsupported is wrapped by every error that different settings would cure:
+// a value out of the radio's range, or more channels than it has. Any other
+// error means that the radio, its library or the link to it failed.
+var ErrUnsupported = errors.New("unsupported setting")
+
+// Settings is everything one direction of a radio is asked to do. The zero
+// value of an optional field is the safe choice.
+type Settings struct {
+	CenterFreqHz float64
+	SampleRateHz float64
+	Channels     int
+
+	// GainDB is the overall gain, which the driver spreads over its stages.
+	// Nil asks for the driver's default: low on transmit, moderate on receive.
+	GainDB *float64
+	// StageGainsDB sets stages by name ("LNA", "VGA") after GainDB is applied.
+	StageGainsDB map[string]float64
+
+	BandwidthHz  float64 // analogue filter; 0 lets the driver follow the rate
+	Amplifier    bool    // the switched RF amplifier
+	AntennaPower bool    // DC on the antenna port (bias tee)
+	ClockOutput  bool    // drive the reference clock output
+	Antenna      string  // port name; empty keeps the driver's default
+	ClockSource  string  // reference name; empty keeps the driver's default
+}
+
+// Applied is what a radio reports that it is really doing.
+type Applied struct {
+	CenterFreqHz float64
+	SampleRateHz float64
+	GainDB       float64
+	// TuningStepHz is the synthesizer's resolution: the carrier may lie that
+	// far from CenterFreqHz without the radio saying so. It is 0 where the
+	// tuning is exact or the step unknown.
+	TuningStepHz float64
+	// SampleBits is the width of I and of Q that stores the samples without
+	// loss: 8, 16, or 32 for floating point.
+	SampleBits int
+}
+
+// Info describes an open radio.
+type Info struct {
+	Driver     string // "hackrf", "soapy", "mock"
+	Model      string // radios of one model and firmware tune alike
+	Firmware   string
+	Serial     string
+	TxChannels int
+	RxChannels int
+	FullDuplex bool
+}
+
+// A Transmitter repeats one period of a waveform without a break.
+type Transmitter interface {
+	Info() Info
+	// ConfigureTx checks and applies s, gains included. It emits nothing.
+	ConfigureTx(s Settings) (Applied, error)
+	// StartTx starts looping period on the configured channels and returns.
+	StartTx(period [][]complex64) error
+	// CheckTx returns how often the transmitter has run out of samples since
+	// StartTx, or an error if it has failed or stalled.
+	CheckTx() (underruns int, err error)
+	// StopTx silences the transmitter, which can then be configured again.
+	// It does nothing to one that is silent.
+	StopTx() error
+	// Close stops and releases the radio. Further calls do nothing.
+	Close() error
+}
+
+// A Receiver streams samples from one or more channels that share a clock.
+type Receiver interface {
+	Info() Info
+	// ConfigureRx checks and applies s.
+	ConfigureRx(s Settings) (Applied, error)
+	// StartRx starts the stream. The driver discards any stale lead-in.
+	StartRx() error
+	// Read waits for samples and stores the same number in each channel of
+	// dst, which may be fewer than fit. A stalled radio gives an error within
+	// seconds, a finite source io.EOF, and a cancelled ctx its error.
+	Read(ctx context.Context, dst [][]complex64) (Received, error)
+	// StopRx ends the stream, after which the radio can be configured again.
+	// It does nothing to one that is stopped.
+	StopRx() error
+	// Close stops and releases the radio. Further calls do nothing.
+	Close() error
+}
+
+// Received describes the samples that one Read stored.
+type Received struct {
+	Samples int
+	// Gap reports that samples were lost before these. Lost is how many, and
+	// is set only where both the number and the place are exact. With Lost 0
+	// the loss may lie some way back, since radios report it late.
+	Gap  bool
+	Lost int64
+}
