@@ -16,6 +16,11 @@ type Observation struct {
 	// TimeS is the middle of the stretch by the receiver's clock, counting
 	// lost samples where their number is known.
 	TimeS float64
+	// StepS is the grid's nominal spacing, the same in every observation.
+	StepS float64
+	// Averaged reports that Phase and LeadS are means over the whole step,
+	// rather than values at one instant.
+	Averaged bool
 
 	// Phase is the carrier's unwrapped phase in cycles: its slope is the
 	// carrier offset in Hz. PhaseVar is the variance of its white error.
