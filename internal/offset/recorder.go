@@ -1,0 +1,138 @@
+package offset
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/hiltest/hiltest/internal/stability"
+	"github.com/hiltest/hiltest/internal/summary"
+)
+
+const (
+	capturePoints = 1024
+	// minAllanSteps keeps τ long against the averaging within one observation,
+	// which would lower the deviation.
+	minAllanSteps = 8
+)
+
+// Options chooses what a Recorder gives besides the mean offsets.
+type Options struct {
+	// IntervalS is the time between readings; 0 gives none.
+	IntervalS float64
+	// OnReading, if not nil, gets each reading as soon as it is complete.
+	OnReading func(summary.Reading)
+	// AllanCarrierHz, if not 0, asks for the Allan deviation of that carrier.
+	AllanCarrierHz float64
+}
+
+// An Estimate is the outcome of a whole capture.
+type Estimate struct {
+	CFOHz, SFOPPM summary.Measurement
+	// The drifts are nil where the capture is too short to show them.
+	CarrierDriftHzPerS, ClockDriftPPMPerS *summary.Measurement
+	SNRdB                                 float64
+	// Series is the readings, averaged down where there are thousands.
+	Series []summary.Reading
+	Allan  []summary.AllanPoint
+}
+
+// A Recorder accumulates observations.
+type Recorder struct {
+	options Options
+	whole   stretch
+	series  series
+	allan   *stability.Allan
+	last    Observation
+	// allanHz is taken off the phase. Observations fall on whole samples, and
+	// that jitter times the carrier offset would pass for instability.
+	allanHz float64
+}
+
+// NewRecorder returns an empty Recorder.
+func NewRecorder(o Options) *Recorder {
+	return &Recorder{options: o, whole: newStretch(capturePoints), series: series{emit: o.OnReading}}
+}
+
+// Add takes the next observation.
+func (r *Recorder) Add(o Observation) {
+	if r.options.IntervalS > 0 {
+		r.series.add(o, max(r.options.IntervalS, minReadingSteps*o.StepS))
+	}
+	if r.options.AllanCarrierHz != 0 && r.whole.count > 0 {
+		r.addToAllan(o)
+	}
+	r.whole.add(o)
+	r.last = o
+}
+
+func (r *Recorder) addToAllan(o Observation) {
+	timeError := func(o Observation) float64 { return (o.Phase - r.allanHz*o.TimeS) / r.options.AllanCarrierHz }
+	if r.allan == nil {
+		if o.Break {
+			return
+		}
+		r.allan = stability.NewAllan(o.StepS, minAllanSteps)
+		r.allanHz = (o.Phase - r.last.Phase) / (o.TimeS - r.last.TimeS)
+		r.allan.Add(timeError(r.last))
+	}
+	if o.Break {
+		r.allan.Break()
+	} else if missing := math.Round((o.TimeS-r.last.TimeS)/o.StepS) - 1; missing > 0 {
+		r.allan.Skip(int64(missing))
+	}
+	r.allan.Add(timeError(o))
+}
+
+// Finish returns the estimate from everything added, or an error that wraps
+// ErrNoSignal if that is too little.
+func (r *Recorder) Finish() (Estimate, error) {
+	r.series.flush()
+	e, ok := r.whole.estimate()
+	if !ok {
+		return Estimate{}, fmt.Errorf("%w for long enough to measure: record for longer, or with fewer gaps", ErrNoSignal)
+	}
+	e.Series = r.series.kept
+	if r.allan != nil {
+		e.Allan = r.allan.Points()
+	}
+	return e, nil
+}
+
+// A stretch is the observations of one span of time.
+type stretch struct {
+	carrier, clock curve
+	signal, noise  float64
+	count          int
+}
+
+func newStretch(points int) stretch {
+	return stretch{carrier: curve{capacity: points}, clock: curve{capacity: points}}
+}
+
+func (s *stretch) add(o Observation) {
+	at := sample{timeS: o.TimeS, newRun: o.Break}
+	if o.Averaged {
+		at.averagedS = o.StepS
+	}
+	carrier, clock := at, at
+	carrier.value, carrier.variance, carrier.stepVar = o.Phase, o.PhaseVar, o.PhaseStepVar
+	clock.value, clock.variance = o.LeadS*1e6, o.LeadVar*1e12
+	s.carrier.add(carrier)
+	s.clock.add(clock)
+	s.signal += o.SignalPower
+	s.noise += o.NoisePower
+	s.count++
+}
+
+func (s *stretch) estimate() (Estimate, bool) {
+	carrier, ok := s.carrier.fit()
+	if !ok {
+		return Estimate{}, false
+	}
+	clock, ok := s.clock.fit()
+	return Estimate{
+		CFOHz: carrier.slope, CarrierDriftHzPerS: carrier.drift,
+		SFOPPM: clock.slope, ClockDriftPPMPerS: clock.drift,
+		SNRdB: 10 * math.Log10(s.signal/s.noise),
+	}, ok
+}
