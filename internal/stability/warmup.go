@@ -100,14 +100,16 @@ func median(x []float64) float64 {
 }
 
 // moving reports whether a stretch that lies within tolerance is only passing
-// through: a line crosses most of the tolerance in it, or its second half has a
-// slope, clear of the noise, that would.
+// through: its second half is steep, or the whole is and the second half is not
+// clearly flatter.
 func (s series) moving(runS, tolerancePPM float64) bool {
-	if slope, _ := s.slope(); math.Abs(slope)*s.spanS() > 0.6*tolerancePPM {
-		return true
+	steep := func(slope, std float64) bool {
+		return math.Abs(slope) > 3*std && math.Abs(slope)*max(runS, minHorizonS) > tolerancePPM
 	}
-	slope, std := s[len(s)/2:].slope()
-	return math.Abs(slope) > 3*std && math.Abs(slope)*max(runS, minHorizonS) > tolerancePPM
+	whole, wholeStd := s.slope()
+	closing, closingStd := s[len(s)/2:].slope()
+	flatter := math.Abs(closing)+3*closingStd < math.Abs(whole)
+	return steep(closing, closingStd) || steep(whole, wholeStd) && !flatter
 }
 
 func (s series) spanS() float64 { return s[len(s)-1].timeS - s[0].timeS }
