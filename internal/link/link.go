@@ -1,0 +1,206 @@
+// Package link simulates, in the time domain, the way from a transmitter that
+// loops one period to a receiver's samples. It knows nothing of OFDM, and
+// shares no model or code with the estimators that it is used to test.
+package link
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+)
+
+// Config is the receiver and everything on the way to it.
+type Config struct {
+	Seed uint64
+	Run  uint64 // changes the noise and keeps the paths
+
+	Receivers      int
+	FreqHz, RateHz float64
+
+	Clocks       Clocks
+	ExtraCarrier float64 // fractional offset of the carrier alone
+	LinewidthHz  float64
+
+	Multipath    Multipath
+	DelaySamples float64
+	StartSample  int64 // nothing is heard before it
+
+	ToneAmplitude, ToneHz float64
+	FrontEnd              FrontEnd
+}
+
+// A Transmission is a period, indexed [antenna][sample], sent in a loop.
+type Transmission struct {
+	Period         [][]complex128
+	FreqHz, RateHz float64
+	RMS            float64 // at each receive channel
+}
+
+// blockSamples is how many samples are made at a time. Each block takes its
+// time and phase afresh from the clocks, so that no rounding accumulates.
+const blockSamples = 512
+
+// A Channel is an endless run of received samples.
+type Channel struct {
+	config Config
+	sent   Transmission
+	tables []table // nil in silence
+
+	noise     []*rand.Rand
+	phaseRand *rand.Rand
+	walk      float64 // phase noise so far, in cycles
+
+	next   int64 // number of the first sample after the block
+	block  [][]complex64
+	unread int // samples at the block's end
+
+	// Shared by the antennas, for each sample of the block.
+	entry   [blockSamples]int32
+	weight  [blockSamples]float32
+	carrier [blockSamples]complex64
+}
+
+// New returns a channel on which nothing is transmitted.
+func New(config Config) *Channel {
+	c := &Channel{config: config, phaseRand: newRand(config.Seed, streamPhase, config.Run, 0)}
+	for rx := range config.Receivers {
+		c.noise = append(c.noise, newRand(config.Seed, streamNoise, config.Run, uint64(rx)))
+		c.block = append(c.block, make([]complex64, blockSamples))
+	}
+	return c
+}
+
+// Hear puts t on the air, from the next block of samples on.
+func (c *Channel) Hear(t Transmission) { c.sent, c.tables = t, c.config.tabulate(t) }
+
+// Silence takes the transmission off the air, from the next block on.
+func (c *Channel) Silence() { c.tables = nil }
+
+// Read stores the next samples in dst[rx][from:to].
+func (c *Channel) Read(dst [][]complex64, from, to int) error {
+	for from < to {
+		if c.unread == 0 {
+			if err := c.fill(); err != nil {
+				return err
+			}
+		}
+		n := min(to-from, c.unread)
+		for rx, block := range c.block {
+			copy(dst[rx][from:from+n], block[blockSamples-c.unread:])
+		}
+		from += n
+		c.unread -= n
+	}
+	return nil
+}
+
+// Skip lets n samples go by.
+func (c *Channel) Skip(n int64) {
+	made := min(n, int64(c.unread))
+	c.unread -= int(made)
+	c.next += n - made
+	c.walk += c.walkStep() * math.Sqrt(float64(n-made)) * c.phaseRand.NormFloat64()
+}
+
+// walkStep is the phase noise's standard deviation over one sample, in cycles.
+func (c *Channel) walkStep() float64 {
+	return math.Sqrt(c.config.LinewidthHz / c.config.RateHz / (2 * math.Pi))
+}
+
+func (c *Channel) fill() error {
+	if s := float64(c.next) / c.config.RateHz; c.config.Clocks.runaway(s) {
+		return fmt.Errorf("after %.0f s an oscillator has drifted by a tenth of its frequency; lower the drift", s)
+	}
+	silent := blockSamples
+	if c.tables != nil {
+		silent = int(min(max(c.config.StartSample-c.next, 0), blockSamples))
+		c.planTiming()
+		c.planCarrier()
+	}
+	for rx, block := range c.block {
+		if c.tables != nil {
+			c.sample(block, c.tables[rx])
+		}
+		clear(block[:silent])
+		c.addTone(block)
+		c.config.FrontEnd.digitise(block, c.noise[rx])
+	}
+	c.next += blockSamples
+	c.unread = blockSamples
+	return nil
+}
+
+// meanOffset is the clocks' offset between two samples of the block.
+func (c *Channel) meanOffset(from, to int64) float64 {
+	return c.config.Clocks.MeanOffset(float64(c.next+from)/c.config.RateHz, float64(c.next+to)/c.config.RateHz)
+}
+
+// planTiming finds each sample's place in the tables. Sample n, taken when the
+// receiver's clock reads τ = n/RateHz, sees the transmitter's sample
+// sent.RateHz·(τ + lead(τ)) − DelaySamples.
+func (c *Channel) planTiming() {
+	n := len(c.sent.Period[0])
+	period, ratio := float64(n), c.sent.RateHz/c.config.RateHz
+	lead := c.config.Clocks.lead(float64(c.next) / c.config.RateHz)
+	start := math.Mod(productMod(c.next, ratio, period)+c.sent.RateHz*lead-c.config.DelaySamples, period) + period
+	step := math.Mod(ratio*(1+c.meanOffset(0, blockSamples)), period)
+
+	const fractionBits = 40 // of a sample, in fixed point
+	const weightBits = fractionBits - phaseBits
+	wrap := int64(n) << fractionBits
+	at, stride := int64(start*(1<<fractionBits))%wrap, int64(step*(1<<fractionBits)+0.5)
+	for i := range blockSamples {
+		c.entry[i] = int32((at>>weightBits)&(phases-1)*int64(n) + at>>fractionBits)
+		c.weight[i] = float32(at&(1<<weightBits-1)) / (1 << weightBits)
+		if at += stride; at >= wrap {
+			at -= wrap
+		}
+	}
+}
+
+// planCarrier finds each sample's rotation, which in cycles is
+// sent.FreqHz·(τ + lead(τ) + ExtraCarrier·τ) − FreqHz·τ, plus the phase noise.
+// Within a block that is a parabola.
+func (c *Channel) planCarrier() {
+	const half = blockSamples / 2
+	rate, freq := c.config.RateHz, c.sent.FreqHz
+	steady := (freq - c.config.FreqHz + freq*c.config.ExtraCarrier) / rate
+	early, late := freq/rate*c.meanOffset(0, half), freq/rate*c.meanOffset(half, blockSamples)
+	chirp := (late - early) / half
+
+	z := turn(productMod(c.next, steady, 1) + freq*c.config.Clocks.lead(float64(c.next)/rate))
+	step, bend := turn(steady+early-chirp*(half-1)/2), turn(chirp)
+	for i := range c.carrier {
+		c.carrier[i] = complex64(z)
+		z *= step
+		step *= bend
+	}
+	if sigma := c.walkStep(); sigma > 0 {
+		for i := range c.carrier {
+			c.walk += sigma * c.phaseRand.NormFloat64()
+			c.carrier[i] *= complex64(turn(c.walk))
+		}
+	}
+}
+
+func (c *Channel) sample(dst []complex64, t table) {
+	nextRow := t[len(c.sent.Period[0]):]
+	for i := range dst[:blockSamples] {
+		a, b, w, z := t[c.entry[i]], nextRow[c.entry[i]], c.weight[i], c.carrier[i]
+		re, im := real(a)+w*(real(b)-real(a)), imag(a)+w*(imag(b)-imag(a))
+		dst[i] = complex(re*real(z)-im*imag(z), re*imag(z)+im*real(z))
+	}
+}
+
+// addTone adds the interferer, unless the receiver's filter takes it out.
+func (c *Channel) addTone(dst []complex64) {
+	cycles := c.config.ToneHz / c.config.RateHz
+	if c.config.ToneAmplitude == 0 || math.Abs(cycles) > 0.5 {
+		return
+	}
+	z, step := complex(c.config.ToneAmplitude, 0)*turn(productMod(c.next, cycles, 1)), turn(cycles)
+	for i := range dst {
+		dst[i] += complex64(z)
+		z *= step
+	}
+}

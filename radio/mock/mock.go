@@ -1,0 +1,270 @@
+// Package mock is a full-duplex radio that needs no hardware. What it transmits
+// goes to a file, and comes back through a physical link in the time domain.
+//
+// The receiver runs as fast as it can rather than in real time. Its clock
+// starts from zero at each StartRx, with the same channel and fresh noise. Of
+// radio.Settings it heeds the frequency, rate, channels and overall gain.
+package mock
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/hiltest/hiltest/internal/link"
+	"github.com/hiltest/hiltest/radio"
+)
+
+const (
+	maxTxChannels   = 4
+	maxRxChannels   = 8
+	maxGainDB       = 60
+	defaultTxGainDB = 20
+	defaultRxGainDB = 30
+	maxPeriod       = 1 << 14
+)
+
+var errClosed = errors.New("mock: the radio is closed")
+
+// Radio implements radio.Transmitter and radio.Receiver. It is safe for
+// concurrent use.
+type Radio struct {
+	link Link
+
+	mu           sync.Mutex
+	air          airFile
+	tx, rx       end
+	transmitting bool
+	stream       *reception // nil while the receiver is stopped
+	starts       uint64
+	closed       bool
+}
+
+// An end is one configured direction; it has no channels before that.
+type end struct {
+	radio.Applied
+	channels int
+}
+
+// New returns a radio whose transmitter writes to a new file at path, as
+// little-endian float32 I and Q with the channels interleaved. A file that is
+// already there is refused. An empty path means a temporary file, which Close
+// removes.
+func New(path string, link Link) (*Radio, error) {
+	if err := link.Validate(); err != nil {
+		return nil, err
+	}
+	link.Losses = slices.Clone(link.Losses)
+	return &Radio{link: link, air: airFile{path: path}}, nil
+}
+
+// Info describes the radio.
+func (r *Radio) Info() radio.Info {
+	return radio.Info{Driver: "mock", Model: "mock", TxChannels: maxTxChannels, RxChannels: maxRxChannels, FullDuplex: true}
+}
+
+// Truth returns the mean offsets of the transmitter's oscillator against the
+// receiver's, positive when the transmitter's is the faster, over the part of a
+// capture of durationS seconds that holds the signal. A deliberate difference
+// in tuning or rate between the two ends is not included.
+func (r *Radio) Truth(durationS float64) (cfoPPM, sfoPPM float64) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	endS := durationS
+	if rate := r.rx.SampleRateHz; rate > 0 {
+		for _, loss := range r.link.Losses {
+			if float64(loss.Sample) < durationS*rate {
+				endS += float64(loss.Count) / rate
+			}
+		}
+	}
+	sfoPPM = 1e6 * r.link.clocks().MeanOffset(min(r.link.StartDelayS, endS), endS)
+	return sfoPPM + r.link.ExtraCarrierPPM, sfoPPM
+}
+
+func configure(s radio.Settings, direction string, maxChannels int, gainDB float64, bits int) (end, error) {
+	if s.GainDB != nil {
+		gainDB = *s.GainDB
+	}
+	for _, f := range []struct {
+		name            string
+		value, min, max float64
+	}{
+		{"channels", float64(s.Channels), 1, float64(maxChannels)},
+		{"frequency in Hz", s.CenterFreqHz, 1, 100e9},
+		{"sample rate in Hz", s.SampleRateHz, 1e3, 1e9},
+		{"gain in dB", gainDB, 0, maxGainDB},
+	} {
+		if !(f.value >= f.min && f.value <= f.max) {
+			return end{}, fmt.Errorf("mock: %w: %s %s: %g; use %g to %g", radio.ErrUnsupported, direction, f.name, f.value, f.min, f.max)
+		}
+	}
+	return end{radio.Applied{CenterFreqHz: s.CenterFreqHz, SampleRateHz: s.SampleRateHz, GainDB: gainDB, SampleBits: bits}, s.Channels}, nil
+}
+
+// idle returns an error unless the radio is open and the direction is stopped.
+func (r *Radio) idle(running bool, name string) error {
+	switch {
+	case r.closed:
+		return errClosed
+	case running:
+		return fmt.Errorf("mock: the %s is running; stop it first", name)
+	}
+	return nil
+}
+
+// ConfigureTx takes 1 to 4 channels and a gain of 0 to 60 dB, by default 20.
+func (r *Radio) ConfigureTx(s radio.Settings) (radio.Applied, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if err := r.idle(r.transmitting, "transmitter"); err != nil {
+		return radio.Applied{}, err
+	}
+	tx, err := configure(s, "transmit", maxTxChannels, defaultTxGainDB, 32)
+	if err == nil {
+		r.tx = tx
+	}
+	return tx.Applied, err
+}
+
+// StartTx writes period, of up to 16384 samples, to the radio's file. The link
+// sets the received level, whatever the scale of period.
+func (r *Radio) StartTx(period [][]complex64) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if err := r.idle(r.transmitting, "transmitter"); err != nil {
+		return err
+	}
+	if r.tx.channels == 0 {
+		return errors.New("mock: configure the transmitter before starting it")
+	}
+	n, err := commonLength(period, r.tx.channels)
+	if err != nil {
+		return err
+	}
+	if n < 1 || n > maxPeriod {
+		return fmt.Errorf("mock: %w: a period of %d samples; use 1 to %d", radio.ErrUnsupported, n, maxPeriod)
+	}
+	if err := r.air.write(period); err != nil {
+		return err
+	}
+	r.transmitting = true
+	return r.listen()
+}
+
+func commonLength(samples [][]complex64, channels int) (int, error) {
+	if len(samples) != channels {
+		return 0, fmt.Errorf("mock: samples for %d channels, but %d are configured", len(samples), channels)
+	}
+	for _, s := range samples {
+		if len(s) != len(samples[0]) {
+			return 0, fmt.Errorf("mock: channels of %d and %d samples; give them one length", len(samples[0]), len(s))
+		}
+	}
+	return len(samples[0]), nil
+}
+
+// CheckTx reports no underruns: the mock never runs out of samples.
+func (r *Radio) CheckTx() (underruns int, err error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return 0, r.idle(false, "transmitter")
+}
+
+// StopTx leaves the receiver with noise.
+func (r *Radio) StopTx() error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.transmitting = false
+	return r.listen()
+}
+
+// listen makes a running receiver hear what is on the air now.
+func (r *Radio) listen() error {
+	if r.stream == nil {
+		return nil
+	}
+	if !r.transmitting {
+		r.stream.channel.Silence()
+		return nil
+	}
+	period, err := r.air.read()
+	if err != nil {
+		return err
+	}
+	r.stream.channel.Hear(link.Transmission{
+		Period: period,
+		FreqHz: r.tx.CenterFreqHz,
+		RateHz: r.tx.SampleRateHz,
+		RMS:    r.link.signalRMS() * amplitude(r.tx.GainDB-defaultTxGainDB+r.rx.GainDB-defaultRxGainDB),
+	})
+	return nil
+}
+
+// ConfigureRx takes 1 to 8 channels and a gain of 0 to 60 dB, by default 30.
+func (r *Radio) ConfigureRx(s radio.Settings) (radio.Applied, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if err := r.idle(r.stream != nil, "receiver"); err != nil {
+		return radio.Applied{}, err
+	}
+	rx, err := configure(s, "receive", maxRxChannels, defaultRxGainDB, r.link.storedBits())
+	if err == nil {
+		r.rx = rx
+	}
+	return rx.Applied, err
+}
+
+// StartRx starts the stream.
+func (r *Radio) StartRx() error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if err := r.idle(r.stream != nil, "receiver"); err != nil {
+		return err
+	}
+	if r.rx.channels == 0 {
+		return errors.New("mock: configure the receiver before starting it")
+	}
+	r.stream = newReception(r.link, r.rx, r.starts)
+	r.starts++
+	err := r.listen()
+	if err != nil {
+		r.stream = nil
+	}
+	return err
+}
+
+// Read fills dst, or stops short at a reported loss. The samples do not depend
+// on the sizes of the reads.
+func (r *Radio) Read(ctx context.Context, dst [][]complex64) (radio.Received, error) {
+	if err := ctx.Err(); err != nil {
+		return radio.Received{}, err
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.stream == nil {
+		return radio.Received{}, errors.New("mock: start the receiver before reading from it")
+	}
+	if _, err := commonLength(dst, r.rx.channels); err != nil {
+		return radio.Received{}, err
+	}
+	return r.stream.read(dst)
+}
+
+// StopRx ends the stream.
+func (r *Radio) StopRx() error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.stream = nil
+	return nil
+}
+
+// Close stops both directions and closes the file.
+func (r *Radio) Close() error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.closed, r.transmitting, r.stream = true, false, nil
+	return r.air.close()
+}

@@ -1,0 +1,90 @@
+package mock
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/hiltest/hiltest/internal/link"
+	"github.com/hiltest/hiltest/radio"
+)
+
+// A reception is one run of the receiver: the link's samples, less those lost.
+type reception struct {
+	channel   *link.Channel
+	losses    []Loss // still to come
+	report    bool
+	delivered int64
+}
+
+func newReception(l Link, rx end, run uint64) *reception {
+	gain := amplitude(rx.GainDB - defaultRxGainDB)
+	return &reception{losses: l.Losses, report: l.ReportLosses, channel: link.New(link.Config{
+		Seed:          uint64(l.Seed),
+		Run:           run,
+		Receivers:     rx.channels,
+		FreqHz:        rx.CenterFreqHz,
+		RateHz:        rx.SampleRateHz,
+		Clocks:        l.clocks(),
+		ExtraCarrier:  l.ExtraCarrierPPM * 1e-6,
+		LinewidthHz:   l.LinewidthHz,
+		Multipath:     link.Multipath{Paths: l.Paths, SpreadSamples: l.DelaySpreadSamples},
+		DelaySamples:  l.DelaySamples,
+		StartSample:   int64(math.Round(l.StartDelayS * rx.SampleRateHz)),
+		ToneAmplitude: l.ToneAmplitude * gain,
+		ToneHz:        l.ToneOffsetHz,
+		FrontEnd: link.FrontEnd{
+			NoiseRMS:  l.signalRMS() / amplitude(l.SNRDB) * gain,
+			QGain:     amplitude(l.IQGainDB),
+			QPhaseRad: l.IQPhaseDeg * math.Pi / 180,
+			DC:        complex(l.DCI, l.DCQ),
+			Bits:      l.Bits,
+		},
+	})}
+}
+
+func (s *reception) read(dst [][]complex64) (radio.Received, error) {
+	var got radio.Received
+	for got.Samples < len(dst[0]) {
+		if len(s.losses) > 0 && s.losses[0].Sample == s.delivered {
+			if s.report {
+				if got.Samples > 0 {
+					break
+				}
+				got.Gap, got.Lost = true, s.losses[0].Count
+			}
+			s.channel.Skip(s.losses[0].Count)
+			s.losses = s.losses[1:]
+		}
+		n := int64(len(dst[0]) - got.Samples)
+		if len(s.losses) > 0 {
+			n = min(n, s.losses[0].Sample-s.delivered)
+		}
+		if err := s.channel.Read(dst, got.Samples, got.Samples+int(n)); err != nil {
+			return radio.Received{}, fmt.Errorf("mock: %w", err)
+		}
+		got.Samples += int(n)
+		s.delivered += n
+	}
+	return got, nil
+}
+
+func (l Link) clocks() link.Clocks {
+	return link.Clocks{
+		Tx: link.Oscillator{Offset: l.TxPPM * 1e-6, DriftPerS: l.TxDriftPPMPerS * 1e-6},
+		Rx: link.Oscillator{Offset: l.RxPPM * 1e-6, DriftPerS: l.RxDriftPPMPerS * 1e-6},
+	}
+}
+
+// signalRMS is the signal's share of LevelDBFS.
+func (l Link) signalRMS() float64 {
+	return amplitude(l.LevelDBFS) / math.Hypot(1, amplitude(-l.SNRDB))
+}
+
+func (l Link) storedBits() int {
+	if l.Bits == 0 {
+		return 32
+	}
+	return (l.Bits + 7) / 8 * 8
+}
+
+func amplitude(dB float64) float64 { return math.Pow(10, dB/20) }
