@@ -1,0 +1,46 @@
+package config
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/hiltest/hiltest/waveform"
+)
+
+// NewWaveform returns the training block that the settings describe. The
+// built-in pilots are for defaultAntennas unless tx_antennas is set; a pilots
+// file brings its own number of antennas and of subcarriers.
+func (c Config) NewWaveform(defaultAntennas int) (*waveform.Waveform, error) {
+	s := c.Waveform
+	if s.Pilots == "" {
+		if s.TxAntennas != nil {
+			defaultAntennas = *s.TxAntennas
+		}
+		w, err := waveform.New(s.Subcarriers, s.CyclicPrefix, defaultAntennas)
+		if err != nil {
+			return nil, fmt.Errorf("[waveform]: %w", err)
+		}
+		return w, nil
+	}
+	f, err := os.Open(s.Pilots)
+	if err != nil {
+		return nil, fmt.Errorf("%w; check waveform.pilots, whose path starts from the config file's folder", err)
+	}
+	defer f.Close()
+	pilots, err := waveform.ReadPilots(f)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", s.Pilots, err)
+	}
+	w, err := waveform.FromPilots(pilots, s.CyclicPrefix)
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("%s: %w", s.Pilots, err)
+	case s.TxAntennas != nil && *s.TxAntennas != w.Antennas():
+		return nil, fmt.Errorf("%s has %d columns, a pair for each antenna, but waveform.tx_antennas (--tx-antennas) is %d; set it to %d or leave it out",
+			s.Pilots, 2*w.Antennas(), *s.TxAntennas, w.Antennas())
+	case s.Subcarriers != Default().Waveform.Subcarriers && s.Subcarriers != w.Subcarriers():
+		return nil, fmt.Errorf("%s has %d rows of pilots, but waveform.subcarriers is %d; give a row for every subcarrier, or leave the key out",
+			s.Pilots, w.Subcarriers(), s.Subcarriers)
+	}
+	return w, nil
+}

@@ -1,0 +1,136 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"regexp"
+	"strings"
+
+	"github.com/BurntSushi/toml"
+
+	"github.com/hiltest/hiltest/internal/textfile"
+)
+
+const maxFileBytes = 256 << 10
+
+// Load lays the file at path over base, which it leaves as it is. Paths in the
+// file are taken from the file's folder. Load checks keys and types; Validate
+// checks the values, once flags have had their say.
+func Load(path string, base Config) (Config, Keys, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return Config{}, Keys{}, fmt.Errorf("%w; check the path given to --config", err)
+	}
+	defer f.Close()
+	text, err := textfile.Read(f, maxFileBytes)
+	if err != nil {
+		return Config{}, Keys{}, fmt.Errorf("%s: %w", path, err)
+	}
+	return parse(path, text, base)
+}
+
+func parse(path, text string, base Config) (Config, Keys, error) {
+	if err := checkDepth(text); err != nil {
+		return Config{}, Keys{}, fmt.Errorf("%s: %w", path, err)
+	}
+	var root toml.Primitive
+	meta, err := toml.Decode(text, &root)
+	if err != nil {
+		return Config{}, Keys{}, syntaxError(path, text, err)
+	}
+	d := decoder{path: path, meta: meta, present: map[string]bool{}}
+	keys := Keys{present: d.present, overDefault: Default()}
+	for _, c := range []*Config{&base, &keys.overDefault} {
+		if err := d.assign("", root, reflect.ValueOf(c).Elem()); err != nil {
+			return Config{}, Keys{}, err
+		}
+		for _, choice := range c.choices() {
+			*choice.value = strings.ToLower(*choice.value)
+		}
+	}
+	base.rewritePaths(keys.Has, func(p string) string { return resolve(filepath.Dir(path), p) })
+	return base, keys, nil
+}
+
+// rewritePaths applies rewrite to each path whose key is chosen.
+func (c *Config) rewritePaths(chosen func(key string) bool, rewrite func(string) string) {
+	if chosen("waveform.pilots") && c.Waveform.Pilots != "" {
+		c.Waveform.Pilots = rewrite(c.Waveform.Pilots)
+	}
+	if p, ok := strings.CutPrefix(c.Radio.RX, "file:"); ok && chosen("radio.rx") && p != "" && p != "-" {
+		c.Radio.RX = "file:" + rewrite(p)
+	}
+}
+
+func resolve(dir, path string) string {
+	if rest, ok := strings.CutPrefix(path, "~/"); ok {
+		if home, err := os.UserHomeDir(); err == nil {
+			return filepath.Join(home, rest)
+		}
+	}
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(dir, path)
+}
+
+var longDottedKey = regexp.MustCompile(`(?:[^.\n=#]+\.){64}`)
+
+// checkDepth spares the parser, whose memory grows with the square of the nesting.
+func checkDepth(text string) error {
+	const maxDepth = 64
+	depth := 0
+	for _, r := range text {
+		if r == '{' || r == '[' {
+			depth++
+		} else if r == '}' || r == ']' {
+			depth = max(depth-1, 0)
+		}
+		if depth > maxDepth {
+			break
+		}
+	}
+	if depth > maxDepth || longDottedKey.MatchString(text) {
+		return fmt.Errorf("tables nest more than %d deep; check that it is the right file", maxDepth)
+	}
+	return nil
+}
+
+const backslashCure = `write a Windows path in single quotes, like 'C:\data\pilots.csv'`
+
+// syntaxCures are tried in order on the line that the parser stopped at.
+var syntaxCures = []struct {
+	line *regexp.Regexp
+	cure string
+}{
+	{regexp.MustCompile(`^[^#]*[“”„‘’]`), `use straight quotes (")`},
+	{regexp.MustCompile(`^[^#]*[−–]`), "use a plain hyphen (-) as the minus sign"},
+	{regexp.MustCompile(`^[^#]*\x{a0}`), "replace the no-break space with a plain one"},
+	{regexp.MustCompile(`^[^#]*"[^"]*\\`), backslashCure},
+	{regexp.MustCompile(`^[^#]*=\s*-?\d+,\d`), "write numbers with a decimal point and no commas, like 0.25"},
+	{regexp.MustCompile(`^[^#]*=\s*-?(\.\d|\d+\.(\D|$))`), "write a digit on both sides of the point, like 0.5"},
+	{regexp.MustCompile(`^[^#]*=\s*(True|False|TRUE|FALSE|yes|no|on|off)\b`), "write true or false"},
+	{regexp.MustCompile(`^[^#]*=\s*[\d.]+\s*[a-df-zA-DF-Z]`), `put a number with a unit in quotes, like "2430M" or "500ms"`},
+	{regexp.MustCompile(`^[^#="]*=\s*[a-zA-Z/]`), `put text in quotes, like "mock"`},
+	{regexp.MustCompile(`^\s*(;|//)`), "start comments with #"},
+	{regexp.MustCompile(``), "write each setting once, as key = value, under its [table]"},
+}
+
+func syntaxError(path, text string, err error) error {
+	var parseErr toml.ParseError
+	if !errors.As(err, &parseErr) {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	lines := strings.Split(text, "\n")
+	number := min(max(parseErr.Position.Line, 1), len(lines))
+	var cure string
+	for _, c := range syntaxCures {
+		if cure = c.cure; c.line.MatchString(lines[number-1]) {
+			break
+		}
+	}
+	return fmt.Errorf("%s:%d: %s; %s", path, number, strings.TrimSuffix(parseErr.Message, "."), cure)
+}

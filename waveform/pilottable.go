@@ -1,0 +1,140 @@
+package waveform
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// A table is the cells of a pilots file. It has at least one row, and all
+// rows are equally wide.
+type table struct {
+	separator rune
+	header    row // has cells only if it is as wide as the rows
+	rows      []row
+}
+
+type row struct {
+	line  int
+	cells []string
+}
+
+var (
+	lookalikes = strings.NewReplacer("\u2212", "-", "\u2013", "-", "\u00a0", " ", "\u202f", " ", "\u200b", "", "\ufeff", "",
+		"\x1a", "", "“", `"`, "”", `"`, "'", `"`)
+	comment = regexp.MustCompile(`(#|//|^\s*%).*`)
+	// A damaged first row must not pass for a header, which would shift every
+	// bin: so a line is data if it starts like a number or any cell is one.
+	dataLine = regexp.MustCompile(`(?i)^[\s",;|(]*([+-]?[.,]?\d+($|[^ \d]| +[^a-z ])|[+-]?(nan|inf)\b)|[,;\t|][ "]*[+-]?\d[\d.e+-]*[ "]*($|[,;\t|])|^\S+( +[+-]?\d[\d.,e+-]*)* +[+-]?\d+[.,]\d+ *$`)
+)
+
+const separators = ";\t|,"
+
+func splitTable(text string) (*table, error) {
+	var t table
+	var title string
+	number := 0
+	for line := range strings.SplitSeq(lookalikes.Replace(text), "\n") {
+		number++
+		line = strings.TrimRight(comment.ReplaceAllString(line, ""), " \t")
+		if strings.Trim(line, separators+` "`) == "" {
+			continue
+		}
+		if t.rows == nil {
+			if !dataLine.MatchString(line) {
+				title, t.header.line = line, number
+				continue
+			}
+			t.separator = findSeparator(line)
+		}
+		cells, err := splitLine(line, t.separator)
+		if err != nil {
+			return nil, fmt.Errorf("line %d: %w", number, err)
+		}
+		// One more is allowed for a header made of numbers.
+		if t.rows = append(t.rows, row{number, cells}); len(t.rows) > maxSubcarriers+1 {
+			return nil, fmt.Errorf("line %d: more than %d rows; give one for each subcarrier", number, maxSubcarriers)
+		}
+	}
+	if t.rows == nil {
+		return nil, errors.New("no rows of numbers; give a row for each FFT bin from 0, with the columns re,im for each antenna")
+	}
+	for _, r := range t.rows {
+		if first := t.rows[0]; len(r.cells) != len(first.cells) {
+			return nil, fmt.Errorf("line %d has %d columns and line %d has %d; give every row re,im for each antenna, and use semicolons between numbers with decimal commas",
+				r.line, len(r.cells), first.line, len(first.cells))
+		}
+	}
+	if cells, err := splitLine(title, t.separator); err == nil && len(cells) == len(t.rows[0].cells) {
+		t.header.cells = cells
+	}
+	for len(t.rows[0].cells) > 1 && strings.Join(t.column(0), "") == "" {
+		t.dropColumn(0)
+	}
+	return &t, nil
+}
+
+var (
+	quoted       = regexp.MustCompile(`"[^"]*"`)
+	spacedValues = regexp.MustCompile(`[^,\s] +[^,\s]`)
+	spacedComma  = regexp.MustCompile(`,\s|\s,`)
+)
+
+// findSeparator takes a comma last, since it may be a decimal comma.
+func findSeparator(line string) rune {
+	line = strings.TrimSpace(quoted.ReplaceAllString(line, "0"))
+	switch {
+	case strings.Contains(line, ";"):
+		return ';'
+	case strings.Contains(line, "|"):
+		return '|'
+	case spacedComma.MatchString(line):
+		return ','
+	case strings.Contains(line, "\t"):
+		return '\t'
+	case spacedValues.MatchString(line):
+		return ' '
+	}
+	return ','
+}
+
+// splitLine drops the empty cells that spreadsheets leave at a row's end.
+func splitLine(line string, separator rune) ([]string, error) {
+	const maxColumns = 2*maxAntennas + 1
+	reader := csv.NewReader(strings.NewReader(line))
+	reader.Comma, reader.LazyQuotes, reader.TrimLeadingSpace = separator, true, separator != '\t'
+	cells, err := reader.Read()
+	if err != nil {
+		return nil, fmt.Errorf("%w; check the quotes", err)
+	}
+	for c := range cells {
+		cells[c] = strings.TrimSpace(cells[c])
+	}
+	for len(cells) > 1 && cells[len(cells)-1] == "" {
+		cells = cells[:len(cells)-1]
+	}
+	if len(cells) > maxColumns {
+		return nil, fmt.Errorf("%d columns; give re,im for at most %d antennas, and a row for each subcarrier", len(cells), maxAntennas)
+	}
+	return cells, nil
+}
+
+func (t *table) column(c int) []string {
+	cells := make([]string, len(t.rows))
+	for k, r := range t.rows {
+		cells[k] = r.cells[c]
+	}
+	return cells
+}
+
+func (t *table) dropColumn(c int) {
+	for k := range t.rows {
+		t.rows[k].cells = slices.Delete(t.rows[k].cells, c, c+1)
+	}
+	if t.header.cells != nil {
+		t.header.cells = slices.Delete(t.header.cells, c, c+1)
+	}
+}
