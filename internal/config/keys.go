@@ -12,9 +12,7 @@ import (
 // Keys tells what a config file said. A key is a dotted path such as
 // "radio.sample_rate_hz" or "estimator.cfo". The zero Keys is an empty file.
 type Keys struct {
-	present map[string]bool
-	// overDefault is the file laid over Default.
-	overDefault Config
+	present, changed map[string]bool
 }
 
 // Has reports whether the file holds key.
@@ -22,13 +20,23 @@ func (k Keys) Has(key string) bool { return k.present[key] }
 
 // Changed reports whether the file gives key a value other than its default.
 // The shipped file shows the defaults, which is not the user asking for them.
-func (k Keys) Changed(key string) bool {
-	if !k.Has(key) {
-		return false
+func (k Keys) Changed(key string) bool { return k.changed[key] }
+
+// newKeys judges a table by the entries that the file gave, since the rest of
+// it comes from the base.
+func newKeys(present map[string]bool, loaded Config) Keys {
+	changed := map[string]bool{}
+	for key := range present {
+		given, _ := lookup(loaded, key)
+		usual, hasDefault := lookup(Default(), key)
+		if hasDefault && (usual.Kind() == reflect.Struct || reflect.DeepEqual(given.Interface(), usual.Interface())) {
+			continue
+		}
+		for ; key != ""; key, _ = split(key) {
+			changed[key] = true
+		}
 	}
-	given, _ := lookup(k.overDefault, key)
-	usual, hasDefault := lookup(Default(), key)
-	return !hasDefault || !reflect.DeepEqual(given.Interface(), usual.Interface())
+	return Keys{present, changed}
 }
 
 func lookup(c Config, key string) (v reflect.Value, ok bool) {

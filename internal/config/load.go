@@ -42,15 +42,13 @@ func parse(path, text string, base Config) (Config, Keys, error) {
 		return Config{}, Keys{}, syntaxError(path, text, err)
 	}
 	d := decoder{path: path, meta: meta, present: map[string]bool{}}
-	keys := Keys{present: d.present, overDefault: Default()}
-	for _, c := range []*Config{&base, &keys.overDefault} {
-		if err := d.assign("", root, reflect.ValueOf(c).Elem()); err != nil {
-			return Config{}, Keys{}, err
-		}
-		for _, choice := range c.choices() {
-			*choice.value = strings.ToLower(*choice.value)
-		}
+	if err := d.assign("", root, reflect.ValueOf(&base).Elem()); err != nil {
+		return Config{}, Keys{}, err
 	}
+	for _, choice := range base.choices() {
+		*choice.value = strings.ToLower(*choice.value)
+	}
+	keys := newKeys(d.present, base)
 	base.rewritePaths(keys.Has, func(p string) string { return resolve(filepath.Dir(path), p) })
 	return base, keys, nil
 }
