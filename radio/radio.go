@@ -14,6 +14,10 @@ import (
 // error means that the radio, its library or the link to it failed.
 var ErrUnsupported = errors.New("unsupported setting")
 
+// ErrAlreadyOpen is wrapped by the error from opening a radio that this
+// process has open, under whichever name.
+var ErrAlreadyOpen = errors.New("already open")
+
 // Settings is everything one direction of a radio is asked to do. The zero
 // value of an optional field is the safe choice.
 type Settings struct {

@@ -1,0 +1,196 @@
+// Package hackrf drives HackRF radios through libhackrf, which it loads when
+// first needed. A HackRF is half duplex and has one antenna, so a link takes two.
+package hackrf
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/hiltest/hiltest/radio"
+	"github.com/hiltest/hiltest/radio/internal/dynlib"
+	"github.com/hiltest/hiltest/radio/internal/flow"
+	"github.com/hiltest/hiltest/radio/internal/iq"
+)
+
+// hangLimit bounds stopping and closing: libhackrf's requests have no timeout.
+const hangLimit = 3 * time.Second
+
+var errClosed = errors.New("the radio is closed")
+
+// A Radio is an open HackRF. It transmits or receives, as last configured. Its
+// methods may be called from several goroutines, Read from one at a time.
+type Radio struct {
+	info radio.Info
+
+	mu     sync.Mutex
+	device device // 0 once closed, or abandoned to a call that hung
+	setup  *setup
+	stream *stream
+}
+
+var (
+	_ radio.Transmitter = (*Radio)(nil)
+	_ radio.Receiver    = (*Radio)(nil)
+)
+
+// Info describes the radio. Serial has all its digits.
+func (r *Radio) Info() radio.Info { return r.info }
+
+// ConfigureTx sets the radio up to transmit. Its one gain stage is VGA, 0 to
+// 47 dB, by default 10. The amplifier is not counted in GainDB.
+func (r *Radio) ConfigureTx(s radio.Settings) (radio.Applied, error) { return r.configure(tx, s) }
+
+// ConfigureRx sets the radio up to receive. GainDB, by default 36, is split
+// over the stages LNA, 0 to 40 dB by 8, and VGA, 0 to 62 dB by 2.
+func (r *Radio) ConfigureRx(s radio.Settings) (radio.Applied, error) { return r.configure(rx, s) }
+
+func (r *Radio) configure(dir direction, s radio.Settings) (radio.Applied, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if err := r.idle(); err != nil {
+		return radio.Applied{}, r.named(err)
+	}
+	r.setup = nil
+	setup, err := configure(r.device, r.info.Model, dir, s)
+	if err != nil {
+		return radio.Applied{}, r.named(err)
+	}
+	r.setup = setup
+	return setup.plan.Applied, nil
+}
+
+// StartTx loops period, and returns once it is on the air.
+func (r *Radio) StartTx(period [][]complex64) error {
+	loop, err := flow.NewLoop(period, 1, iq.Int8, transferSamples)
+	if err != nil {
+		return r.named(err)
+	}
+	return r.start(tx, loop)
+}
+
+// StartRx starts receiving, and returns once the lead-in has been discarded.
+func (r *Radio) StartRx() error { return r.start(rx, nil) }
+
+func (r *Radio) start(dir direction, loop *flow.Loop) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if err := r.idle(); err != nil {
+		return r.named(err)
+	}
+	if r.setup == nil || r.setup.dir != dir {
+		return r.named(fmt.Errorf("the radio is not configured to %s", dir))
+	}
+	if err := r.setup.checkClock(r.device); err != nil {
+		return r.named(err)
+	}
+	if err := r.setup.powerUp(r.device); err != nil {
+		return r.named(err)
+	}
+	r.stream = newStream(r.device, dir, r.setup.plan.SampleRateHz, loop)
+	if err := r.stream.start(); err != nil {
+		// Only closing switches off a radio whose start failed halfway.
+		_ = r.close()
+		return r.named(err)
+	}
+	return nil
+}
+
+// CheckTx returns the underruns that the radio has counted, which needs library
+// and firmware of 2022.09.1 or later, or why the stream has failed.
+func (r *Radio) CheckTx() (underruns int, err error) {
+	s := r.running(tx)
+	if s == nil {
+		return 0, r.named(flow.ErrStopped)
+	}
+	return int(s.shortfalls.Load()), r.named(s.watch.Err())
+}
+
+// Read delivers received samples. A loss in the host's queue is reported
+// exactly; one in the radio without its size, and up to a tenth of a second late.
+func (r *Radio) Read(ctx context.Context, dst [][]complex64) (radio.Received, error) {
+	s := r.running(rx)
+	if s == nil {
+		return radio.Received{}, r.named(flow.ErrStopped)
+	}
+	received, err := s.queue.Read(ctx, dst)
+	if err != ctx.Err() {
+		err = r.named(err)
+	}
+	return received, err
+}
+
+// StopTx silences the transmitter.
+func (r *Radio) StopTx() error { return r.stopIf(tx) }
+
+// StopRx ends reception.
+func (r *Radio) StopRx() error { return r.stopIf(rx) }
+
+func (r *Radio) stopIf(dir direction) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.stream == nil || r.stream.dir != dir {
+		return nil
+	}
+	return r.named(r.stop())
+}
+
+func (r *Radio) stop() error {
+	err := dynlib.Within(hangLimit, r.stream.stop)
+	r.stream = nil
+	if errors.Is(err, dynlib.ErrHung) {
+		r.device = 0
+	}
+	return err
+}
+
+// Close stops and releases the radio. Further calls do nothing.
+func (r *Radio) Close() error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.named(r.close())
+}
+
+func (r *Radio) close() (err error) {
+	if r.stream != nil {
+		err = r.stop()
+	}
+	d := r.device
+	if d == 0 {
+		return err
+	}
+	r.device = 0
+	dynlib.Discovery.Lock()
+	defer dynlib.Discovery.Unlock()
+	delete(inUse, r.info.Serial)
+	return cmp.Or(err, dynlib.Within(hangLimit, func() error { return lib.close(d).err("close") }))
+}
+
+func (r *Radio) idle() error {
+	switch {
+	case r.device == 0:
+		return errClosed
+	case r.stream != nil:
+		return fmt.Errorf("%w: the radio is half duplex and has been started to %s; stop it first", radio.ErrUnsupported, r.stream.dir)
+	}
+	return nil
+}
+
+func (r *Radio) running(dir direction) *stream {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.stream == nil || r.stream.dir != dir {
+		return nil
+	}
+	return r.stream
+}
+
+func (r *Radio) named(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("HackRF %s: %w", r.info.Serial, err)
+}

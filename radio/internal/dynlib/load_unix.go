@@ -1,0 +1,13 @@
+//go:build !windows
+
+package dynlib
+
+import "github.com/ebitengine/purego"
+
+func load(name string) (uintptr, error) {
+	return purego.Dlopen(name, purego.RTLD_NOW|purego.RTLD_LOCAL)
+}
+
+func lookup(handle uintptr, name string) (uintptr, error) {
+	return purego.Dlsym(handle, name)
+}
