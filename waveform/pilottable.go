@@ -26,9 +26,17 @@ var (
 	lookalikes = strings.NewReplacer("\u2212", "-", "\u2013", "-", "\u00a0", " ", "\u202f", " ", "\u200b", "", "\ufeff", "",
 		"\x1a", "", "“", `"`, "”", `"`, "'", `"`)
 	comment = regexp.MustCompile(`(#|//|^\s*%).*`)
+	// A spreadsheet's error values would otherwise pass for comments.
+	errorValues = strings.NewReplacer("#N/A", "N/A!", "#DIV/0!", "DIV/0!", "#VALUE!", "VALUE!", "#REF!", "REF!", "#NUM!", "NUM!", "#NAME?", "NAME!")
+
 	// A damaged first row must not pass for a header, which would shift every
-	// bin: so a line is data if it starts like a number or any cell is one.
-	dataLine = regexp.MustCompile(`(?i)^[\s",;|(]*([+-]?[.,]?\d+($|[^ \d]| +[^a-z ])|[+-]?(nan|inf)\b)|[,;\t|][ "]*[+-]?\d[\d.e+-]*[ "]*($|[,;\t|])|^\S+( +[+-]?\d[\d.,e+-]*)* +[+-]?\d+[.,]\d+ *$`)
+	// bin. So a line is data if any one of these holds.
+	dataLine = regexp.MustCompile(`(?i)` + strings.Join([]string{
+		`^[\s",;|(]*[+-]?[.,]?\d+($|[^ \d]| +[^a-z ])`,  // it starts with a number, unlike "2 antennas"
+		`^[\s",;|(]*([+-]?(nan|inf)\b|[a-z/0]+![,;\t])`, // or with what a failed formula gives
+		`[,;\t|][ "]*[+-]?\d[\d.e+-]*[ "]*($|[,;\t|])`,  // a later cell is a number
+		`^\S*\d\S*( +[+-]?\d[\d.,e+-]*)+$`,              // likewise between spaces
+	}, "|"))
 )
 
 const separators = ";\t|,"
@@ -37,7 +45,7 @@ func splitTable(text string) (*table, error) {
 	var t table
 	var title string
 	number := 0
-	for line := range strings.SplitSeq(lookalikes.Replace(text), "\n") {
+	for line := range strings.SplitSeq(errorValues.Replace(lookalikes.Replace(text)), "\n") {
 		number++
 		line = strings.TrimRight(comment.ReplaceAllString(line, ""), " \t")
 		if strings.Trim(line, separators+` "`) == "" {
