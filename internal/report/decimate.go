@@ -1,0 +1,72 @@
+package report
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// columns is how finely a chart resolves x: about one to a pixel.
+const columns = 300
+
+// A point is a value, with an interval about it if low < high.
+type point struct {
+	x, y      float64
+	low, high float64
+	// afterBreak keeps a line from reaching the point from the one before.
+	afterBreak bool
+}
+
+// placed maps points to the unit square, in order of x. One that has no place
+// there breaks the line.
+func placed(points []point, x, y scale) []point {
+	kept := make([]point, 0, len(points))
+	broken := false
+	for _, p := range points {
+		q := point{x: x.place(p.x), y: y.place(p.y), afterBreak: p.afterBreak || broken}
+		if broken = !finite(q.x) || !finite(q.y); broken {
+			continue
+		}
+		q.low, q.high = q.y, q.y
+		if low, high := y.place(p.low), y.place(p.high); p.low < p.high && finite(low) && finite(high) {
+			q.low, q.high = low, high
+		}
+		kept = append(kept, q)
+	}
+	slices.SortStableFunc(kept, func(a, b point) int { return cmp.Compare(a.x, b.x) })
+	return kept
+}
+
+// decimate keeps, of placed points, the lowest and the highest in each of n
+// columns, with an interval that covers those of the rest. A break within a
+// column is too narrow to see, and is dropped.
+func decimate(points []point, n int) []point {
+	if len(points) <= 2*n {
+		return points
+	}
+	column := func(p point) float64 { return math.Floor(p.x * float64(n)) }
+	kept := make([]point, 0, 2*n)
+	for len(points) > 0 {
+		lowest, highest, end := 0, 0, 0
+		low, high := points[0].low, points[0].high
+		for ; end < len(points) && column(points[end]) == column(points[0]); end++ {
+			p := points[end]
+			if p.y < points[lowest].y {
+				lowest = end
+			}
+			if p.y > points[highest].y {
+				highest = end
+			}
+			low, high = min(low, p.low), max(high, p.high)
+		}
+		first, second := points[min(lowest, highest)], points[max(lowest, highest)]
+		first.afterBreak, second.afterBreak = points[0].afterBreak, false
+		first.low, first.high = low, high
+		kept = append(kept, first)
+		if lowest != highest {
+			kept = append(kept, second)
+		}
+		points = points[end:]
+	}
+	return kept
+}
