@@ -8,6 +8,9 @@ import (
 	"github.com/hiltest/hiltest/internal/summary"
 )
 
+// maxTabledArgument leaves longer instructions to each radio's own report.
+const maxTabledArgument = 16
+
 func correctionSection(c *summary.Correction) section {
 	if c == nil || !known(&c.ErrorPPM) {
 		return section{}
@@ -15,12 +18,12 @@ func correctionSection(c *summary.Correction) section {
 	s := section{Title: "Correction"}
 	s.Lead = fmt.Sprintf("The %s's crystal is %s against %s (error %s ppm). %s",
 		c.Radio, crystalError.of(c.ErrorPPM), c.Reference, plusMinus(c.ErrorPPM), whoseError(c))
-	s.Table = table{Columns: []alignment{left, left, right}, Head: [][]string{{"tool", "argument", "error left"}}}
 	for _, t := range c.Tools {
-		s.Table.Rows = append(s.Table.Rows, []string{t.Tool, t.Argument, signed(short(t.ResidualPPM, 2)) + " ppm"})
+		remark := "leaves " + signed(fixed(t.ResidualPPM, 3)) + " ppm"
 		if t.Note != "" {
-			s.Facts = append(s.Facts, fact{Label: t.Tool, Text: t.Note})
+			remark += "; " + t.Note
 		}
+		s.Facts = append(s.Facts, fact{Label: t.Tool, Code: t.Argument, Text: "(" + remark + ")"})
 	}
 	return s
 }
@@ -51,7 +54,7 @@ func radiosSections(radios []summary.RadioRow) []section {
 				errors.Lead += " These are only differences, as the reference's own error was not given."
 			}
 			for _, t := range c.Tools {
-				if !slices.Contains(tools, t.Tool) {
+				if width(t.Argument) <= maxTabledArgument && !slices.Contains(tools, t.Tool) {
 					tools = append(tools, t.Tool)
 				}
 			}
@@ -79,7 +82,9 @@ func argumentsSection(radios []summary.RadioRow, tools []string) section {
 		}
 		row := append([]string{r.Radio}, slices.Repeat([]string{unknown}, len(tools))...)
 		for _, t := range r.Correction.Tools {
-			row[1+slices.Index(tools, t.Tool)] = t.Argument
+			if i := slices.Index(tools, t.Tool); i >= 0 {
+				row[1+i] = t.Argument
+			}
 		}
 		s.Table.Rows = append(s.Table.Rows, row)
 		if r.Folder != "" {

@@ -26,7 +26,7 @@ type page struct {
 	Result   section
 	Sections []section
 	Figures  []drawing
-	Setup    section
+	Closing  []section
 	Config   []string
 }
 
@@ -40,11 +40,11 @@ func HTML(w io.Writer, s *summary.Summary, p *summary.Plots) error {
 		[]section{limitsSection(s.Limits), warningsSection(s.Warnings)},
 		radiosSections(s.Radios),
 		[]section{correctionSection(s.Correction), detailsSection(s)},
-		curvesSections(s.Curves),
 	)
 	content := page{
 		Command: s.Command, Verdict: overallVerdict(s.Limits), Sentence: signSentence(s), Result: resultSection(s),
-		Sections: slices.DeleteFunc(sections, section.empty), Figures: drawings(s, p), Setup: setupSection(s.Setup),
+		Sections: slices.DeleteFunc(sections, section.empty), Figures: drawings(s, p),
+		Closing: append(curvesSections(s.Curves), setupSection(s.Setup)),
 	}
 	for line := range strings.Lines(s.Setup.Config) {
 		content.Config = append(content.Config, strings.TrimRight(line, "\r\n"))

@@ -36,6 +36,7 @@ const (
 // A fact is a sentence or two under a label. An empty label continues the fact before.
 type fact struct {
 	Label, Text string
+	Code        string // to be typed; it goes before Text
 	Tone        tone
 }
 

@@ -96,7 +96,7 @@ func factLines(facts []fact) []string {
 	for _, f := range facts {
 		text := []string{printable(f.Text)}
 		if f.Tone != literal && f.Text != "" {
-			text = wrap(f.Text, terminalColumns-indent-len(columnGap))
+			text = wrap(f.Code+" "+f.Text, terminalColumns-indent-len(columnGap))
 		}
 		label := f.Label
 		for _, line := range text {
