@@ -146,7 +146,7 @@ func exactRateHz(hz float64) float64 {
 // tuningDoubtHz is 0 where a HackRF One of any firmware bypasses its mixer and
 // needs no fraction from its synthesizer.
 func tuningDoubtHz(model string, freqHz float64) float64 {
-	if model == "HackRF One" && freqHz > 2320e6 && freqHz < 2580e6 && math.Mod(freqHz, synthesizerHz) == 0 {
+	if model == "HackRF One" && freqHz > 2170e6 && freqHz < 2740e6 && math.Mod(freqHz, synthesizerHz) == 0 {
 		return 0
 	}
 	return tuningStepHz
