@@ -1,0 +1,167 @@
+package track
+
+import (
+	"math"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/dsp/fourier"
+
+	"github.com/hiltest/hiltest/internal/stream"
+	"github.com/hiltest/hiltest/internal/vec"
+)
+
+// cacheSamples is how many samples are converted at a time: they stay in the
+// first-level cache until they are folded.
+const cacheSamples = 2048
+
+// A comb is one way to fold: a weight for each period and a frequency to take
+// off, with the front end's corrections built in. Phase is that at the middle
+// of the fold.
+type comb struct {
+	periods int
+	a, b    [][]complex64 // [rx][period], as vec.Fold takes them
+	bias    []complex128  // [rx], what the DC offset adds to every sum
+	ramp    []complex128  // derotates within the period, and moves line 0 to P/2
+}
+
+func newComb(period int, weights []float64, freq float64, front frontEnd) *comb {
+	c := &comb{periods: len(weights), ramp: make([]complex128, period)}
+	shift := float64(period/2)/float64(period) - freq
+	fillTurns(c.ramp, complex(1/float64(period), 0), shift)
+	turns := make([]complex128, len(weights))
+	fillTurns(turns, turn(freq*float64(len(weights)*period-1)/2), -freq*float64(period))
+	for v, dc := range front.dc {
+		re, im := front.axes(v)
+		a, b := make([]complex64, len(weights)), make([]complex64, len(weights))
+		var sum complex128
+		for p, weight := range weights {
+			w := scale(turns[p], weight)
+			a[p], b[p] = complex64(w*re), complex64(w*im)
+			sum += w
+		}
+		c.a, c.b = append(c.a, a), append(c.b, b)
+		c.bias = append(c.bias, sum*(scale(re, real(dc))+scale(im, imag(dc))))
+	}
+	return c
+}
+
+// meanComb folds to the mean of its periods, so that each line has its amplitude.
+func meanComb(period, periods int, freq float64, front frontEnd) *comb {
+	weights := make([]float64, periods)
+	for p := range weights {
+		weights[p] = 1 / float64(periods)
+	}
+	return newComb(period, weights, freq, front)
+}
+
+func (c *comb) samples() int64 { return int64(c.periods * len(c.ramp)) }
+
+// fillTurns sets dst[i] to first·exp(j2π·step·i).
+func fillTurns(dst []complex128, first complex128, step float64) {
+	by := turn(step)
+	for i := range dst {
+		dst[i] = first
+		first *= by
+	}
+}
+
+// delayLines delays by that many samples, and multiplies by gain, the signal
+// whose lines are given.
+func delayLines(lines [][]complex128, gain complex128, delay float64) {
+	period := len(lines[0])
+	by := make([]complex128, period)
+	step := -delay / float64(period)
+	fillTurns(by, gain*turn(-step*float64(period/2)), step)
+	for _, row := range lines {
+		cmplxs.Mul(row, by)
+	}
+}
+
+func newLines(channels, period int) [][]complex128 {
+	lines := make([][]complex128, channels)
+	for v := range lines {
+		lines[v] = make([]complex128, period)
+	}
+	return lines
+}
+
+// A folder is one core's scratch space.
+type folder struct {
+	window     *stream.Window
+	period     int
+	fft        *fourier.CmplxFFT
+	room, view stream.Floats
+	sums       stream.Floats
+	lines      [][]complex128
+	product    []complex128
+}
+
+func newFolders(w *stream.Window, period int) []*folder {
+	folders := make([]*folder, min(runtime.GOMAXPROCS(0), 16))
+	for i := range folders {
+		folders[i] = &folder{
+			window: w, period: period, fft: fourier.NewCmplxFFT(period),
+			room: stream.NewFloats(w.Channels(), max(1, cacheSamples/w.Channels()/period)*period),
+			view: make(stream.Floats, w.Channels()), sums: stream.NewFloats(w.Channels(), period),
+			lines: newLines(w.Channels(), period), product: make([]complex128, period),
+		}
+	}
+	return folders
+}
+
+// fold stores in dst, and returns, the lines of the fold that begins at sample start.
+func (f *folder) fold(dst [][]complex128, c *comb, start int64) [][]complex128 {
+	for _, sum := range f.sums {
+		clear(sum)
+	}
+	for p := 0; p < c.periods; {
+		n := min(c.periods-p, f.room.Len()/f.period)
+		for v := range f.view {
+			f.view[v] = f.room[v][:n*f.period]
+		}
+		f.window.Read(f.view, start+int64(p*f.period))
+		for v, x := range f.view {
+			vec.Fold(f.sums[v], x, c.a[v][p:p+n], c.b[v][p:p+n])
+		}
+		p += n
+	}
+	for v, sum := range f.sums {
+		for i, x := range sum {
+			dst[v][i] = (complex128(x) - c.bias[v]) * c.ramp[i]
+		}
+		f.fft.Coefficients(dst[v], dst[v])
+	}
+	return dst
+}
+
+// unitLines returns the lines of one period, scaled to a power of 1.
+func (f *folder) unitLines(samples []complex64) []complex128 {
+	lines := make([]complex128, f.period)
+	fillTurns(lines, 1, float64(f.period/2)/float64(f.period))
+	for i, x := range samples {
+		lines[i] *= complex128(x)
+	}
+	f.fft.Coefficients(lines, lines)
+	cmplxs.ScaleReal(1/math.Max(cmplxs.Norm(lines, 2), math.SmallestNonzeroFloat32), lines)
+	return lines
+}
+
+// onAllCores calls do for each i below n. Every call writes only its own result,
+// so nothing depends on the number of cores.
+func (t *tracker) onAllCores(n int, do func(f *folder, i int)) {
+	var next atomic.Int64
+	work := func(f *folder) {
+		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
+			do(f, i)
+		}
+	}
+	var others sync.WaitGroup
+	for _, f := range t.folders[1:max(1, min(n/4, len(t.folders)))] {
+		others.Go(func() { work(f) })
+	}
+	work(t.folders[0])
+	others.Wait()
+}

@@ -1,0 +1,222 @@
+package track
+
+import (
+	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hiltest/hiltest/internal/offset"
+	"github.com/hiltest/hiltest/internal/stream"
+	"github.com/hiltest/hiltest/internal/summary"
+)
+
+const (
+	// Folds are planned in batches, which all cores then fit. A batch shrinks
+	// while the carrier moves by more than batchCycles a fold within it.
+	minBatch, maxBatch = 4, 128
+	maxBatchSamples    = 1 << 21
+	batchCycles        = 0.02
+	checkupEvery       = 16
+
+	// A fold is a jump if it lies gateSigmas from the prediction, and further
+	// than an oscillator's own small steps would take it.
+	gateSigmas     = 7
+	minGateCycles  = 0.02
+	minGateSamples = 0.01
+	// maxMisses is how many folds a burst of interference may hide.
+	maxMisses = 8
+	// rateGain is the course's gain once it has settled.
+	rateGain = 1.0 / 8
+)
+
+// A follower turns the folds of one unbroken run into observations.
+type follower struct {
+	*tracker
+	lock     *lock
+	template *template
+	power    float64 // of the template, per sample and channel
+
+	accepted, emitted int
+	misses, absent    int
+	// held is the last fold accepted. It counts once the next one agrees with
+	// it, since a jump may have begun within it.
+	held struct {
+		slot
+		offset.Observation
+	}
+}
+
+// follow observes the signal from its start, but not before sample earliest.
+// It returns where to search next, or false if the stream has ended.
+func (t *tracker) follow(l *lock, earliest int64) (resume int64, more bool) {
+	f := &follower{tracker: t, lock: l, template: l.template(), power: t.signalPower(l)}
+	next := f.firstPeriod(earliest)
+	f.held.slot = l.slot(next, t.foldPeriods)
+	if t.result.Periods == 0 {
+		t.describe(l, next)
+	}
+	largest := min(max(maxBatchSamples/(t.foldPeriods*t.period*t.window.Channels()), minBatch), maxBatch)
+	for size := minBatch; ; {
+		t.window.Discard(f.held.start)
+		slots := t.plan(&l.course, next, size)
+		if len(slots) == 0 {
+			if f.misses == 0 && f.accepted > 1 {
+				f.emit()
+			}
+			return l.end(f.held.slot), f.misses > 0
+		}
+		freq := l.freq
+		fits, checkups := f.fitAll(slots)
+		for i, s := range slots {
+			if gap, ok := f.countedGap(s); ok {
+				if f.misses == 0 && f.accepted > 1 {
+					f.emit()
+				}
+				t.lastEnd = noEnd
+				return gap, true
+			}
+			if f.judge(s, fits[i]) && checkups[i] != nil {
+				l.trust.update(checkups[i])
+			}
+			if f.misses > maxMisses {
+				return l.end(f.held.slot), true
+			}
+		}
+		next += int64(len(slots) * t.foldPeriods)
+		f.template = l.template()
+		if math.Abs(l.freq-freq)*l.trust.foldSamples > batchCycles {
+			size = max(size/2, minBatch)
+		} else {
+			size = min(2*size, largest)
+		}
+	}
+}
+
+// firstPeriod walks back from the training, a period at a time, to where the signal begins.
+func (f *follower) firstPeriod(earliest int64) int64 {
+	single, folder := f.lock.comb(1), f.folders[0]
+	first := int64(f.lock.at - float64(f.foldPeriods)/2)
+	for ; f.lock.slot(first-1, f.foldPeriods).start >= earliest; first-- {
+		s := f.lock.slot(first-1, 1)
+		f.template.multiply(folder.product, folder.fold(folder.lines, single, max(s.start, earliest)))
+		if sum, _ := correlateAt(folder.product, s.delay); cmplx.Abs(sum) < 0.6*f.template.energy {
+			break
+		}
+	}
+	return first
+}
+
+func (f *follower) fitAll(slots []slot) ([]fit, []*checkup) {
+	l := f.lock
+	fits, checkups := make([]fit, len(slots)), make([]*checkup, len(slots))
+	c, probe := l.comb(f.foldPeriods), probeComb(f.period, probePeriods, l.freq, l.front)
+	end := l.end(slots[len(slots)-1])
+	f.onAllCores(len(slots), func(folder *folder, i int) {
+		s := slots[i]
+		fits[i] = f.template.fitNear(folder, folder.fold(folder.lines, c, s.start), s.delay)
+		if i%checkupEvery == 0 && s.start+probe.samples() <= end {
+			checkups[i] = folder.checkup(f.template, fits[i], probe, s.start)
+		}
+	})
+	return fits, checkups
+}
+
+// countedGap returns the place of a counted loss that the source reports
+// between the held fold and the end of s.
+func (f *follower) countedGap(s slot) (int64, bool) {
+	for _, gap := range f.window.Gaps(f.held.start, f.lock.end(s)-1) {
+		if gap.Lost > 0 {
+			return gap.At, true
+		}
+	}
+	return 0, false
+}
+
+// judge accepts the fold if it holds the signal where the course expects it.
+func (f *follower) judge(s slot, fit fit) bool {
+	l := f.lock
+	// A fold far weaker than usual may be a carrier that has moved by whole
+	// cycles a fold, which the phases cannot show.
+	if !(fit.match > 0.5*l.usual.match && power(fit.gain) > 0.2*power(l.usual.gain)) {
+		f.misses, f.absent = f.misses+1, f.absent+1
+		return false
+	}
+	// Misfit beyond the usual is a burst of interference: noise, for this fold.
+	noise := l.trust.relativeNoise(f.template.shares) + max(0, fit.misfit-2*l.usual.misfit)
+	phaseVar, leadVar := f.template.variances(fit, noise)
+	phase, lead := l.surprise(s, fit)
+	gain := 0.0
+	if f.accepted > 0 {
+		coast := gateSigmas * float64(1+f.absent)
+		if math.Abs(phase) > min(max(coast*math.Sqrt(max(l.phaseScatter, 2*phaseVar)), minGateCycles), 0.35) ||
+			math.Abs(lead) > min(max(coast*math.Sqrt(max(l.leadScatter, 2*leadVar)), minGateSamples), 0.7) {
+			f.misses++
+			return false
+		}
+		f.emit()
+		l.phaseScatter += (phase*phase - l.phaseScatter) / 64
+		l.leadScatter += (lead*lead - l.leadScatter) / 64
+		gain = rateGain
+	}
+	l.fix(s, fit, gain)
+	l.usual.gain += complex(cmplx.Abs(fit.gain)-real(l.usual.gain), 0) / 16
+	l.usual.misfit += (min(fit.misfit, 2*l.usual.misfit+1) - l.usual.misfit) / 16
+	f.accepted, f.misses, f.absent = f.accepted+1, 0, 0
+
+	rate := f.SampleRateHz
+	f.held.slot = s
+	f.held.Observation = offset.Observation{
+		TimeS: (l.sample + float64(f.lost.before(f.window, s.start))) / rate,
+		StepS: l.trust.foldSamples / rate, Averaged: true,
+		Phase: l.phase, PhaseVar: phaseVar,
+		LeadS: l.lead / rate, LeadVar: leadVar / (rate * rate),
+		SignalPower: f.power * power(fit.gain), NoisePower: floats.Sum(l.trust.noise) / float64(len(l.trust.noise)),
+	}
+	return true
+}
+
+// emit passes the held fold on.
+func (f *follower) emit() {
+	if f.emitted == 0 {
+		f.held.Break = true
+		f.noteGap()
+	}
+	f.observe(f.held.Observation)
+	f.sampler.offer(f.tracker, f.lock, f.held.slot)
+	f.emitted++
+	f.result.Periods += int64(f.foldPeriods)
+	f.lastFreq, f.lastEnd = f.lock.freq, f.lock.end(f.held.slot)
+}
+
+// noteGap records what lay between the last run and this one.
+func (f *follower) noteGap() {
+	if f.result.Periods == 0 {
+		return
+	}
+	f.result.StepHz = max(f.result.StepHz, math.Abs(f.lock.freq-f.lastFreq)*f.SampleRateHz)
+	if f.lastEnd == noEnd {
+		return
+	}
+	// Around a jump, the held fold and parts of the next are lost to the measurement.
+	fold := f.foldSamples()
+	gap := summary.Gap{Sample: f.held.start, Cause: summary.GapSamplesLost}
+	if f.held.start-f.lastEnd > 4*fold+int64(f.searcher.look.Len()) {
+		gap = summary.Gap{Sample: f.lastEnd + fold, Cause: summary.GapSignalLost}
+	}
+	f.result.Gaps = append(f.result.Gaps, gap)
+}
+
+// noEnd stands for tracker.lastEnd where the source itself reported the gap.
+const noEnd = -1
+
+// lostCount totals the source's counted losses up to an advancing sample.
+type lostCount struct{ upTo, total int64 }
+
+func (c *lostCount) before(w *stream.Window, sample int64) int64 {
+	for _, gap := range w.Gaps(c.upTo, sample) {
+		c.total += gap.Lost
+	}
+	c.upTo = max(c.upTo, sample)
+	return c.total
+}
