@@ -160,7 +160,7 @@ func (a axis) fitLog(e extent, zeroRow bool) scale {
 		tick := plot.Tick{Value: at(float64(d))}
 		if (last-d)%stride == 0 {
 			tick.Label = "1e" + strconv.Itoa(d)
-			if first >= minFixedDecade && last <= 4 {
+			if d == 0 || first >= minFixedDecade && last <= 4 {
 				tick.Label = short(math.Pow10(d), 1)
 			}
 		}

@@ -19,7 +19,7 @@ const (
 	fontSize                vg.Length = 11
 
 	// Marks cost far more bytes than a line's points, so there are fewer.
-	scatterColumns, markedLineColumns = 128, 32
+	maxScatterMarks, maxLineMarks = 256, 48
 	// More rules than maxFullRules would hide the data, and are drawn short.
 	maxFullRules = 20
 )
@@ -150,11 +150,14 @@ func (l layers) Plot(c draw.Canvas, _ *plot.Plot) {
 		r.pen.stroke(c, path)
 	}
 	for _, t := range l.traces {
-		t.draw(c)
+		t.drawLine(c)
+	}
+	for _, t := range l.traces {
+		t.drawMarks(c)
 	}
 }
 
-func (t trace) draw(c draw.Canvas) {
+func (t trace) drawLine(c draw.Canvas) {
 	points := decimate(t.points, columns)
 	var bars, line, dots vg.Path
 	for i, p := range points {
@@ -172,18 +175,21 @@ func (t trace) draw(c draw.Canvas) {
 			dots.Line(at.Add(vg.Point{X: 1}))
 		}
 	}
-	pen{colour: t.pen.pale(), width: 1.6}.stroke(c, bars)
+	t.pen.forBars().stroke(c, bars)
 	t.pen.stroke(c, line)
 	pen{colour: t.pen.colour, width: 2}.stroke(c, dots)
+}
 
-	if t.pen.mark != nil {
-		n := scatterColumns
-		if t.pen.width > 0 {
-			n = markedLineColumns
-		}
-		for _, p := range decimate(points, n) {
-			t.pen.drawMark(c, onCanvas(c, p.x, p.y))
-		}
+func (t trace) drawMarks(c draw.Canvas) {
+	if t.pen.mark == nil {
+		return
+	}
+	n := maxScatterMarks
+	if t.pen.width > 0 {
+		n = maxLineMarks
+	}
+	for _, p := range thin(t.points, n) {
+		t.pen.drawMark(c, onCanvas(c, p.x, p.y))
 	}
 }
 

@@ -16,8 +16,8 @@ func correctionSection(c *summary.Correction) section {
 		return section{}
 	}
 	s := section{Title: "Correction"}
-	s.Lead = fmt.Sprintf("The %s's crystal is %s against %s (error %s ppm). %s",
-		c.Radio, crystalError.of(c.ErrorPPM), c.Reference, plusMinus(c.ErrorPPM), whoseError(c))
+	s.Lead = fmt.Sprintf("To correct the %s: its error is %s ppm (%s) against %s. %s",
+		c.Radio, plusMinus(c.ErrorPPM), crystalSign.sign(c.ErrorPPM), c.Reference, whoseError(c))
 	for _, t := range c.Tools {
 		remark := "leaves " + signed(fixed(t.ResidualPPM, 3)) + " ppm"
 		if t.Note != "" {

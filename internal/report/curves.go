@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -23,6 +24,8 @@ func (v variant) form() string {
 	}
 	return "printed"
 }
+
+func (v variant) String() string { return strings.ToUpper(v.algorithm) + " " + v.form() }
 
 // variants lists those among points, the refined first.
 func variants(points []summary.CurvePoint) []variant {
@@ -65,6 +68,27 @@ func channelScore(p summary.CurvePoint) (float64, float64) {
 }
 
 func timingScore(p summary.CurvePoint) (float64, float64) { return orNaN(p.TimingFailure), math.NaN() }
+
+// asymptoticSNRdB is where an efficient estimator can be expected at the bound.
+const asymptoticSNRdB = 10
+
+// curvesSentence gives the first variant's greatest distance from the bound.
+func curvesSentence(points []summary.CurvePoint) string {
+	v := variants(points)[0]
+	var snr, distance extent
+	for _, p := range points {
+		if variantOf(p) == v && p.SNRdB >= asymptoticSNRdB {
+			snr.add(p.SNRdB)
+			distance.add(10 * math.Log10(p.MSEEpsilon/p.CRLBEpsilon))
+			distance.add(10 * math.Log10(p.MSEEta/p.CRLBEta))
+		}
+	}
+	if !(snr.low < snr.high) || !finite(distance.largest()) {
+		return ""
+	}
+	return fmt.Sprintf("From %s to %s dB SNR, %s stays within %s dB of the bound for both offsets.",
+		short(snr.low, 3), short(snr.high, 3), v, fixed(math.Ceil(10*distance.largest())/10, 1))
+}
 
 func curvesSections(points []summary.CurvePoint) []section {
 	if len(points) == 0 {

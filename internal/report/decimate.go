@@ -70,3 +70,17 @@ func decimate(points []point, n int) []point {
 	}
 	return kept
 }
+
+// thin keeps at most n evenly spread points, and the lowest and the highest.
+// Unlike decimate, it leaves a scatter looking as wide as it is.
+func thin(points []point, n int) []point {
+	byY := func(a, b point) int { return cmp.Compare(a.y, b.y) }
+	if len(points) <= n {
+		return points
+	}
+	kept := []point{slices.MinFunc(points, byY), slices.MaxFunc(points, byY)}
+	for i := range n {
+		kept = append(kept, points[i*len(points)/n])
+	}
+	return kept
+}

@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 
@@ -141,8 +140,12 @@ func scatterFigure(s *summary.Summary, errors []summary.BlockError) figure {
 		c.traces = append(c.traces, above, below)
 		return c
 	}
+	title := "Single " + noun + "s against the bound"
+	if len(byAlgorithm) > 0 && len(errors)/len(byAlgorithm) > maxScatterMarks {
+		title += " (an even sample, and the extremes)"
+	}
 	return figure{
-		title:   "Single " + noun + "s against the bound",
+		title:   title,
 		caption: "Each mark is one " + noun + "'s estimate less the whole-capture value; an algorithm at the bound keeps about 95 % of its marks between the lines.",
 		charts: []chart{
 			chartOf("Carrier offset ε", unit{name: "subcarrier spacings"}, func(e summary.BlockError) (float64, float64) { return e.Epsilon, e.EpsilonCRLBStd }),
@@ -186,9 +189,10 @@ func channelFigure(responses []summary.ChannelResponse) figure {
 }
 
 func allanFigure(allan []summary.AllanPoint) figure {
-	t := trace{pen: curvePen(0, false)}
+	t := trace{pen: markPen(0)}
+	t.pen.width = lineWidth
 	for _, p := range allan {
-		t.points = append(t.points, point{x: p.TauS, y: p.ADev, low: math.Min(p.Low, p.ADev), high: math.Max(p.High, p.ADev)})
+		t.points = append(t.points, point{x: p.TauS, y: p.ADev, low: p.Low, high: p.High})
 	}
 	return figure{
 		title:   "Allan deviation",

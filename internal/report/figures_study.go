@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/hiltest/hiltest/internal/summary"
 )
@@ -45,7 +44,7 @@ func curvesChart(title string, y axis, points []summary.CurvePoint, of score) ch
 		if !slices.Contains(algorithms, v.algorithm) {
 			algorithms = append(algorithms, v.algorithm)
 		}
-		t := trace{name: strings.ToUpper(v.algorithm) + " " + v.form(), pen: curvePen(slices.Index(algorithms, v.algorithm), !v.refine)}
+		t := trace{name: v.String(), pen: curvePen(slices.Index(algorithms, v.algorithm), !v.refine)}
 		for _, p := range points {
 			if variantOf(p) == v {
 				value, _ := of(p)

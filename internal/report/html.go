@@ -42,7 +42,7 @@ func HTML(w io.Writer, s *summary.Summary, p *summary.Plots) error {
 		[]section{correctionSection(s.Correction), detailsSection(s)},
 	)
 	content := page{
-		Command: s.Command, Verdict: overallVerdict(s.Limits), Sentence: signSentence(s), Result: resultSection(s),
+		Command: s.Command, Verdict: overallVerdict(s.Limits), Sentence: answer(s), Result: resultSection(s),
 		Sections: slices.DeleteFunc(sections, section.empty), Figures: drawings(s, p),
 		Closing: append(curvesSections(s.Curves), setupSection(s.Setup)),
 	}

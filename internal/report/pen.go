@@ -29,7 +29,8 @@ var (
 	solidMarks = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}}
 	openMarks  = []draw.GlyphDrawer{draw.RingGlyph{}, draw.SquareGlyph{}, draw.TriangleGlyph{}, draw.PlusGlyph{}}
 
-	boundPen = pen{colour: black, width: 1.2}
+	// boundPen is wide, so that it shows behind a curve that reaches the bound.
+	boundPen = pen{colour: color.NRGBA{0xa0, 0xa0, 0xa0, 0xff}, width: 3}
 )
 
 const lineWidth vg.Length = 1.1
@@ -53,21 +54,27 @@ func markPen(i int) pen {
 	return pen{colour: palette[i%len(palette)], mark: solidMarks[i%len(solidMarks)], radius: 2.2}
 }
 
-// curvePen is markPen with a line. Its second form is dashed, with open marks
-// that are large enough to show around the solid ones.
+// curvePen is markPen with a line; its second form is dashed, with open marks.
+// Curves often coincide, so the sizes let each mark show around those drawn over it.
 func curvePen(i int, second bool) pen {
 	p := markPen(i)
 	p.width = lineWidth
 	if second {
-		p.dashes, p.mark, p.radius = dashed, openMarks[i%len(openMarks)], 4
+		p.dashes, p.mark, p.radius = dashed, openMarks[i%len(openMarks)], 3.8
+	}
+	if i == 0 {
+		p.radius += 1.3
 	}
 	return p
 }
 
-// pale is the colour of the pen's intervals.
-func (p pen) pale() color.NRGBA {
+// forBars is the pen for intervals: pale behind a bare line, which they would hide.
+func (p pen) forBars() pen {
+	if p.mark != nil {
+		return pen{colour: p.colour, width: lineWidth}
+	}
 	tint := func(c uint8) uint8 { return 0xff - (0xff-c)/3 }
-	return color.NRGBA{tint(p.colour.R), tint(p.colour.G), tint(p.colour.B), 0xff}
+	return pen{colour: color.NRGBA{tint(p.colour.R), tint(p.colour.G), tint(p.colour.B), 0xff}, width: 1.6}
 }
 
 func (p pen) stroke(c draw.Canvas, path vg.Path) {

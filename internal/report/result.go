@@ -102,11 +102,11 @@ func scoreLines(scores map[string]summary.BlockScore) []string {
 		if len(parts) > 0 {
 			line = strings.Join(parts, ", ") + " from the bound"
 		}
-		line = fmt.Sprintf("%s: %s (%s)", strings.ToUpper(name), line, count(score.Blocks, "block"))
+		used := count(score.Blocks, "block")
 		if score.Flagged > 0 {
-			line = fmt.Sprintf("%s, %d flagged)", strings.TrimSuffix(line, ")"), score.Flagged)
+			used += fmt.Sprintf(", %d flagged", score.Flagged)
 		}
-		lines = append(lines, line)
+		lines = append(lines, fmt.Sprintf("%s: %s (%s)", strings.ToUpper(name), line, used))
 	}
 	return lines
 }

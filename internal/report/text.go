@@ -13,12 +13,14 @@ import (
 const (
 	terminalColumns = 80
 	columnGap       = "  "
+	// statusDigits keeps the live line within a terminal's width.
+	statusDigits = 8
 )
 
 // Text writes the result as the terminal shows it.
 func Text(w io.Writer, s *summary.Summary) error {
 	sections := slices.Concat(
-		[]section{resultSection(s), {Lead: signSentence(s)}},
+		[]section{resultSection(s), {Lead: answer(s)}},
 		radiosSections(s.Radios),
 		curvesSections(s.Curves),
 		[]section{
@@ -39,12 +41,9 @@ func Text(w io.Writer, s *summary.Summary) error {
 // the carrier is in hertz.
 func Status(r summary.Reading, centerFreqHz float64) string {
 	carrier, unit := carrierOf(r, centerFreqHz)
-	// Fewer digits than in the table keep the line within a terminal's width.
-	brief := func(m summary.Measurement) string {
-		return signed(supported(m.Value, m.Std, 7))
-	}
+	brief := func(value, std float64) string { return signed(supported(value, std, statusDigits)) }
 	return fmt.Sprintf("%s  carrier %s %s  clock %s ppm  SNR %s dB", duration(r.TimeS),
-		brief(carrier), unit, brief(summary.Measurement{Value: r.SFOPPM, Std: r.SFOStdPPM}), fixed(r.SNRdB, 1))
+		brief(carrier.Value, carrier.Std), unit, brief(r.SFOPPM, r.SFOStdPPM), fixed(r.SNRdB, 1))
 }
 
 // carrierOf is a reading's carrier offset in ppm, or in hertz without a frequency.

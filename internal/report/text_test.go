@@ -46,7 +46,7 @@ func TestText(t *testing.T) {
 	}
 }
 
-func TestSignSentence(t *testing.T) {
+func TestAnswer(t *testing.T) {
 	m := func(value, std float64) *summary.Measurement { return &summary.Measurement{Value: value, Std: std} }
 	disagree := []summary.Warning{{Code: "clocks_disagree"}}
 	for want, s := range map[string]summary.Summary{
@@ -57,7 +57,13 @@ func TestSignSentence(t *testing.T) {
 		"within the uncertainty.":                             {CFOPPM: m(0, 0)},
 		"sample clock is 2.000 ppm slower":                    {CFOHz: m(100, 1), SFOPPM: m(-2, 1e-4)},
 		"carrier is 35210 Hz below the receiver's tuning.":    {CFOHz: m(-35211.4, 152)},
-		"No offset was measured.":                             {CFOPPM: m(math.NaN(), 1)},
+		"From 10 to 20 dB SNR, ML refined stays within 3.1 dB": {Curves: []summary.CurvePoint{
+			{Algorithm: "ml", Refine: true, SNRdB: 0, MSEEpsilon: 100, CRLBEpsilon: 1, MSEEta: 1, CRLBEta: 1},
+			{Algorithm: "ml", Refine: true, SNRdB: 10, MSEEpsilon: 1.1, CRLBEpsilon: 1, MSEEta: 1, CRLBEta: 2},
+			{Algorithm: "ml", Refine: true, SNRdB: 20, MSEEpsilon: 1, CRLBEpsilon: 1, MSEEta: 1, CRLBEta: 1},
+			{Algorithm: "ml", SNRdB: 20, MSEEpsilon: 100, CRLBEpsilon: 1, MSEEta: 1, CRLBEta: 1},
+		}},
+		"No offset was measured.": {CFOPPM: m(math.NaN(), 1)},
 		"carrier is 5.000 ppm faster than the receiver's, and its sample clock is 2.000 ppm slower": {
 			CFOPPM: m(5, 1e-3), SFOPPM: m(-2, 1e-3), Warnings: disagree,
 		},
@@ -68,7 +74,7 @@ func TestSignSentence(t *testing.T) {
 			Reference: "lte", CFOPPM: m(5, 1e-3), SFOPPM: m(-2, 1e-3), Warnings: disagree,
 		},
 	} {
-		if got := signSentence(&s); !strings.Contains(got, want) {
+		if got := answer(&s); !strings.Contains(got, want) {
 			t.Errorf("got %q, want it to contain %q", got, want)
 		}
 	}

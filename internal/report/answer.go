@@ -28,23 +28,31 @@ var (
 		"no different from the receiver's tuning within the uncertainty",
 	}
 	crystalError = wording{"ppm fast", "ppm slow", "right within the uncertainty"}
+	crystalSign  = wording{"fast", "slow", "none within the uncertainty"}
 )
 
-func (w wording) of(m summary.Measurement) string {
-	size := supported(math.Abs(m.Value), m.Std, spokenDigits)
+func (w wording) sign(m summary.Measurement) string {
 	switch {
 	case m.Value > signSigmas*m.Std:
-		return size + " " + w.positive
+		return w.positive
 	case m.Value < -signSigmas*m.Std:
-		return size + " " + w.negative
+		return w.negative
+	}
+	return w.neither
+}
+
+// of puts the offset's size before its sign.
+func (w wording) of(m summary.Measurement) string {
+	if words := w.sign(m); words != w.neither {
+		return supported(math.Abs(m.Value), m.Std, spokenDigits) + " " + words
 	}
 	return w.neither
 }
 
 func known(m *summary.Measurement) bool { return m != nil && finite(m.Value) && finite(m.Std) }
 
-// signSentence says in words which end is fast.
-func signSentence(s *summary.Summary) string {
+// answer is the result in a sentence: for a measurement, which end is fast.
+func answer(s *summary.Summary) string {
 	apart := known(s.CFOPPM) && known(s.SFOPPM) &&
 		slices.ContainsFunc(s.Warnings, func(w summary.Warning) bool { return w.Code == "clocks_disagree" })
 	switch lte := s.Reference == "lte"; {
@@ -66,7 +74,9 @@ func signSentence(s *summary.Summary) string {
 		return fmt.Sprintf("The carrier is %s.", againstTuning.of(*s.CFOHz))
 	case s.Reference == "aligned":
 		return "Each block was estimated alone; blocks.jsonl has the estimates and their bounds."
-	case len(s.Curves) == 0 && len(s.Radios) == 0:
+	case len(s.Curves) > 0:
+		return curvesSentence(s.Curves)
+	case len(s.Radios) == 0:
 		return "No offset was measured."
 	}
 	return ""
