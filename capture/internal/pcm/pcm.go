@@ -1,0 +1,177 @@
+// Package pcm converts between complex samples and the bytes that store them,
+// I before Q, with a full scale of 1.
+package pcm
+
+import (
+	"encoding/binary"
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/hiltest/hiltest/internal/vec"
+)
+
+// Kind is a way to store a number, named by its letter in a SigMF datatype.
+type Kind byte
+
+// The kinds of number. Unsigned ones have their zero midway between two codes.
+const (
+	Signed   Kind = 'i'
+	Unsigned Kind = 'u'
+	Float    Kind = 'f'
+)
+
+// An Encoding is how I and Q are each stored.
+type Encoding struct {
+	Kind      Kind
+	Bytes     int
+	BigEndian bool
+}
+
+// The encodings that radios and their tools write most.
+var (
+	Int8    = Encoding{Kind: Signed, Bytes: 1}
+	Uint8   = Encoding{Kind: Unsigned, Bytes: 1}
+	Int16   = Encoding{Kind: Signed, Bytes: 2}
+	Float32 = Encoding{Kind: Float, Bytes: 4}
+	Float64 = Encoding{Kind: Float, Bytes: 8}
+)
+
+// SampleBytes returns the size of one complex sample.
+func (e Encoding) SampleBytes() int { return 2 * e.Bytes }
+
+// Word returns the bits of the number at the start of src.
+func (e Encoding) Word(src []byte) uint64 {
+	var w uint64
+	switch e.Bytes {
+	case 1:
+		return uint64(src[0])
+	case 2:
+		w = uint64(binary.LittleEndian.Uint16(src))
+	case 3:
+		w = uint64(binary.LittleEndian.Uint16(src)) | uint64(src[2])<<16
+	case 4:
+		w = uint64(binary.LittleEndian.Uint32(src))
+	default:
+		w = binary.LittleEndian.Uint64(src)
+	}
+	if e.BigEndian {
+		return bits.ReverseBytes64(w) >> (64 - 8*e.Bytes)
+	}
+	return w
+}
+
+// Value returns the number at the start of src, exactly.
+func (e Encoding) Value(src []byte) float64 {
+	w, unused := e.Word(src), uint(64-8*e.Bytes)&63
+	switch {
+	case e.Kind == Signed:
+		return float64(int64(w<<unused)) * 0x1p-63
+	case e.Kind == Unsigned:
+		return float64(int64((2*w+1)<<((unused-1)&63)^1<<63)) * 0x1p-63
+	case e.Bytes == 4:
+		return float64(math.Float32frombits(uint32(w)))
+	}
+	return math.Float64frombits(w)
+}
+
+// Sample returns the sample at the start of src, exactly.
+func (e Encoding) Sample(src []byte) complex128 {
+	return complex(e.Value(src), e.Value(src[e.Bytes:]))
+}
+
+// Decode fills dst from src.
+func (e Encoding) Decode(dst []complex64, src []byte) {
+	switch e {
+	case Int8:
+		vec.FromInt8(dst, src)
+	case Uint8:
+		vec.FromUint8(dst, src)
+	case Int16:
+		vec.FromInt16(dst, src)
+	case Float32:
+		vec.FromFloat32(dst, src)
+	default:
+		for i := range dst {
+			dst[i] = complex64(e.Sample(src[i*e.SampleBytes():]))
+		}
+	}
+}
+
+// Encode stores src in dst. Integers are rounded and saturate, and take NaN as 0.
+func (e Encoding) Encode(dst []byte, src []complex64) {
+	switch e {
+	case Int8:
+		vec.ToInt8(dst, src)
+	case Int16:
+		vec.ToInt16(dst, src)
+	case Float32:
+		vec.ToFloat32(dst, src)
+	default:
+		for i, x := range src {
+			e.put(dst[2*i*e.Bytes:], real(x))
+			e.put(dst[(2*i+1)*e.Bytes:], imag(x))
+		}
+	}
+}
+
+func (e Encoding) put(dst []byte, x float32) {
+	var word [8]byte
+	binary.LittleEndian.PutUint64(word[:], e.code(x))
+	if e.BigEndian {
+		slices.Reverse(word[:e.Bytes])
+	}
+	copy(dst, word[:e.Bytes])
+}
+
+func (e Encoding) code(x float32) uint64 {
+	switch {
+	case e.Kind == Float && e.Bytes == 4:
+		return uint64(math.Float32bits(x))
+	case e.Kind == Float:
+		return math.Float64bits(float64(x))
+	case x != x:
+		x = 0
+	}
+	scale := float64(uint64(1) << (8*e.Bytes - 1))
+	v := float64(x) * scale
+	if e.Kind == Unsigned {
+		return uint64(min(max(math.Floor(v)+scale, 0), 2*scale-1))
+	}
+	return uint64(int64(min(max(math.RoundToEven(v), -scale), scale-1)))
+}
+
+// Huge is the magnitude from which a float counts as infinite: its square no
+// longer fits a float32.
+const Huge = 0x1p64
+
+// Scrub zeroes every sample that has a part which is NaN or at least Huge, and
+// returns how many there were.
+func (e Encoding) Scrub(data []byte) (zeroed int) {
+	if e.Kind != Float || e == Float32 && !anyHuge32(data) {
+		return 0
+	}
+	for ; len(data) > 0; data = data[e.SampleBytes():] {
+		if x := e.Sample(data); !(math.Abs(real(x)) < Huge && math.Abs(imag(x)) < Huge) {
+			clear(data[:e.SampleBytes()])
+			zeroed++
+		}
+	}
+	return zeroed
+}
+
+// anyHuge32 tests two floats a word: an exponent field of 127+64 or more
+// carries into the sign's place when 65 is added.
+func anyHuge32(data []byte) bool {
+	const exponents, lift, signs = 0x7f8000007f800000, 65<<55 | 65<<23, 1<<63 | 1<<31
+	le := binary.LittleEndian
+	var carries uint64
+	for ; len(data) >= 32; data = data[32:] {
+		carries |= (le.Uint64(data)&exponents + lift) | (le.Uint64(data[8:])&exponents + lift) |
+			(le.Uint64(data[16:])&exponents + lift) | (le.Uint64(data[24:])&exponents + lift)
+	}
+	for ; len(data) >= 8; data = data[8:] {
+		carries |= le.Uint64(data)&exponents + lift
+	}
+	return carries&signs != 0
+}

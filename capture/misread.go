@@ -1,0 +1,72 @@
+package capture
+
+import (
+	"fmt"
+
+	"github.com/hiltest/hiltest/capture/internal/sniff"
+)
+
+// lookAheadBytes is how far Open looks for samples to judge. After more silence
+// than that, Next judges them, and can only refuse.
+const lookAheadBytes = 256 << 10
+
+// sniff checks that the first samples fit the format. Signedness is put right,
+// since it changes neither their number nor their place.
+func (o *opener) sniff(t *track) error {
+	run, err := t.enter()
+	if err != nil {
+		return err
+	}
+	head, err := t.in.peek(int(min(run, o.left, lookAheadBytes/t.frameBytes()) * t.frameBytes()))
+	if err != nil {
+		return err
+	}
+	if int64(len(head)) < t.frameBytes() {
+		if t.pos > 0 {
+			return fmt.Errorf("%s ends before --start %g s; give an earlier one", t.in.name, o.StartS)
+		}
+		return fmt.Errorf("%s is empty: it holds no whole sample; check that the program that wrote it ran, and that the disk had room", t.in.name)
+	}
+	declared := t.format.value.encoding()
+	t.sniffer = sniff.New(declared, t.channels.value)
+	whole := int64(len(head)) > t.in.atMost(maxBytes)-t.frameBytes()
+	if enough := t.sniffer.Add(head[:int64(len(head))/t.frameBytes()*t.frameBytes()]); !enough && !whole {
+		t.sniffer = sniff.New(declared, t.channels.value)
+		return nil
+	}
+	if v := t.sniffer.Verdict(); v.Problem == sniff.Signedness && formatOf(v.Fits) != "" {
+		fits := formatOf(v.Fits)
+		o.notify("format_mismatch", "%s was read as %s, because its samples look like that and not like the %s that %s says; pass --format %[2]s to confirm", t.in.name, fits.Name(), t.format.value.Name(), t.format.from)
+		t.format = fact[Format]{fits, "the samples"}
+		t.sniffer = sniff.New(v.Fits, t.channels.value)
+		return nil
+	}
+	return t.refuseMisread()
+}
+
+// refuseMisread ends the sniffing, with an error if the samples do not fit.
+func (t *track) refuseMisread() error {
+	v := t.sniffer.Verdict()
+	t.sniffer = nil
+	switch fits := formatOf(v.Fits); {
+	case v.Problem == sniff.Text:
+		return fmt.Errorf("%s holds text, not binary samples; save them as cf32 or as a NumPy .npy file", t.in.name)
+	case v.Problem == sniff.RealOnly && t.waveform == nil: // a user's pilots can make a real waveform
+		return fmt.Errorf("%s holds real-only samples when read as %s (%s); %s, or correct --format", t.in.name, t.format.value.Name(), v.Sign, needComplex)
+	case fits != "":
+		return fmt.Errorf("%s: the samples look like %s, not the %s that %s says (%s); pass --format %[2]s", t.in.name, fits.Name(), t.format.value.Name(), t.format.from, v.Sign)
+	}
+	return nil
+}
+
+func (o *opener) unknownFormat(t *track) error {
+	head, err := t.in.peek(lookAheadBytes)
+	if err != nil {
+		return err
+	}
+	hint := ""
+	if f := formatOf(sniff.Guess(head)); f != "" {
+		hint = "; the samples look like " + f.Name()
+	}
+	return fmt.Errorf("%s: sample format unknown; pass --format (%s)%s", t.in.name, formatChoices, hint)
+}

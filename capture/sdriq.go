@@ -1,0 +1,38 @@
+package capture
+
+import (
+	"fmt"
+	"hash/crc32"
+)
+
+// An SDRangel header is: rate (32 bits), tuning (64), start time (64), bits per
+// number (32), padding (32), and the CRC-32 of all that.
+const (
+	sdriqHeaderBytes = 32
+	fromSDRiq        = "the SDRangel header"
+)
+
+func isSDRiq(head []byte) bool {
+	return len(head) >= sdriqHeaderBytes && crc32.ChecksumIEEE(head[:28]) == le.Uint32(head[28:])
+}
+
+func openSDRiq(_ *opener, s source) ([]*track, error) {
+	head, err := s.header(sdriqHeaderBytes)
+	if err != nil {
+		return nil, err
+	}
+	t := &track{in: s.input, container: "SDRangel"}
+	switch bits := le.Uint32(head[20:]); {
+	case !isSDRiq(head) || bits != 16 && bits != 24:
+		return nil, fmt.Errorf("%s: the SDRangel header fails its checksum or is of an unknown kind; pass --skip-bytes %d, --rate, --freq and --format (cs16 for 16-bit samples, cs32 for 24-bit)", s.name, sdriqHeaderBytes)
+	case bits == 16:
+		t.format.fallBack(CS16, fromSDRiq)
+	default:
+		t.format.fallBack("ci32_le", fromSDRiq)
+		t.gain = 1 << (32 - 24)
+	}
+	t.rate.fallBack(float64(le.Uint32(head)), fromSDRiq)
+	t.freq.fallBack(float64(le.Uint64(head[4:])), fromSDRiq)
+	t.channels.fallBack(1, fromSDRiq)
+	return []*track{t}, nil
+}

@@ -1,0 +1,167 @@
+package capture
+
+import (
+	"bytes"
+	"encoding/json"
+	"slices"
+
+	"github.com/hiltest/hiltest/capture/internal/sniff"
+	"github.com/hiltest/hiltest/waveform"
+)
+
+// A fact is a value together with where it came from. Zero is unknown.
+type fact[T comparable] struct {
+	value T
+	from  string
+}
+
+// fallBack takes value unless one is known already.
+func (f *fact[T]) fallBack(value T, from string) {
+	var unknown T
+	if f.value == unknown && value != unknown {
+		*f = fact[T]{value, from}
+	}
+}
+
+// A segment is where a dataset changes: a header lies before its first sample,
+// samples were lost there, or the radio was retuned.
+type segment struct {
+	start       int64
+	headerBytes int64
+	gap         bool
+	lost        int64
+	freqHz      float64 // as the file states it
+}
+
+// A track is one run of interleaved samples. A container describes it by
+// filling the first two groups of fields, as far as it knows them.
+type track struct {
+	in        *input // at the start of the dataset
+	container string
+	format    fact[Format]
+	channels  fact[int]
+	rate      fact[float64]
+	freq      fact[float64]
+
+	gain          float32   // for samples that leave their word's top bits unused; 0 means 1
+	segments      []segment // those not yet entered, in order
+	trailingBytes int64
+	sha512        []byte
+	sizeDoubtful  bool // a header gave the size, and a stream cannot be checked against it
+	waveform      *waveform.Waveform
+	setup         json.RawMessage
+
+	pos       int64   // the next sample
+	current   segment // its gap lasts until a block has reported it
+	firstHz   float64 // the file's tuning at the first selected sample
+	sniffer   *sniff.Sniffer
+	nonFinite int64
+}
+
+func (t *track) frameBytes() int64 {
+	return int64(t.channels.value * t.format.value.SampleBytes())
+}
+
+// countSamples returns the track's length, or -1. It must precede any reading.
+func (t *track) countSamples() int64 {
+	left := t.in.left()
+	if left < 0 {
+		return -1
+	}
+	var at int64
+	for _, s := range t.segments {
+		if s.start-at > left/t.frameBytes() {
+			break
+		}
+		left = max(0, left-(s.start-at)*t.frameBytes()-s.headerBytes)
+		at = s.start
+	}
+	return at + left/t.frameBytes()
+}
+
+// seek moves to the first selected sample.
+func (t *track) seek(first int64) error {
+	for {
+		run, err := t.enter()
+		if err != nil {
+			return err
+		}
+		if t.pos == first {
+			break
+		}
+		run = min(run, first-t.pos)
+		if err := t.in.skip(run * t.frameBytes()); err != nil {
+			return err
+		}
+		t.pos += run
+	}
+	t.current.gap, t.current.lost = false, 0
+	t.firstHz = t.current.freqHz
+	return nil
+}
+
+// enter passes into the segment that holds the next sample, and returns how
+// many samples lie before the one after it.
+func (t *track) enter() (int64, error) {
+	for len(t.segments) > 0 && t.segments[0].start == t.pos {
+		next := t.segments[0]
+		if err := t.in.skip(next.headerBytes); err != nil {
+			return 0, err
+		}
+		if t.current.gap {
+			next.lost = mergeLost(t.current.lost, next)
+			next.gap = true
+		}
+		t.current, t.segments = next, t.segments[1:]
+	}
+	if len(t.segments) == 0 {
+		return maxSamples, nil
+	}
+	return t.segments[0].start - t.pos, nil
+}
+
+// mergeLost adds a gap to the segment that follows it with no sample between.
+func mergeLost(lost int64, next segment) int64 {
+	if lost == 0 || next.gap && next.lost == 0 {
+		return 0
+	}
+	return lost + next.lost
+}
+
+// tuningHz follows the file's retunes from whatever tuning applies at the start.
+func (t *track) tuningHz() float64 {
+	return t.freq.value + (t.current.freqHz - t.firstHz)
+}
+
+// read fills p with up to n samples of the current segment. It returns how many
+// there were, and how many bytes of a further, partial one.
+func (t *track) read(p *part, n int64) (samples, spareBytes int64, err error) {
+	size := int(t.in.atMost(n * t.frameBytes()))
+	*p = part{slices.Grow(p.data[:0], size)[:size], t.format.value.encoding(), t.channels.value, max(t.gain, 1)}
+	got, err := t.in.fill(p.data)
+	if err != nil {
+		return 0, 0, err
+	}
+	samples, spareBytes = int64(got)/t.frameBytes(), int64(got)%t.frameBytes()
+	p.data = p.data[:samples*t.frameBytes()]
+	if t.sniffer != nil && t.sniffer.Add(p.data) {
+		if err := t.refuseMisread(); err != nil {
+			return 0, 0, err
+		}
+	}
+	t.nonFinite += int64(p.encoding.Scrub(p.data))
+	t.pos += samples
+	t.current.gap, t.current.lost = false, 0
+	return samples, spareBytes, nil
+}
+
+// checksumHolds reads what follows the samples and compares the whole dataset
+// with core:sha512, if there is one and nothing was passed over.
+func (t *track) checksumHolds() (bool, error) {
+	if t.in.digest == nil {
+		return true, nil
+	}
+	t.in.end += t.trailingBytes
+	err := t.in.skip(maxBytes)
+	return bytes.Equal(t.in.digest.Sum(nil), t.sha512), err
+}

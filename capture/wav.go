@@ -1,0 +1,206 @@
+package capture
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+
+	"github.com/hiltest/hiltest/capture/internal/pcm"
+)
+
+const (
+	fromWAV  = "the WAV header"
+	fromAuxi = "the WAV auxi chunk"
+
+	// maxChunkBytes is the most that is read of a chunk other than the samples.
+	maxChunkBytes = 64 << 10
+)
+
+var le = binary.LittleEndian
+
+func isWAV(head []byte) bool {
+	if len(head) < 12 || string(head[8:12]) != "WAVE" {
+		return false
+	}
+	id := string(head[:4])
+	return id == "RIFF" || id == "RF64" || id == "BW64"
+}
+
+// A wavFile is a track in the making. Each pair of audio channels is I and Q.
+type wavFile struct {
+	*track
+	size64 int64 // of the data, from the ds64 chunk
+}
+
+func openWAV(o *opener, s source) ([]*track, error) {
+	head, err := s.header(12)
+	if err != nil {
+		return nil, err
+	}
+	if !isWAV(head) {
+		return nil, fmt.Errorf("%s has no WAV header; if it holds raw samples, rename it and pass --format", s.name)
+	}
+	w := &wavFile{track: &track{in: s.input, container: "WAV"}}
+	stated, err := w.readChunks(s.input)
+	if err != nil {
+		return nil, err
+	}
+	if w.format.value == "" {
+		return nil, fmt.Errorf("%s has no fmt chunk before its samples; pass --skip-bytes %d with --format and --rate", s.name, s.pos)
+	}
+	if stated == math.MaxUint32 || w.size64 > 0 {
+		stated = w.size64
+	}
+	w.findEnd(o, stated)
+	return []*track{w.track}, nil
+}
+
+// readChunks reads up to the data chunk and returns the size that it states.
+func (w *wavFile) readChunks(in *input) (int64, error) {
+	for range maxMembers {
+		head, err := in.header(8)
+		if err != nil {
+			return 0, err
+		}
+		id, size := string(head[:4]), int64(le.Uint32(head[4:]))
+		if id == "data" {
+			return size, nil
+		}
+		if read := wavChunks[id]; read != nil {
+			body, err := in.peek(int(min(size, maxChunkBytes)))
+			if err == nil {
+				err = read(w, body)
+			}
+			if err != nil {
+				return 0, err
+			}
+		}
+		if err := in.skip(size); err != nil {
+			return 0, err
+		}
+		// An odd size is padded with a zero, which some writers leave out.
+		if next, _ := in.peek(5); size%2 == 1 && len(next) == 5 && isChunkID(next[1:]) && (next[0] == 0 || !isChunkID(next[:4])) {
+			if err := in.skip(1); err != nil {
+				return 0, err
+			}
+		}
+	}
+	return 0, fmt.Errorf("%s has no samples in its first %d chunks; pass --skip-bytes with --format and --rate", in.name, maxMembers)
+}
+
+var wavChunks = map[string]func(*wavFile, []byte) error{
+	"fmt ": (*wavFile).readFormat,
+	"ds64": (*wavFile).readSizes,
+	"auxi": (*wavFile).readTuning,
+}
+
+func isChunkID(id []byte) bool {
+	return !slices.ContainsFunc(id, func(c byte) bool { return c < ' ' || c > '~' })
+}
+
+func (w *wavFile) readFormat(body []byte) error {
+	const integer, float, extensible = 1, 3, 0xfffe
+	if len(body) < 16 {
+		return fmt.Errorf("%s: its fmt chunk is cut short; copy or record it again", w.in.name)
+	}
+	tag, channels, bits := le.Uint16(body), int(le.Uint16(body[2:])), int(le.Uint16(body[14:]))
+	if tag == extensible && len(body) >= 26 {
+		tag = le.Uint16(body[24:])
+	}
+	switch {
+	case channels == 0 || channels%2 == 1:
+		return fmt.Errorf("%s has an odd number of audio channels (%d), as real-only or demodulated signals do; %s", w.in.name, channels, needComplex)
+	case channels > 2*maxChannels:
+		return fmt.Errorf("%s has %d audio channels, and at most %d can be read", w.in.name, channels, 2*maxChannels)
+	}
+	// Bits fill their word from the top, and the word may be wider than they need.
+	e := pcm.Encoding{Bytes: (bits + 7) / 8}
+	if align := int(le.Uint16(body[12:])); align%channels == 0 && align/channels == 4 && e.Bytes == 3 {
+		e.Bytes = 4
+	}
+	switch {
+	case tag == float:
+		e.Kind = pcm.Float
+	case tag == integer && e.Bytes == 1:
+		e.Kind = pcm.Unsigned
+	case tag == integer:
+		e.Kind = pcm.Signed
+	}
+	if formatOf(e) == "" {
+		return fmt.Errorf("%s: WAV encoding %#x with %d bits is not read; save it as 8, 16, 24 or 32-bit PCM, or as float", w.in.name, tag, bits)
+	}
+	w.format.fallBack(formatOf(e), fromWAV)
+	w.channels.fallBack(channels/2, fromWAV)
+	w.rate.fallBack(float64(le.Uint32(body[4:])), fromWAV)
+	return nil
+}
+
+func (w *wavFile) readSizes(body []byte) error {
+	if len(body) >= 16 {
+		w.size64 = int64(min(le.Uint64(body[8:]), maxBytes))
+	}
+	return nil
+}
+
+var xmlTuning = regexp.MustCompile(`RadioCenterFreq="(\d+)"`)
+
+// readTuning knows two auxi chunks: two 16-byte times followed by the tuning in
+// Hz, and SDR Console's XML in UTF-8 or UTF-16.
+func (w *wavFile) readTuning(body []byte) error {
+	text := bytes.TrimLeft(bytes.ReplaceAll(body, []byte{0}, nil), "\xff\xfe\xef\xbb\xbf")
+	if match := xmlTuning.FindSubmatch(text); match != nil {
+		w.freq.fallBack(scaled(string(match[1]), ""), fromAuxi)
+	} else if len(body) >= 36 && !bytes.HasPrefix(text, []byte("<?xml")) && !bytes.HasPrefix(text, []byte("<SDR")) {
+		w.freq.fallBack(float64(le.Uint32(body[32:])), fromAuxi)
+	}
+	return nil
+}
+
+// findEnd ends the input after the samples. Their stated size is wrong in a
+// recording that was killed or that outgrew 32 bits.
+func (w *wavFile) findEnd(o *opener, stated int64) {
+	in := w.in
+	if in.file == nil {
+		// Writers that cannot seek back state 0 or about the largest size they can.
+		if stated > 0 && (stated < math.MaxInt32-1<<16 || w.size64 > 0) {
+			in.endAfter(stated)
+			w.sizeDoubtful = true
+		}
+		return
+	}
+	if stated > in.left() {
+		in.endAfter(stated)
+		return
+	}
+	size := stated + (in.left()-stated)>>32<<32
+	tail := *in
+	tail.pos += min(size+size%2, in.left())
+	if onlyChunks(tail) {
+		in.endAfter(size)
+		// Only auxi can still matter, and the samples are sound without it.
+		_, _ = w.readChunks(&tail)
+	}
+	if in.left() != stated {
+		o.notify("wrong_size", "%s states %d bytes of samples but holds %d, as when a recorder is killed or passes 4 GiB; all were read", in.name, stated, in.left())
+	}
+}
+
+// onlyChunks reports whether a file's remaining bytes are whole chunks or an
+// ID3 tag, rather than more samples.
+func onlyChunks(rest input) bool {
+	for range maxMembers {
+		head, _ := rest.peek(8)
+		if len(head) < 8 || bytes.HasPrefix(head, []byte("ID3")) || rest.left() == 128 && bytes.HasPrefix(head, []byte("TAG")) {
+			return true
+		}
+		size := int64(le.Uint32(head[4:]))
+		if !isChunkID(head[:4]) || 8+size > rest.left() {
+			return false
+		}
+		rest.pos += rest.atMost(8 + size + size%2)
+	}
+	return false
+}

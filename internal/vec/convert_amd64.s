@@ -1,0 +1,119 @@
+//go:build !purego
+
+#include "textflag.h"
+
+#define SPLAT(bits, x, y) \
+	MOVL         bits, AX; \
+	VMOVD        AX, x;    \
+	VPBROADCASTD x, y
+
+#define WIDEN8(from, to, y) \
+	VPMOVSXBD   from(SI), y; \
+	VPXOR       Y13, y, y;   \
+	VCVTDQ2PS   y, y;        \
+	VFMADD213PS Y12, Y14, y; \
+	VMOVUPS     y, to(DI)
+
+#define WIDEN16(from, to, y) \
+	VPMOVSXWD from(SI), y; \
+	VCVTDQ2PS y, y;        \
+	VMULPS    Y14, y, y;   \
+	VMOVUPS   y, to(DI)
+
+// Only the top needs a clamp: a value out of range converts to the most
+// negative integer, which the packing saturates. The mask turns NaN into 0.
+#define ROUND(from, y) \
+	VMULPS    from(SI), Y14, y; \
+	VCMPPS    $7, y, y, Y12;    \
+	VANDPS    Y12, y, y;        \
+	VMINPS    Y14, y, y;        \
+	VCVTPS2DQ y, y
+
+// func fromBytesAVX2(dst *complex64, src *byte, n int, flip int32, bias float32)
+TEXT ·fromBytesAVX2(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), DI
+	MOVQ         src+8(FP), SI
+	MOVQ         n+16(FP), CX
+	VBROADCASTSS flip+24(FP), Y13
+	VBROADCASTSS bias+28(FP), Y12
+	SPLAT($0x3c000000, X14, Y14) // 2⁻⁷
+
+loop:
+	WIDEN8(0, 0, Y0)
+	WIDEN8(8, 32, Y1)
+	WIDEN8(16, 64, Y2)
+	WIDEN8(24, 96, Y3)
+	ADDQ $32, SI
+	ADDQ $128, DI
+	SUBQ $16, CX
+	JG   loop
+	VZEROUPPER
+	RET
+
+// func fromInt16AVX2(dst *complex64, src *byte, n int)
+TEXT ·fromInt16AVX2(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), DI
+	MOVQ src+8(FP), SI
+	MOVQ n+16(FP), CX
+	SPLAT($0x38000000, X14, Y14) // 2⁻¹⁵
+
+loop:
+	WIDEN16(0, 0, Y0)
+	WIDEN16(16, 32, Y1)
+	WIDEN16(32, 64, Y2)
+	WIDEN16(48, 96, Y3)
+	ADDQ $64, SI
+	ADDQ $128, DI
+	SUBQ $16, CX
+	JG   loop
+	VZEROUPPER
+	RET
+
+// func toInt8AVX2(dst *byte, src *complex64, n int)
+TEXT ·toInt8AVX2(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), DI
+	MOVQ src+8(FP), SI
+	MOVQ n+16(FP), CX
+	SPLAT($0x43000000, X14, Y14) // 2⁷
+
+	// Packing works within each half of a register; this order undoes that.
+	MOVQ      $0x0703060205010400, AX
+	VMOVQ     AX, X13
+	VPMOVZXBD X13, Y13
+
+loop:
+	ROUND(0, Y0)
+	ROUND(32, Y1)
+	ROUND(64, Y2)
+	ROUND(96, Y3)
+	VPACKSSDW Y1, Y0, Y0
+	VPACKSSDW Y3, Y2, Y2
+	VPACKSSWB Y2, Y0, Y0
+	VPERMD    Y0, Y13, Y0
+	VMOVDQU   Y0, (DI)
+	ADDQ      $128, SI
+	ADDQ      $32, DI
+	SUBQ      $16, CX
+	JG        loop
+	VZEROUPPER
+	RET
+
+// func toInt16AVX2(dst *byte, src *complex64, n int)
+TEXT ·toInt16AVX2(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), DI
+	MOVQ src+8(FP), SI
+	MOVQ n+16(FP), CX
+	SPLAT($0x47000000, X14, Y14) // 2¹⁵
+
+loop:
+	ROUND(0, Y0)
+	ROUND(32, Y1)
+	VPACKSSDW Y1, Y0, Y0
+	VPERMQ    $0xd8, Y0, Y0
+	VMOVDQU   Y0, (DI)
+	ADDQ      $64, SI
+	ADDQ      $32, DI
+	SUBQ      $8, CX
+	JG        loop
+	VZEROUPPER
+	RET
