@@ -1,0 +1,177 @@
+package wifi
+
+import (
+	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/dsp/fourier"
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	// The search covers preambles that start within searchRadius of a trigger,
+	// and reads searchLen samples from searchFrom after it.
+	searchRadius = 32
+	searchFrom   = 16
+	searchLen    = preambleLen + searchRadius + longLen - searchFrom
+
+	// minCoherence is asked of the repetitions, which at 3 dB have 0.67 ± 0.06.
+	minCoherence = 0.4
+	// minFocus of the channel's energy must lie within one guard interval. A
+	// packet at 3 dB has 0.87, and any other symbol about 0.35.
+	minFocus = 0.6
+	// firstPathShare of the strongest path is above that path's own side lobes.
+	firstPathShare = 1.0 / 8
+)
+
+// An acquisition is a confirmed preamble, roughly placed.
+type acquisition struct {
+	offset   int     // of its start from the trigger
+	radians  float64 // carrier offset a sample, as received
+	inverted bool
+	tones    [][]float64 // the dominant ones in each channel, as received
+}
+
+// An acquirer tells preambles from whatever else sets off the trigger.
+type acquirer struct {
+	x, turned [][]complex128
+	tones     *toneFinder
+	fft       *fourier.CmplxFFT
+}
+
+func newAcquirer(channels int) *acquirer {
+	return &acquirer{newRows(channels, searchLen), newRows(channels, searchLen), newToneFinder(searchLen), fourier.NewCmplxFFT(longLen)}
+}
+
+// coherence returns the normalised correlation of n samples from from with
+// those lag later, over all channels.
+func coherence(rows [][]complex128, from, n, lag int) complex128 {
+	var product complex128
+	var total float64
+	for _, x := range rows {
+		a, b := x[from:from+n], x[from+lag:from+lag+n]
+		product += cmplxs.Dot(a, b)
+		total += (energy(a) + energy(b)) / 2
+	}
+	return product * complex(1/total, 0)
+}
+
+func (a *acquirer) acquire() (acquisition, bool) {
+	tones := make([][]float64, len(a.x))
+	for c, x := range a.x {
+		tones[c] = a.tones.removeDominant(x)
+	}
+	short := coherence(a.x, 0, shortEnd-searchFrom-shortLen, shortLen)
+	if !(cmplx.Abs(short) > minCoherence*0.75) {
+		return acquisition{}, false
+	}
+	phases := []float64{cmplx.Phase(short)}
+	if math.Abs(phases[0]) > 0.8*math.Pi { // noise may have wrapped it
+		phases = append(phases, phases[0]-math.Copysign(2*math.Pi, phases[0]))
+	}
+	for _, inverted := range []bool{false, true} {
+		for _, phase := range phases {
+			if found, ok := a.confirm(acquisition{radians: phase / shortLen, inverted: inverted, tones: tones}); ok {
+				return found, true
+			}
+		}
+	}
+	return acquisition{}, false
+}
+
+// confirm places the long symbols under the guessed offset and sense, and checks
+// that they repeat, that short ones lead up to them, and that the known pilots
+// turn them into a short channel. The later training fields of 802.11n and ac
+// have the same pilots, but do not repeat after 64 samples.
+func (a *acquirer) confirm(guess acquisition) (acquisition, bool) {
+	sense := guess.sense()
+	for c, x := range a.x {
+		a.turned[c] = append(a.turned[c][:0], x...)
+		rotate(a.turned[c], -guess.radians)
+		if guess.inverted {
+			conjugate(a.turned[c])
+		}
+	}
+	const nominal = longStart - searchFrom
+	last := len(a.x[0]) - 2*longLen
+	at, best := 0, 0.0
+	for t := nominal - searchRadius; t <= min(nominal+searchRadius, last); t++ {
+		if m := a.match(t); m > best {
+			at, best = t, m
+		}
+	}
+	// The guard and the first symbol give a lesser match, one symbol early.
+	if best == 0 || at+longLen <= last && a.match(at+longLen) > best {
+		return guess, false
+	}
+	const shortSpan = 6 * shortLen
+	short := coherence(a.turned, at-(longStart-shortEnd)-guardLen/2-shortSpan, shortSpan-shortLen, shortLen)
+	long := coherence(a.turned, at-guardLen/2, longLen, longLen)
+	if !(real(short) > minCoherence && cmplx.Abs(long) > max(minCoherence, 0.6*real(short))) {
+		return guess, false
+	}
+	fine := cmplx.Phase(long) / longLen
+	first, ok := firstPath(a.delayProfile(at-guardLen/2, fine))
+	guess.offset = at - guardLen/2 + first - nominal
+	guess.radians += sense * fine
+	return guess, ok
+}
+
+// sense is the sign that turns a frequency as received into the true one.
+func (a acquisition) sense() float64 {
+	if a.inverted {
+		return -1
+	}
+	return 1
+}
+
+func conjugate(x []complex128) {
+	for i, v := range x {
+		x[i] = cmplx.Conj(v)
+	}
+}
+
+// match is the matched filter's power for two long symbols from sample at.
+func (a *acquirer) match(at int) (sum float64) {
+	for _, x := range a.turned {
+		sum += power(cmplxs.Dot(longSymbol, x[at:at+longLen]) + cmplxs.Dot(longSymbol, x[at+longLen:at+2*longLen]))
+	}
+	return sum
+}
+
+// delayProfile returns the channel's power by delay from sample at, modulo 64.
+func (a *acquirer) delayProfile(at int, radians float64) []float64 {
+	profile := make([]float64, longLen)
+	for _, x := range a.turned {
+		x = x[at : at+2*longLen]
+		rotate(x, -radians)
+		h := x[:longLen]
+		cmplxs.Add(h, x[longLen:])
+		cmplxs.Mul(a.fft.Coefficients(h, h), longPilots)
+		for d, v := range a.fft.Sequence(h, h) {
+			profile[d] += power(v)
+		}
+	}
+	return profile
+}
+
+// firstPath returns the delay, from −16 to 47, at which the channel starts, and
+// whether the profile is that of a channel at all.
+func firstPath(profile []float64) (delay int, ok bool) {
+	at := func(d int) float64 { return profile[(d+longLen)%longLen] }
+	var focus float64
+	for from := range longLen {
+		var sum float64
+		for d := range guardLen {
+			sum += at(from + d)
+		}
+		focus = max(focus, sum)
+	}
+	peak := floats.MaxIdx(profile)
+	delay = peak - guardLen + backOff
+	for at(delay) < firstPathShare*at(peak) {
+		delay++
+	}
+	return (delay+guardLen)%longLen - guardLen, focus > minFocus*floats.Sum(profile)
+}

@@ -1,0 +1,73 @@
+package wifi
+
+import (
+	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+
+	"github.com/hiltest/hiltest/waveform"
+)
+
+// SampleRateHz is the only rate at which packets are found.
+const SampleRateHz = 20e6
+
+// The preamble, in samples from its start: ten short symbols, a double guard
+// interval, and two long symbols.
+const (
+	shortLen    = 16
+	longLen     = 64
+	shortEnd    = 10 * shortLen
+	longStart   = shortEnd + 32
+	preambleLen = longStart + 2*longLen
+
+	// guardLen is the longest channel that the standard provides for.
+	guardLen = 16
+	// backOff is how long before the channel's first path a window starts,
+	// which keeps the next symbol out of it.
+	backOff = 3
+
+	hzPerRadian = SampleRateHz / (2 * math.Pi) // per sample
+)
+
+var (
+	longPilots  = waveform.WiFiLongTraining().Pilots()[0]
+	longSymbol  = fourier.NewCmplxFFT(longLen).Sequence(nil, longPilots)
+	shortSymbol = fourier.NewCmplxFFT(longLen).Sequence(nil, shortPilots())
+)
+
+// shortPilots fills every fourth subcarrier from −24 to 24, at the long symbol's power.
+func shortPilots() []complex128 {
+	pilots := make([]complex128, longLen)
+	for i, sign := range [...]float64{1, -1, 1, -1, -1, 1, 0, -1, -1, 1, 1, 1, 1} {
+		pilots[(4*i-24+longLen)%longLen] = complex(sign*math.Sqrt(13.0/6), 0) * (1 + 1i)
+	}
+	return pilots
+}
+
+// preambleAt returns sample n of the preamble behind a path of the given delay,
+// for n clear of the edges of the short and the long part.
+func preambleAt(n, delay int) complex128 {
+	if n < shortEnd {
+		return shortSymbol[(n-delay+longLen)%longLen]
+	}
+	return longSymbol[(n-delay)%longLen]
+}
+
+// rotate multiplies x[n] by exp(j·radians·n).
+func rotate(x []complex128, radians float64) {
+	z, step := complex128(1), cmplx.Rect(1, radians)
+	for n := range x {
+		x[n] *= z
+		z *= step
+	}
+}
+
+func power(x complex128) float64 { return real(x)*real(x) + imag(x)*imag(x) }
+
+func energy(x []complex128) (sum float64) {
+	for _, v := range x {
+		sum += power(v)
+	}
+	return sum
+}

@@ -1,0 +1,78 @@
+package wifi
+
+import (
+	"math"
+	"math/bits"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/dsp/fourier"
+)
+
+const (
+	maxTones = 4
+	// dominantShare of the power is more than any line of a preamble holds.
+	dominantShare = 0.12
+)
+
+// A toneFinder finds spectral lines in runs of up to a fixed length.
+type toneFinder struct {
+	fft      *fourier.CmplxFFT
+	spectrum []complex128
+}
+
+func newToneFinder(longest int) *toneFinder {
+	n := 1 << bits.Len(uint(2*longest-1))
+	return &toneFinder{fourier.NewCmplxFFT(n), make([]complex128, n)}
+}
+
+// strongest returns the frequency of the periodogram's peak in radians a sample,
+// if |Σ x[n]·exp(−jωn)|² there exceeds threshold.
+func (t *toneFinder) strongest(x []complex128, threshold float64) (radians float64, ok bool) {
+	clear(t.spectrum[copy(t.spectrum, x):])
+	var peak float64
+	for k, v := range t.fft.Coefficients(t.spectrum, t.spectrum) {
+		if p := power(v); p > peak {
+			peak, radians = p, 2*math.Pi*float64(k)/float64(len(t.spectrum))
+		}
+	}
+	if !(peak > threshold) {
+		return 0, false
+	}
+	// Newton's method on the logarithm of the periodogram, whose main lobe is concave.
+	for range 3 {
+		var s0, s1, s2 complex128
+		z, step := complex128(1), cmplx.Rect(1, -radians)
+		for n, v := range x {
+			v *= z
+			m := complex(float64(n), 0)
+			s0, s1, s2, z = s0+v, s1+m*v, s2+m*m*v, z*step
+		}
+		if curvature := real(s2/s0 - s1*s1/(s0*s0)); curvature > 0 {
+			radians += imag(s1/s0) / curvature
+		}
+	}
+	return radians, true
+}
+
+// removeDominant takes DC and the tones that stand above a packet out of x, and
+// returns the tones' frequencies.
+func (t *toneFinder) removeDominant(x []complex128) (tones []float64) {
+	removeMean(x)
+	for len(tones) < maxTones {
+		radians, ok := t.strongest(x, dominantShare*energy(x)*float64(len(x)))
+		if !ok {
+			break
+		}
+		tones = append(tones, radians)
+		rotate(x, -radians)
+		removeMean(x)
+		rotate(x, radians)
+		removeMean(x)
+	}
+	return tones
+}
+
+func removeMean(x []complex128) {
+	cmplxs.AddConst(-cmplxs.Sum(x)/complex(float64(len(x)), 0), x)
+}
