@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 
+	"github.com/hiltest/hiltest/estimator"
 	"github.com/hiltest/hiltest/waveform"
 )
 
@@ -43,4 +44,27 @@ func (c Config) NewWaveform(defaultAntennas int) (*waveform.Waveform, error) {
 			s.Pilots, w.Subcarriers(), s.Subcarriers)
 	}
 	return w, nil
+}
+
+// EstimatorConfig returns the [estimator] table as package estimator takes it.
+func (c Config) EstimatorConfig(pilots [][]complex128) estimator.Config {
+	e := c.Estimator
+	return estimator.Config{
+		Pilots:    pilots,
+		Model:     estimator.Model(e.Model),
+		Taps:      e.ChannelTaps,
+		CFO:       estimator.Grid(e.CFO),
+		SFO:       estimator.Grid(e.SFO),
+		TimingMin: e.Timing.Min,
+		TimingMax: e.Timing.Max,
+		Refine:    e.Refine,
+	}
+}
+
+// Algorithms returns the chosen algorithm, or all three for "all".
+func (e Estimator) Algorithms() []estimator.Algorithm {
+	if e.Algorithm == "all" {
+		return []estimator.Algorithm{estimator.ML, estimator.MML, estimator.SML}
+	}
+	return []estimator.Algorithm{estimator.Algorithm(e.Algorithm)}
 }

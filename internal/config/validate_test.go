@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/hiltest/hiltest/estimator"
 )
 
 func TestValidateNamesTheKey(t *testing.T) {
@@ -69,6 +71,23 @@ func TestNewWaveform(t *testing.T) {
 			wantError(t, err, c.err)
 		} else if err != nil || !reflect.DeepEqual([]int{w.Subcarriers(), w.Prefix(), w.Antennas()}, c.shape) {
 			t.Errorf("%+v: %v, want shape %v", c.settings, err, c.shape)
+		}
+	}
+}
+
+func TestEstimatorSettings(t *testing.T) {
+	if got := Default().EstimatorConfig(nil); !reflect.DeepEqual(got, estimator.DefaultConfig(nil)) {
+		t.Errorf("the defaults differ from the library's: %+v", got)
+	}
+	pilots := [][]complex128{{1}}
+	want := estimator.Config{Pilots: pilots, Model: estimator.Paper, Taps: 8, TimingMin: -21, TimingMax: 20,
+		CFO: estimator.Grid{Min: -0.2, Max: 0.3, Step: 0.02}, SFO: estimator.Grid{Min: -1e-3, Max: 2e-3, Step: 5e-5}}
+	if got := version1().EstimatorConfig(pilots); !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v", got)
+	}
+	for name, want := range map[string][]estimator.Algorithm{"mml": {estimator.MML}, "all": {estimator.ML, estimator.MML, estimator.SML}} {
+		if got := (Estimator{Algorithm: name}).Algorithms(); !slices.Equal(got, want) {
+			t.Errorf("%s: got %v", name, got)
 		}
 	}
 }
