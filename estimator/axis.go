@@ -1,0 +1,130 @@
+package estimator
+
+import (
+	"math"
+	"slices"
+
+	"github.com/hiltest/hiltest/internal/vec"
+)
+
+// An axis is a search grid and the nodes at which a smooth function is
+// computed to know it on the whole grid: Chebyshev nodes where those are
+// clearly fewer, and otherwise the grid itself.
+type axis struct {
+	points, nodes []float64
+	// spread, [node][point], interpolates, and tail gives the last Chebyshev
+	// coefficients. Both are empty when the nodes are the points.
+	spread, tail rmatrix
+}
+
+// carrierAxis has nodes enough to interpolate in ε to rounding error.
+func carrierAxis(g Grid) axis { return newAxis(g, carrierNodes(g.Max-g.Min)) }
+
+// carrierNodes bounds the Chebyshev coefficients of exp(j2πε(1+η)) over a range
+// of ε, Jₖ(x), by (x/2)ᵏ/k!. No term of a cost function turns faster.
+func carrierNodes(width float64) int {
+	x := math.Pi * width * (1 + maxEta)
+	count := 0
+	for bound := 1.0; bound > 1e-13; bound *= x / 2 / float64(count) {
+		count++
+	}
+	return count
+}
+
+// clockAxis has nodes enough to interpolate in η to about 1e-6. The count
+// affects only speed, since the error is measured on every block.
+func clockAxis(g Grid, n int) axis {
+	slip := (g.Max - g.Min) * float64(n) // samples
+	return newAxis(g, 4*int(math.Ceil(1+2.25*slip)))
+}
+
+func newAxis(g Grid, count int) axis {
+	points := g.points()
+	if 5*count > 3*len(points) {
+		return axis{points: points, nodes: points}
+	}
+	nodes := chebyshevNodes(points[0], points[len(points)-1], count)
+	return axis{points, nodes, interpolation(nodes, points), chebyshevAnalysis(count, min(2, count))}
+}
+
+func (a *axis) interpolates() bool { return len(a.nodes) < len(a.points) }
+
+func (a *axis) fixed() bool { return len(a.points) == 1 }
+
+func (a *axis) holds(x float64) bool {
+	_, found := slices.BinarySearch(a.points, x)
+	return found
+}
+
+func (a *axis) atEdge(x float64) bool {
+	return !a.fixed() && (x <= a.points[0] || x >= a.points[len(a.points)-1])
+}
+
+// onGrid takes rows of values at the nodes to rows of values at the points,
+// using scratch if it must.
+func (a *axis) onGrid(scratch *rmatrix, atNodes rmatrix) rmatrix {
+	if !a.interpolates() {
+		return atNodes
+	}
+	realProduct(scratch, atNodes, a.spread)
+	return *scratch
+}
+
+// margin returns a generous estimate of the error in interpolating any column
+// of atNodes: a multiple of the last two coefficients of its Chebyshev series,
+// which falls geometrically.
+func (a *axis) margin(scratch *rmatrix, atNodes rmatrix) float64 {
+	const safety, rounding = 10, 1e-11 // a block's energy is 1
+	if !a.interpolates() {
+		return rounding
+	}
+	realProduct(scratch, a.tail, atNodes)
+	return safety*max(slices.Max(scratch.Data), -slices.Min(scratch.Data)) + rounding
+}
+
+func chebyshevAngle(i, count int) float64 { return math.Pi * (float64(i) + 0.5) / float64(count) }
+
+func chebyshevNodes(lo, hi float64, count int) []float64 {
+	nodes := make([]float64, count)
+	for i := range nodes {
+		nodes[i] = (hi+lo)/2 + (hi-lo)/2*math.Cos(chebyshevAngle(i, count))
+	}
+	return nodes
+}
+
+// chebyshevAnalysis returns the matrix that takes values at count Chebyshev
+// nodes to the last few coefficients of their series.
+func chebyshevAnalysis(count, last int) rmatrix {
+	m := vec.NewMatrix[float64](last, count)
+	for row := range last {
+		degree := count - last + row
+		for i := range count {
+			m.Row(row)[i] = float64(min(degree+1, 2)) / float64(count) * math.Cos(float64(degree)*chebyshevAngle(i, count))
+		}
+	}
+	return m
+}
+
+// interpolation returns the weight of each Chebyshev node at each point, as
+// [node][point], by the barycentric formula.
+func interpolation(nodes, points []float64) rmatrix {
+	m := vec.NewMatrix[float64](len(nodes), len(points))
+	weights := make([]float64, len(nodes))
+	for i := range weights {
+		weights[i] = float64(1-i%2*2) * math.Sin(chebyshevAngle(i, len(nodes)))
+	}
+	for j, x := range points {
+		if i := slices.IndexFunc(nodes, func(node float64) bool { return math.Abs(x-node) < 1e-100 }); i >= 0 {
+			m.Row(i)[j] = 1
+			continue
+		}
+		var sum float64
+		for i, node := range nodes {
+			sum += weights[i] / (x - node)
+		}
+		for i, node := range nodes {
+			m.Row(i)[j] = weights[i] / (x - node) / sum
+		}
+	}
+	return m
+}

@@ -1,0 +1,156 @@
+package estimator
+
+import "math"
+
+// A narrowFit is the model on L taps at one point, in the frame that D's
+// rotation has been taken out of. Matrices have a column per receive antenna.
+type narrowFit struct {
+	*plan
+	at        point
+	resampler resampler
+	signals   cmatrix // W at the point's η and θ
+	whitener  cmatrix // T, so that Q = W·T is orthonormal
+
+	// solved reports that the next four describe the current block at the point.
+	solved          bool
+	coordinates     cmatrix // the channel in the narrow basis
+	model, residual cmatrix
+	residualEnergy  float64
+
+	gram, factor       cmatrix
+	products, whitened cmatrix
+	slopes, modelSlope cmatrix
+	derivatives, taps  cmatrix
+}
+
+func (f *narrowFit) forgetBlock() { f.solved = false }
+
+// moveTo builds W and T. recurs says that other blocks will want the same η.
+func (f *narrowFit) moveTo(at point, recurs bool) {
+	same := f.signals.Rows > 0 && at.eta == f.at.eta && at.theta == f.at.theta
+	f.at, f.solved = at, false
+	if same {
+		return
+	}
+	f.resampler.read(&f.signals, f.narrow.signals, f.n, at.eta, at.theta)
+	gram := func() cmatrix {
+		lowerProduct(&f.gram, f.signals, f.signals)
+		return f.gram
+	}
+	if recurs {
+		f.whitener = f.narrowFactors.whitener(factorKey{at.eta, at.theta}, &f.factor, gram)
+		return
+	}
+	whiten(&f.factor, gram())
+	f.whitener = f.factor
+}
+
+// project sets f.whitened to yᴴQ.
+func (f *narrowFit) project(y cmatrix) {
+	adjointProduct(&f.products, y, f.signals)
+	product(&f.whitened, f.products, f.whitener)
+}
+
+// projectBlock leaves Dᴴr in f.residual and projects it.
+func (f *narrowFit) projectBlock(block cmatrix) {
+	f.residual.Resize(f.n, block.Rows)
+	derotate(f.residual, 0, block, f.rotation(f.at.epsilon, f.at.eta))
+	f.project(f.residual)
+}
+
+// unwhiten sets dst to the least-squares coordinates of what was last projected.
+func (f *narrowFit) unwhiten(dst *cmatrix) {
+	setAdjoint(&f.products, f.whitened)
+	product(dst, f.whitener, f.products)
+}
+
+// explained returns the paper's J5, at an η that belongs to the axis.
+func (f *narrowFit) explained(block cmatrix, at point) float64 {
+	f.moveTo(at, true)
+	f.projectBlock(block)
+	return energy(f.whitened.Data)
+}
+
+// solve fits the channel by least squares and returns the residual's energy.
+func (f *narrowFit) solve(block cmatrix, at point) float64 {
+	if f.solved && at == f.at {
+		return f.residualEnergy
+	}
+	f.moveTo(at, f.sfo.holds(at.eta))
+	f.projectBlock(block)
+	f.unwhiten(&f.coordinates)
+	product(&f.model, f.signals, f.coordinates)
+	for i, x := range f.model.Data {
+		f.residual.Data[i] -= x
+	}
+	f.solved, f.residualEnergy = true, energy(f.residual.Data)
+	return f.residualEnergy
+}
+
+// channel returns the fitted taps, [rx][tx][tap], for a block of the given norm.
+func (f *narrowFit) channel(norm float64) [][][]complex128 {
+	product(&f.taps, f.narrow.toTaps, f.coordinates)
+	rx, taps := f.taps.Cols, f.config.Taps
+	channel, pairs, all := make([][][]complex128, rx), make([][]complex128, rx*f.tx), make([]complex128, rx*f.tx*taps)
+	for v := range channel {
+		channel[v], pairs = pairs[:f.tx:f.tx], pairs[f.tx:]
+		for u := range f.tx {
+			channel[v][u], all = all[:taps:taps], all[taps:]
+			gain := complex(norm, 0) / f.tapScale(u, f.at.theta)
+			for l := range taps {
+				channel[v][u][l] = gain * f.taps.Row(l*f.tx + u)[v]
+			}
+		}
+	}
+	return channel
+}
+
+// differentiate sets f.derivatives to ∂μ/∂ε beside ∂μ/∂η for the model in
+// f.model, and projects them. It returns Re ∂μᴴ∂μ, and the same for the part of
+// ∂μ that no change of the channel can imitate.
+func (f *narrowFit) differentiate() (known, unknown information) {
+	f.resampler.read(&f.slopes, f.narrow.slopes, f.n, f.at.eta, f.at.theta)
+	product(&f.modelSlope, f.slopes, f.coordinates)
+	rx, step := f.model.Cols, 2*math.Pi/float64(f.n)
+	f.derivatives.Resize(f.n, 2*rx)
+	for i := range f.n {
+		row, slope, n := f.derivatives.Row(i), f.modelSlope.Row(i), float64(i)
+		for v, x := range f.model.Row(i) {
+			turned := complex(-imag(x)*step*n, real(x)*step*n)
+			row[v] = scale(turned, 1+f.at.eta)
+			row[rx+v] = scale(turned, f.at.epsilon+f.centre) + scale(slope[v], n)
+		}
+	}
+	f.project(f.derivatives)
+	known = pairProducts(f.derivatives)
+	imitated := pairProducts(cmatrix{Rows: 1, Cols: len(f.whitened.Data), Data: f.whitened.Data})
+	return known, information{known.epsilon - imitated.epsilon, known.eta - imitated.eta, known.cross - imitated.cross}
+}
+
+// An information is a symmetric 2×2 matrix over (ε, η).
+type information struct{ epsilon, eta, cross float64 }
+
+// pairProducts returns the real inner products of m's left half, which belongs
+// to ε, and its right half, which belongs to η.
+func pairProducts(m cmatrix) information {
+	var sum information
+	for i := range m.Rows {
+		row := m.Row(i)
+		right := row[len(row)/2:]
+		for v, y := range right {
+			x := row[v]
+			sum.epsilon += power(x)
+			sum.eta += power(y)
+			sum.cross += real(x)*real(y) + imag(x)*imag(y)
+		}
+	}
+	return sum
+}
+
+// inverse reports false if m is singular, or lost in the rounding error of the
+// terms it was computed from, whose size is that of whole.
+func (m information) inverse(whole information) (information, bool) {
+	det := m.epsilon*m.eta - m.cross*m.cross
+	ok := m.epsilon > 0 && det > 1e-11*whole.epsilon*whole.eta
+	return information{m.eta / det, m.epsilon / det, -m.cross / det}, ok
+}

@@ -1,0 +1,183 @@
+package estimator
+
+import (
+	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/cmplxs"
+
+	"github.com/hiltest/hiltest/internal/vec"
+)
+
+type (
+	rmatrix = vec.Matrix[float64]
+	cmatrix = vec.Matrix[complex128]
+)
+
+// product resizes dst and sets it to a·b.
+func product(dst *cmatrix, a, b cmatrix) {
+	dst.Resize(a.Rows, b.Cols)
+	vec.ComplexProduct(*dst, a, b)
+}
+
+// adjointProduct resizes dst and sets it to aᴴ·b.
+func adjointProduct(dst *cmatrix, a, b cmatrix) {
+	dst.Resize(a.Cols, b.Cols)
+	vec.AdjointProduct(*dst, a, b)
+}
+
+// realProduct resizes dst and sets it to a·b.
+func realProduct(dst *rmatrix, a, b rmatrix) {
+	dst.Resize(a.Rows, b.Cols)
+	vec.Product(*dst, a, b)
+}
+
+// lowerProduct is adjointProduct for a Hermitian result, of which it sets the
+// lower triangle only.
+func lowerProduct(dst *cmatrix, a, b cmatrix) {
+	const strip = 4
+	dst.Resize(a.Cols, a.Cols)
+	for i := 0; i < a.Cols; i += strip {
+		rows := min(strip, a.Cols-i)
+		vec.AdjointProduct(dst.View(i, 0, rows, i+rows), a.View(0, i, a.Rows, rows), b.View(0, 0, b.Rows, i+rows))
+	}
+}
+
+// setAdjoint resizes dst and sets it to aᴴ.
+func setAdjoint(dst *cmatrix, a cmatrix) {
+	dst.Resize(a.Cols, a.Rows)
+	for i := range a.Rows {
+		for j, x := range a.Row(i) {
+			dst.Data[j*a.Rows+i] = cmplx.Conj(x)
+		}
+	}
+}
+
+func adjoint(a cmatrix) (out cmatrix) {
+	setAdjoint(&out, a)
+	return out
+}
+
+// whiten sets dst to the upper triangular T for which W·T has orthonormal
+// columns, given the lower triangle of G = WᴴW. T is L⁻ᴴ, where G = L·Lᴴ.
+func whiten(dst *cmatrix, gram cmatrix) {
+	// The ridge, just above G's rounding error, mutes directions that W lacks.
+	// W's columns have about unit length.
+	const ridge = 1e-13
+	m := gram.Rows
+	dst.Resize(m, m)
+	// Until row i is done, the lower triangle holds L and the diagonal 1/Lᵢᵢ.
+	for i := range m {
+		row := dst.Row(i)
+		for j, g := range gram.Row(i)[:i] {
+			above := dst.Row(j)
+			row[j] = scale(g-dotConj(above[:j], row), real(above[j]))
+		}
+		row[i] = complex(1/math.Sqrt(max(real(gram.Row(i)[i])-energy(row[:i]), 0)+ridge), 0)
+	}
+	// T·Lᴴ = I, a row at a time. Row i needs only the rows of L below it.
+	for i := range m {
+		row := dst.Row(i)
+		clear(row[:i])
+		for j := i + 1; j < m; j++ {
+			below := dst.Row(j)
+			row[j] = scale(dotConj(below[i:j], row[i:]), -real(below[j]))
+		}
+	}
+}
+
+// orthonormalise is Gram-Schmidt with pivoting. It returns U, with orthonormal
+// columns, and S such that X·S = U, leaving out the directions in which X is
+// weaker than tolerance.
+func orthonormalise(x cmatrix, tolerance float64) (u, s cmatrix) {
+	// Each row of work is a conjugated column of X, then the recipe for it.
+	n, m := x.Rows, x.Cols
+	work, columns := vec.NewMatrix[complex128](m, n+m), adjoint(x)
+	left := make([]float64, m)
+	for i := range m {
+		copy(work.Row(i), columns.Row(i))
+		work.Row(i)[n+i], left[i] = 1, energy(columns.Row(i))
+	}
+	remove := func(from, unit []complex128) { cmplxs.AddScaled(from, -cmplxs.Dot(unit[:n], from[:n]), unit) }
+	rank := 0
+	for ; rank < m; rank++ {
+		best := rank + argmax(left[rank:])
+		if left[best] <= tolerance*tolerance {
+			break
+		}
+		pivot, other := work.Row(rank), work.Row(best)
+		for i := range pivot {
+			pivot[i], other[i] = other[i], pivot[i]
+		}
+		// A second pass restores the orthogonality that cancellation has cost.
+		for i := range rank {
+			remove(pivot, work.Row(i))
+		}
+		cmplxs.ScaleReal(1/math.Sqrt(energy(pivot[:n])), pivot)
+		for i := rank + 1; i < m; i++ {
+			remove(work.Row(i), pivot)
+			left[i] = energy(work.Row(i)[:n])
+		}
+	}
+	return adjoint(work.View(0, 0, rank, n)), adjoint(work.View(0, n, rank, m))
+}
+
+// dotConj returns Σ conj(a[i])·b[i] over a.
+func dotConj(a, b []complex128) complex128 {
+	var re, im float64
+	for i, y := range b[:len(a)] {
+		x := a[i]
+		re += real(x)*real(y) + imag(x)*imag(y)
+		im += real(x)*imag(y) - imag(x)*real(y)
+	}
+	return complex(re, im)
+}
+
+func scale(x complex128, by float64) complex128 { return complex(real(x)*by, imag(x)*by) }
+
+func power(x complex128) float64 { return real(x)*real(x) + imag(x)*imag(x) }
+
+func energy(x []complex128) float64 {
+	var sum float64
+	for _, v := range x {
+		sum += power(v)
+	}
+	return sum
+}
+
+// peakPart returns the largest real or imaginary magnitude, or NaN if there is one.
+func peakPart(x []complex128) float64 {
+	var peak float64
+	for _, v := range x {
+		peak = max(peak, math.Abs(real(v)), math.Abs(imag(v)))
+	}
+	return peak
+}
+
+// argmax returns the index of the first largest value.
+func argmax(x []float64) int {
+	best, top := 0, x[0]
+	for i, v := range x {
+		if v > top {
+			best, top = i, v
+		}
+	}
+	return best
+}
+
+// turn returns exp(j2π·cycles).
+func turn(cycles float64) complex128 {
+	sin, cos := math.Sincos(2 * math.Pi * (cycles - math.Round(cycles)))
+	return complex(cos, sin)
+}
+
+// transpose sets dst to aᵀ and returns it.
+func transpose(dst *rmatrix, a rmatrix) rmatrix {
+	dst.Resize(a.Cols, a.Rows)
+	for i := range a.Rows {
+		for j, x := range a.Row(i) {
+			dst.Data[j*a.Rows+i] = x
+		}
+	}
+	return *dst
+}

@@ -1,0 +1,62 @@
+package estimator
+
+import (
+	"math"
+)
+
+// mmlRange is the |ε| up to which the paper vouches for MML.
+const mmlRange = 0.1
+
+// mmlTerms make up the cost ‖(I−P)(r − jε′s)‖², where P projects on the wide
+// basis, ε′ = ε(1+η), and s is the ramped block, sₙ = 2πn/N·rₙ.
+type mmlTerms struct {
+	fitted    float64 // rᴴPr
+	cross     float64 // Im sᴴ(I−P)r
+	curvature float64 // sᴴ(I−P)s
+}
+
+// peak returns the best ε′ and the block's energy less the paper's J3.
+func (t mmlTerms) peak() (offset, score float64) {
+	// A curvature at the level of rounding says nothing about ε.
+	if t.curvature > 1e-10 {
+		offset = t.cross / t.curvature
+	}
+	return offset, t.fitted + offset*t.cross
+}
+
+func (e *Estimator) searchMML() (epsilon, eta float64) {
+	p, s := e.plan, &e.search
+	// The block, then its ramped copy.
+	rx, size := e.block.Rows, len(e.block.Data)
+	s.ramped.Resize(2*rx, p.n)
+	copy(s.ramped.Data, e.block.Data)
+	step := 2 * math.Pi / float64(p.n)
+	for v := range rx {
+		ramped := s.ramped.Row(rx + v)
+		for i, x := range e.block.Row(v) {
+			ramped[i] = scale(x, step*float64(i))
+		}
+	}
+	rampedEnergy := energy(s.ramped.Data[size:])
+
+	exact := func(eta float64) (offset, score float64) {
+		e.wide.moveTo(eta)
+		// The rows are conjugates: rᴴQ, then sᴴQ.
+		both := e.wide.correlate(s.ramped, []float64{0}, e.wide.whitener()).Data
+		plain, ramped := both[:len(both)/2], both[len(both)/2:]
+		return mmlTerms{energy(plain), imag(dotConj(ramped, plain)), rampedEnergy - energy(ramped)}.peak()
+	}
+	score := func(eta float64) float64 {
+		_, score := exact(eta)
+		return score
+	}
+	if lags := p.lags(); lags != nil {
+		s.atNodes.Resize(1, len(p.sfo.nodes))
+		s.lags.mmlScores(s.atNodes.Data, lags, s.ramped, rampedEnergy)
+		eta = e.searchClock(s.atNodes, score)
+	} else {
+		eta = e.searchClock(e.scoreNodes(score), score)
+	}
+	offset, _ := exact(eta)
+	return offset / (1 + eta), eta
+}

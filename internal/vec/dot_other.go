@@ -1,0 +1,10 @@
+//go:build !amd64 || purego
+
+package vec
+
+var (
+	realProduct     = realProductGo
+	complexProduct  = complexProductGo
+	blendRows       = blendRowsGo
+	addConjProducts = addConjProductsGo
+)

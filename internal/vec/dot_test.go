@@ -1,0 +1,95 @@
+package vec
+
+import (
+	"math/cmplx"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// framedMatrix returns a random matrix inside a larger one, so that a kernel
+// that strays outside it changes Data.
+func framedMatrix[T float64 | complex128](rng *rand.Rand, rows, cols int) Matrix[T] {
+	m := NewMatrix[T](rows+2, cols+1+rng.IntN(9))
+	for i := range m.Data {
+		switch x := any(&m.Data[i]).(type) {
+		case *float64:
+			*x = rng.NormFloat64()
+		case *complex128:
+			*x = complex(rng.NormFloat64(), rng.NormFloat64())
+		}
+	}
+	return m.View(0, 1, rows, cols)
+}
+
+func checkMatrixTwins[T float64 | complex128](t *testing.T, name string, dst Matrix[T], kernel, twin func(Matrix[T])) {
+	t.Helper()
+	want := dst
+	want.Data = slices.Clone(dst.Data)
+	kernel(dst)
+	twin(want)
+	for i, x := range dst.Data {
+		var distance float64
+		switch d := any(x - want.Data[i]).(type) {
+		case float64:
+			distance = max(d, -d)
+		case complex128:
+			distance = cmplx.Abs(d)
+		}
+		if !(distance < 1e-12) {
+			t.Fatalf("%s, %d×%d: element %d is %v, want %v", name, dst.Rows, dst.Cols, i, x, want.Data[i])
+		}
+	}
+}
+
+func TestProductKernelsAgreeWithTheirTwins(t *testing.T) {
+	type cmatrix = Matrix[complex128]
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range 1000 {
+		rows, inner, cols := 1+rng.IntN(9), 1+rng.IntN(20), 1+rng.IntN(40)
+		x, y := framedMatrix[float64](rng, rows, inner), framedMatrix[float64](rng, inner, cols)
+		checkMatrixTwins(t, "Product", framedMatrix[float64](rng, rows, cols),
+			func(dst Matrix[float64]) { Product(dst, x, y) },
+			func(dst Matrix[float64]) { realProductGo(dst, x, y) })
+
+		a, tall := framedMatrix[complex128](rng, rows, inner), framedMatrix[complex128](rng, inner, rows)
+		b, table := framedMatrix[complex128](rng, inner, cols), framedMatrix[complex128](rng, inner+rows, cols)
+		out, first := framedMatrix[complex128](rng, rows, cols), rng.Perm(rows)
+		checkMatrixTwins(t, "ComplexProduct", out,
+			func(dst cmatrix) { ComplexProduct(dst, a, b) },
+			func(dst cmatrix) { complexProductGo(dst, a, b, false) })
+		checkMatrixTwins(t, "AdjointProduct", out,
+			func(dst cmatrix) { AdjointProduct(dst, tall, b) },
+			func(dst cmatrix) { complexProductGo(dst, tall, b, true) })
+		checkMatrixTwins(t, "BlendRows", out,
+			func(dst cmatrix) { BlendRows(dst, x, table, first) },
+			func(dst cmatrix) { blendRowsGo(dst, x, table, first) })
+		checkMatrixTwins(t, "AddConjProducts", out,
+			func(dst cmatrix) { AddConjProducts(dst.Row(0), b.Row(0), table.Row(0)) },
+			func(dst cmatrix) { addConjProductsGo(dst.Row(0), b.Row(0), table.Row(0)) })
+	}
+}
+
+func TestProductRefusesAShortMatrix(t *testing.T) {
+	defer func() {
+		if recover() == nil {
+			t.Error("no panic")
+		}
+	}()
+	Product(NewMatrix[float64](2, 2), NewMatrix[float64](2, 2), NewMatrix[float64](2, 2).View(1, 0, 2, 2))
+}
+
+func BenchmarkAdjointProduct(b *testing.B) {
+	a := framedMatrix[complex128](rand.New(rand.NewPCG(1, 2)), 128, 64)
+	dst := NewMatrix[complex128](64, 64)
+	b.Run("kernel", func(b *testing.B) {
+		for b.Loop() {
+			AdjointProduct(dst, a, a)
+		}
+	})
+	b.Run("go", func(b *testing.B) {
+		for b.Loop() {
+			complexProductGo(dst, a, a, true)
+		}
+	})
+}
