@@ -1,0 +1,137 @@
+package bench
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/hiltest/hiltest/radio"
+)
+
+// An end is what --tx or --rx names. The end "none" has no driver.
+type end struct {
+	role   string // "transmitter" or "receiver"
+	name   string // as the user gave it
+	driver *driver
+	arg    string // what follows the colon
+	device device // nil until opened
+}
+
+// A device is also a radio.Receiver, and a radio.Transmitter unless it is a recording.
+type device interface {
+	Info() radio.Info
+	io.Closer
+}
+
+// chooseEnds refuses what no radio could do, before any is opened.
+func chooseEnds(drivers []driver, txName, rxName string) (tx, rx end, err error) {
+	tx, rx = end{role: "transmitter", name: txName}, end{role: "receiver", name: rxName}
+	if err := rx.parse("--rx", drivers); err != nil {
+		return tx, rx, err
+	}
+	if strings.EqualFold(txName, "none") {
+		return tx, rx, nil
+	}
+	transmitters := slices.DeleteFunc(slices.Clone(drivers), func(d driver) bool { return d.kind == recording })
+	if err := tx.parse("--tx", transmitters, "none"); err != nil {
+		return tx, rx, err
+	}
+	switch {
+	case tx.is(simulated) && !rx.is(simulated):
+		// The default transmitter was left in place, and something else transmits.
+		tx.driver = nil
+	case tx.is(hardware) && !rx.is(hardware):
+		err = refusal("--rx %s cannot hear the real transmitter %s; name a real receiver, as `hiltest devices` lists them", rxName, txName)
+	}
+	return tx, rx, err
+}
+
+func (e *end) parse(flag string, drivers []driver, otherForms ...string) error {
+	name, arg, _ := strings.Cut(e.name, ":")
+	var forms []string
+	for _, d := range drivers {
+		forms = append(forms, d.form)
+		if !strings.EqualFold(name, d.name) {
+			continue
+		}
+		if d.kind == simulated && arg != "" || d.kind == recording && arg == "" {
+			return refusal("%s %s: write it as %s", flag, e.name, d.form)
+		}
+		e.driver, e.arg = &d, arg
+		return nil
+	}
+	return refusal("%s %q is not a radio; use one of %s (`hiltest devices` lists those plugged in)", flag, e.name, strings.Join(append(forms, otherForms...), ", "))
+}
+
+func (e *end) is(k kind) bool { return e.driver != nil && e.driver.kind == k }
+
+// openEnds opens the radios, or one radio for both ends.
+func openEnds(tx, rx *end, r request) error {
+	if tx.driver == nil {
+		return rx.open(r)
+	}
+	// A radio that is named goes first, or "any radio" might take it.
+	first, second := tx, rx
+	if tx.arg == "" {
+		first, second = rx, tx
+	}
+	if err := first.open(r); err != nil {
+		return err
+	}
+	err := radio.ErrAlreadyOpen
+	if !first.is(simulated) {
+		err = second.open(r)
+	}
+	if err == nil {
+		return nil
+	}
+	info := first.device.Info()
+	again := errors.Is(err, radio.ErrAlreadyOpen) && first.driver.name == second.driver.name
+	switch {
+	case again && info.FullDuplex:
+		second.device = first.device
+		return nil
+	case !info.FullDuplex && (again || second.names(info.Serial)):
+		return refusal("--tx %s and --rx %s are one %s, which is half duplex and cannot hear itself; use a second radio, or --tx none if something else transmits",
+			tx.name, rx.name, cmp.Or(info.Model, "radio"))
+	}
+	return err
+}
+
+var serialArg = regexp.MustCompile(`(?:^|serial=)([0-9a-f]+)(?:,|$)`)
+
+// names finds one radio named through two drivers, of which the second sees
+// only that it is busy.
+func (e *end) names(serial string) bool {
+	m := serialArg.FindStringSubmatch(strings.ToLower(e.arg))
+	return m != nil && strings.HasSuffix(strings.ToLower(serial), m[1])
+}
+
+func (e *end) open(r request) error {
+	d, err := e.driver.open(e.arg, r)
+	if err == nil {
+		e.device = d
+	}
+	return e.blame(err)
+}
+
+func (e *end) close() error {
+	if e.device == nil {
+		return nil
+	}
+	return e.blame(e.device.Close())
+}
+
+// blame names the end in a driver's error, and sorts it into refusal or failure.
+func (e *end) blame(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, radio.ErrUnsupported) || e.is(recording):
+		return refusal("%s: %w", e.role, err)
+	}
+	return failure("%s: %w", e.role, err)
+}
