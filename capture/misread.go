@@ -27,27 +27,29 @@ func (o *opener) sniff(t *track) error {
 		}
 		return fmt.Errorf("%s is empty: it holds no whole sample; check that the program that wrote it ran, and that the disk had room", t.in.name)
 	}
-	declared := t.format.value.encoding()
-	t.sniffer = sniff.New(declared, t.channels.value)
-	whole := int64(len(head)) > t.in.atMost(maxBytes)-t.frameBytes()
-	if enough := t.sniffer.Add(head[:int64(len(head))/t.frameBytes()*t.frameBytes()]); !enough && !whole {
-		t.sniffer = sniff.New(declared, t.channels.value)
-		return nil
-	}
-	if v := t.sniffer.Verdict(); v.Problem == sniff.Signedness && formatOf(v.Fits) != "" {
-		fits := formatOf(v.Fits)
+	sniffer := sniff.New(t.format.value.encoding(), t.channels.value)
+	enough := sniffer.Add(head[:len(head)-len(head)%int(t.frameBytes())])
+	v := sniffer.Verdict()
+	if fits := formatOf(v.Fits); v.Problem == sniff.Signedness && fits != "" {
 		o.notify("format_mismatch", "%s was read as %s, because its samples look like that and not like the %s that %s says; pass --format %[2]s to confirm", t.in.name, fits.Name(), t.format.value.Name(), t.format.from)
 		t.format = fact[Format]{fits, "the samples"}
-		t.sniffer = sniff.New(v.Fits, t.channels.value)
-		return nil
+		v, enough = sniff.Verdict{}, false
 	}
-	return t.refuseMisread()
+	if !enough {
+		t.sniffer = sniff.New(t.format.value.encoding(), t.channels.value)
+	}
+	return t.refusal(v)
 }
 
-// refuseMisread ends the sniffing, with an error if the samples do not fit.
-func (t *track) refuseMisread() error {
+// endSniffing judges the samples that Next has seen.
+func (t *track) endSniffing() error {
 	v := t.sniffer.Verdict()
 	t.sniffer = nil
+	return t.refusal(v)
+}
+
+// refusal returns an error if the samples do not fit their format.
+func (t *track) refusal(v sniff.Verdict) error {
 	switch fits := formatOf(v.Fits); {
 	case v.Problem == sniff.Text:
 		return fmt.Errorf("%s holds text, not binary samples; save them as cf32 or as a NumPy .npy file", t.in.name)

@@ -88,7 +88,7 @@ func (r *Reader) fill(b *Block, n int64) error {
 		if err != nil {
 			return err
 		}
-		if spareBytes > 0 {
+		if spareBytes > 0 && !t.in.cut {
 			r.notify("truncated", "%s ends %d bytes into a sample of %d, which was dropped: the file was cut, or its format, channel count or header size is not as stated", t.in.name, spareBytes, t.frameBytes())
 		}
 		if t.nonFinite > before {
@@ -123,7 +123,7 @@ func (r *Reader) finish() error {
 	for _, t := range r.tracks {
 		read := t.pos - r.info.FirstSample
 		if t.sniffer != nil {
-			if err := t.refuseMisread(); err != nil {
+			if err := t.endSniffing(); err != nil {
 				return err
 			}
 		}

@@ -145,7 +145,7 @@ func (t *track) read(p *part, n int64) (samples, spareBytes int64, err error) {
 	samples, spareBytes = int64(got)/t.frameBytes(), int64(got)%t.frameBytes()
 	p.data = p.data[:samples*t.frameBytes()]
 	if t.sniffer != nil && t.sniffer.Add(p.data) {
-		if err := t.refuseMisread(); err != nil {
+		if err := t.endSniffing(); err != nil {
 			return 0, 0, err
 		}
 	}

@@ -12,7 +12,7 @@ func floatEncoding(data []byte) (pcm.Encoding, bool) {
 	for _, e := range []pcm.Encoding{pcm.Float32, pcm.Float64} {
 		for _, e.BigEndian = range []bool{false, true} {
 			// Integers that stay near half scale look like floats wherever one starts reading.
-			if looksFloat(data, e) && !looksFloat(data[2:], e) {
+			if floatShare(data, e) > 0.97 && floatShare(data[2:], e) < 0.8 {
 				return e, true
 			}
 		}
@@ -20,9 +20,10 @@ func floatEncoding(data []byte) (pcm.Encoding, bool) {
 	return pcm.Encoding{}, false
 }
 
-// looksFloat reports whether I and Q both take both signs, and nearly always
-// have a magnitude that a signal could. Random bytes do so 28% of the time.
-func looksFloat(data []byte, e pcm.Encoding) bool {
+// floatShare returns how often I and Q have a magnitude that a signal could,
+// or 0 unless both take both signs. Random bytes give 0.28 as singles.
+func floatShare(data []byte, e pcm.Encoding) float64 {
+	share := 1.0
 	for part := range 2 {
 		var nonzero, positive, negative int
 		for at := part * e.Bytes; at+e.Bytes <= len(data); at += e.SampleBytes() {
@@ -36,11 +37,12 @@ func looksFloat(data []byte, e pcm.Encoding) bool {
 				negative++
 			}
 		}
-		if 100*(positive+negative) < 97*nonzero || min(positive, negative) < max(8, nonzero/20) {
-			return false
+		if min(positive, negative) < max(8, nonzero/20) {
+			return 0
 		}
+		share = min(share, float64(positive+negative)/float64(nonzero))
 	}
-	return true
+	return share
 }
 
 // tame reports whether floats e deserve belief although data looks like fits.

@@ -24,6 +24,9 @@ const near = 3.0 / 16
 // however hard it clips, once the clipped values themselves are left out, and a
 // tone never reaches the corners.
 func wrongSignedness(data []byte, e pcm.Encoding) bool {
+	if !wraps(data, e) {
+		return false
+	}
 	low, high := rails(data, e)
 	step := math.Ldexp(1, 1-8*e.Bytes)
 	atEdge := func(x float64) bool { return math.Abs(x) > 1-near && x != low && x != high }
@@ -56,6 +59,17 @@ func wrongSignedness(data []byte, e pcm.Encoding) bool {
 	}
 	clipsAtZero := min(below, above) > max(16, samples/200, beside/8)
 	return corner >= 16+4*middle && (quiet < corner || clipsAtZero) || clipsAtZero && 2*corner > middle
+}
+
+// wraps reports whether I or Q reaches both ends of the range. If neither does,
+// the two readings differ only by a DC offset.
+func wraps(data []byte, e pcm.Encoding) bool {
+	var least, most [2]float64
+	for n := range len(data) / e.Bytes {
+		x := e.Value(data[n*e.Bytes:])
+		least[n%2], most[n%2] = min(least[n%2], x), max(most[n%2], x)
+	}
+	return max(min(-least[0], most[0]), min(-least[1], most[1])) > 1-near
 }
 
 // rails returns the commonest values near each end of the range.
@@ -161,7 +175,7 @@ func lowBytesCarrySignal(data []byte, e pcm.Encoding) bool {
 func integerEncoding(data []byte) pcm.Encoding {
 	even, odd := lanes(data)
 	switch {
-	case even.spread() > 1.25*odd.spread() && odd.spread() > 0, even.spread() == 0:
+	case even.spread() > 1.25*odd.spread(), even.spread() == 0:
 		return pcm.Int16
 	case odd.spread() > 1.25*even.spread():
 		return pcm.Encoding{Kind: pcm.Signed, Bytes: 2, BigEndian: true}

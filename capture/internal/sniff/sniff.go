@@ -103,8 +103,8 @@ func (s *Sniffer) Verdict() Verdict {
 	switch {
 	case e.Kind == pcm.Float && wildFloats(data, e):
 		return Verdict{WrongType, integerEncoding(data), "as floats, many are NaN or absurdly large or small"}
-	case e.Bytes == 1 && holdsWords(data):
-		return Verdict{WrongType, pcm.Int16, "every other byte looks like the low half of a 16-bit number"}
+	case e.Bytes == 1 && (holdsWords(data) || holdsWords(data[1:])):
+		return Verdict{WrongType, integerEncoding(data), "every other byte looks like the low half of a 16-bit number"}
 	case e.Bytes == 2 && lowBytesCarrySignal(data, e):
 		if fits := integerEncoding(data); fits != e {
 			return Verdict{WrongType, fits, "their low bytes vary as high bytes do"}
@@ -157,17 +157,17 @@ func realOnly(data []byte, e pcm.Encoding, frame int) string {
 		spanI, spanQ = max(spanI, math.Abs(real(d))), max(spanQ, math.Abs(imag(d)))
 		spanDifference = max(spanDifference, math.Abs(real(d)-imag(d)))
 	}
-	// A signal of a few codes can leave one part constant by chance.
-	floor := 0.0
+	// One part can also be constant if the signal spans a few codes, or if it clips.
+	floor, clips := 0.0, math.Inf(1)
 	if e.Kind != pcm.Float {
-		floor = math.Ldexp(4, 1-8*e.Bytes)
+		floor, clips = math.Ldexp(4, 1-8*e.Bytes), 0.99
 	}
 	switch span := max(spanI, spanQ); {
 	case !(span > floor) || math.IsInf(span, 0):
 		return ""
-	case spanQ <= 1e-12*span:
+	case spanQ <= 1e-12*span && math.Abs(imag(first)) < clips:
 		return "Q never changes"
-	case spanI <= 1e-12*span:
+	case spanI <= 1e-12*span && math.Abs(real(first)) < clips:
 		return "I never changes"
 	case spanDifference <= 1e-12*span:
 		return "I equals Q"
