@@ -15,6 +15,8 @@ type Block struct {
 	// CRLB is nil where the block holds too little to have a bound.
 	CRLB  *BlockBounds `json:"crlb"`
 	Flags []string     `json:"flags,omitempty"`
+	// TxGainDB is the step of a sweep that the block belongs to.
+	TxGainDB *float64 `json:"tx_gain_db,omitempty"`
 }
 
 // BlockBounds are variances at a block's estimates; wc and woc are with and

@@ -2,13 +2,11 @@ package track
 
 import (
 	"math"
-	"runtime"
-	"sync"
-	"sync/atomic"
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/dsp/fourier"
 
+	"github.com/hiltest/hiltest/internal/parallel"
 	"github.com/hiltest/hiltest/internal/stream"
 	"github.com/hiltest/hiltest/internal/vec"
 )
@@ -100,7 +98,7 @@ type folder struct {
 }
 
 func newFolders(w *stream.Window, period int) []*folder {
-	folders := make([]*folder, min(runtime.GOMAXPROCS(0), 16))
+	folders := make([]*folder, parallel.Workers())
 	for i := range folders {
 		folders[i] = &folder{
 			window: w, period: period, fft: fourier.NewCmplxFFT(period),
@@ -149,19 +147,7 @@ func (f *folder) unitLines(samples []complex64) []complex128 {
 	return lines
 }
 
-// onAllCores calls do for each i below n. Every call writes only its own result,
-// so nothing depends on the number of cores.
+// onAllCores calls do for each i below n. A core is worth waking for a few folds.
 func (t *tracker) onAllCores(n int, do func(f *folder, i int)) {
-	var next atomic.Int64
-	work := func(f *folder) {
-		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-			do(f, i)
-		}
-	}
-	var others sync.WaitGroup
-	for _, f := range t.folders[1:max(1, min(n/4, len(t.folders)))] {
-		others.Go(func() { work(f) })
-	}
-	work(t.folders[0])
-	others.Wait()
+	parallel.For(min(len(t.folders), n/4), n, func(worker, i int) { do(t.folders[worker], i) })
 }

@@ -1,0 +1,62 @@
+package analysis
+
+import (
+	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hiltest/hiltest/internal/summary"
+	"github.com/hiltest/hiltest/waveform"
+)
+
+// The impulse response is drawn at this many points a sample, over these delays.
+const (
+	impulseOversampling   = 4
+	firstDelay, lastDelay = -5, 20
+	impulseFloorDB        = -60
+)
+
+// channelResponses prepares the plots of response, [rx][tx][FFT bin], on the
+// subcarriers that carry pilots.
+func channelResponses(response [][][]complex128, w *waveform.Waveform, rateHz float64) []summary.ChannelResponse {
+	n, pilots := w.Subcarriers(), w.Pilots()
+	size := n * impulseOversampling
+	fft := fourier.NewCmplxFFT(size)
+	var pairs []summary.ChannelResponse
+	impulsePeak, frequencyPeak := math.Inf(-1), math.Inf(-1)
+	for v, rows := range response {
+		for u, h := range rows {
+			pair := summary.ChannelResponse{Tx: u, Rx: v}
+			var used []int
+			for k := -n / 2; k < (n+1)/2; k++ {
+				if pilots[u][(k+n)%n] != 0 {
+					used = append(used, k)
+				}
+			}
+			// A Hann taper keeps the band's edges from ringing like echoes.
+			tapered := make([]complex128, size)
+			for _, k := range used {
+				taper := math.Sin(math.Pi * float64(k-used[0]+1) / float64(used[len(used)-1]-used[0]+2))
+				tapered[(k+size)%size] = h[(k+n)%n] * complex(taper*taper, 0)
+				pair.OffsetHz = append(pair.OffsetHz, float64(k)*rateHz/float64(n))
+				pair.FrequencyDB = append(pair.FrequencyDB, decibels(cmplx.Abs(h[(k+n)%n])))
+			}
+			impulse := fft.Sequence(tapered, tapered)
+			for i := firstDelay * impulseOversampling; i <= lastDelay*impulseOversampling; i++ {
+				pair.DelayS = append(pair.DelayS, float64(i)/impulseOversampling/rateHz)
+				pair.ImpulseDB = append(pair.ImpulseDB, decibels(cmplx.Abs(impulse[(i+size)%size])))
+			}
+			impulsePeak, frequencyPeak = max(impulsePeak, floats.Max(pair.ImpulseDB)), max(frequencyPeak, floats.Max(pair.FrequencyDB))
+			pairs = append(pairs, pair)
+		}
+	}
+	for _, pair := range pairs {
+		floats.AddConst(-frequencyPeak, pair.FrequencyDB)
+		for i, db := range pair.ImpulseDB {
+			pair.ImpulseDB[i] = max(db-impulsePeak, impulseFloorDB)
+		}
+	}
+	return pairs
+}

@@ -1,0 +1,106 @@
+package analysis
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/hiltest/hiltest/estimator"
+	"github.com/hiltest/hiltest/internal/offset"
+	"github.com/hiltest/hiltest/internal/summary"
+	"github.com/hiltest/hiltest/internal/track"
+)
+
+const (
+	// highestCarrierHz sets the search range where the frequency is unknown.
+	highestCarrierHz = 6e9
+	// maxKeptSamples bounds the memory of the single blocks that wait for the
+	// whole-capture value.
+	maxKeptSamples = 1 << 21
+	// coarseStep is the resolution, in subcarrier spacings, of the offset taken
+	// off single blocks. It leaves MML inside its range; taking off all would put
+	// the truth on a grid point and fake an error below the bound.
+	coarseStep = 0.05
+)
+
+func (m *measurement) measureTraining() error {
+	c := m.estimatorConfig()
+	n := m.Waveform.Subcarriers()
+	// The strongest path goes mid-prefix, furthest from the neighbouring blocks,
+	// provided that θ, a few taps earlier, lies inside its range.
+	lead := c.Taps / 3
+	delay := min(max(m.Waveform.Prefix()/2-2, c.TimingMin+lead+1), (c.TimingMin+c.TimingMax)/2+lead+1, c.TimingMax+c.Taps-1)
+
+	recorder := m.newRecorder()
+	result, err := track.Track(m.window, track.Config{
+		Waveform: m.Waveform, SampleRateHz: m.rateHz, GiveUpS: m.GiveUpS,
+		MaxOffsetHz: m.Config.Estimator.MaxOffsetPPM * 1e-6 * cmp.Or(m.CarrierHz(), highestCarrierHz),
+		Blocks:      min(m.Config.Estimator.SingleBlocks, maxKeptSamples/n/m.Channels), BlockDelay: delay,
+	}, recorder.Add)
+	var estimate offset.Estimate
+	if err == nil {
+		estimate, err = recorder.Finish()
+	}
+	if errors.Is(err, offset.ErrNoSignal) && m.rateHz != m.RateHz {
+		return fmt.Errorf("%w. The waveform was taken to be sent at %.6g MS/s; if it was not, pass --tx-rate", err, m.rateHz/1e6)
+	}
+	if err != nil {
+		return err
+	}
+	m.Summary.Blocks = result.Periods
+	m.setOffsets(estimate)
+	m.setGaps(result.Gaps)
+	m.Plots.Channels = channelResponses(result.Response, m.Waveform, m.rateHz)
+	m.warnOfReceiver(result)
+	m.warnOfWeakSignal()
+	if c.Model == estimator.Paper {
+		m.warn("paper_model", `Single blocks were estimated with the paper's subcarrier numbering, which misreads the sample clock of a real signal. `+
+			`The whole-capture result is not affected. Set estimator.model = "physical".`)
+	}
+	m.Summary.Timing = &summary.Timing{ErrorSamples: delay, ArrivalSample: m.recorded(result.ArrivalSample)}
+	return m.scoreBlocks(c, result.Blocks, estimate)
+}
+
+// scoreBlocks estimates each block alone and takes the whole capture as the truth.
+func (m *measurement) scoreBlocks(c estimator.Config, kept []track.Block, whole offset.Estimate) error {
+	if len(kept) == 0 {
+		return nil
+	}
+	spacingHz := m.rateHz / float64(m.Waveform.Subcarriers())
+	step := min(coarseStep, max((c.CFO.Max-c.CFO.Min)/4, 1e-9))
+	blocks := make([]block, len(kept))
+	for i, k := range kept {
+		b := block{sample: k.Sample, coarse: math.Round(k.CarrierHz/spacingHz/step)*step - (c.CFO.Min+c.CFO.Max)/2}
+		for _, x := range k.Samples {
+			row := make([]complex128, len(x))
+			for n, y := range x {
+				row[n] = complex128(y) * cmplx.Rect(1, -2*math.Pi*b.coarse*float64(n)/float64(len(x)))
+			}
+			b.samples = append(b.samples, row)
+		}
+		blocks[i] = b
+	}
+
+	log, err := m.newBlockLog(c)
+	if err != nil {
+		return err
+	}
+	eta := whole.SFOPPM.Value * 1e-6
+	score := m.newScore()
+	var thetas []int
+	err = log.add(blocks, func(b block, line *summary.Block, flags estimator.Flags) {
+		// The model's carrier turns at ε(1+η), but what was taken off did not.
+		score.add(line, flags, b.coarse+(whole.CFOHz.Value/spacingHz-b.coarse)/(1+eta), eta)
+		thetas = append(thetas, line.Theta)
+	})
+	if len(thetas) > 0 {
+		slices.Sort(thetas)
+		m.Summary.Timing.ErrorSamples = thetas[len(thetas)/2]
+	}
+	score.finish()
+	m.warnOfFlags(log, 0.5)
+	return err
+}

@@ -1,0 +1,81 @@
+package analysis
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/hiltest/hiltest/internal/track"
+)
+
+const (
+	weakSNRdB, goodSNRdB = 10, 20
+	// A level below faintSteps of the converter loses to quantisation; goodLevel,
+	// in full scales, leaves room for peaks.
+	faintSteps, goodLevel = 2, 0.15
+	// headroomSigmas is where the rails should lie for clipping to be rare.
+	headroomSigmas = 4
+	grossDC        = 0.25
+	grossImage     = 0.1
+	steadyPPM      = 0.5
+)
+
+// warnOfLevels returns its advice too, since it may explain a missing signal.
+func (m *measurement) warnOfLevels(levels *monitor) (advice string) {
+	level, step := levels.rms(), converterStep(m.Format)
+	switch share := levels.clipped(); {
+	case share > 0:
+		m.Clipped = true
+		sigmas := max(distuv.UnitNormal.Quantile(1-share/2), 0.1)
+		advice = fmt.Sprintf("The receiver clips on %.2g %% of its samples, which adds noise and spoils single blocks. "+
+			"Lower --rx-gain, or else --tx-gain, by about %.0f dB.", 100*share, max(3, decibels(headroomSigmas/sigmas)))
+		m.warn("clipping", advice)
+	case levels.weight > 0 && level == 0:
+		advice = "Every sample is the same."
+	case levels.weight > 0 && level < faintSteps*step:
+		advice = fmt.Sprintf("The samples span only %.1f steps of the converter (rms). Raise --rx-gain by about %.0f dB.", level/step, decibels(goodLevel/level))
+		m.warn("low_level", advice)
+	}
+	return advice
+}
+
+func (m *measurement) warnOfWeakSignal() {
+	if snr := *m.Summary.SNRdB; snr < weakSNRdB {
+		m.warn("weak_signal", fmt.Sprintf("The SNR is %.1f dB. The uncertainties allow for that; to narrow them, "+
+			"raise --tx-gain, or take out attenuation, by about %.0f dB.", snr, goodSNRdB-snr))
+	}
+}
+
+func (m *measurement) warnOfInversion(inverted bool) {
+	if inverted {
+		m.warn("spectrum_inverted", "The spectrum is inverted: I and Q are swapped, or Q is negated. That was undone, taking the receiver "+
+			"or the file to be the cause; if it is the transmitter, the carrier's sign is the opposite. Swap I and Q at the source.")
+	}
+}
+
+func (m *measurement) warnOfReceiver(r track.Result) {
+	m.warnOfInversion(r.Inverted)
+	if r.Ambiguous {
+		m.warn("ambiguous_carrier", "These pilots fit almost as well at another carrier offset, so the carrier may be wrong by whole lines "+
+			"of the spectrum. Trust it only if the sample clock agrees, or use random pilots such as the built-in ones.")
+	}
+	if r.ToneHz != nil {
+		m.warn("interference", fmt.Sprintf("A tone about %.0f kHz from the carrier stands above the noise. The whole-capture result leaves it out, "+
+			"but single blocks suffer. Try another frequency, or shield the link.", *r.ToneHz/1e3))
+	}
+	if r.DC > grossDC {
+		m.warn("dc_offset", fmt.Sprintf("The receiver's DC offset is %.0f %% of full scale. It was taken out, but costs headroom. "+
+			"Lower the baseband gain, or switch on the radio's DC correction.", 100*r.DC))
+	}
+	if r.Image > grossImage {
+		m.warn("iq_imbalance", fmt.Sprintf("The receiver's image is only %.0f dB below the signal. It was taken out here; "+
+			"other programs will need the radio's IQ balance calibrated.", -decibels(r.Image)))
+	}
+	if carrierHz := m.CarrierHz(); carrierHz != 0 && r.StepHz/carrierHz*1e6 > steadyPPM {
+		m.warn("frequency_step", fmt.Sprintf("The carrier differs by %.3g ppm across a gap, so the mean may describe neither side. "+
+			"Measure each apart with --start and --duration.", r.StepHz/carrierHz*1e6))
+	}
+}
+
+func decibels(amplitude float64) float64 { return 20 * math.Log10(amplitude) }
