@@ -24,8 +24,6 @@ var namePatterns = []struct {
 	{regexp.MustCompile(`(?i)\d{8}_\d{6}Z?_(?P<freq>\d+)(?P<unit>k?)Hz(?:[^a-z0-9]|$)`), "", ""},
 	// SDR++: baseband_915000000Hz_03-04-05_02-01-2026.wav
 	{regexp.MustCompile(`(?i)baseband_(?P<freq>\d+)Hz_`), "", ""},
-	// osmocom_fft: name-f9.150000e+08-s2.000000e+06-t20260102030405.cfile
-	{regexp.MustCompile(`(?i)-f(?P<freq>\d\.\d+e\+\d\d)-s(?P<rate>\d\.\d+e\+\d\d)-t\d`), "", ""},
 }
 
 // learnFromName fills in what the file's own header or metadata left unknown.

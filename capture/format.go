@@ -36,7 +36,7 @@ var formats = []struct {
 	{CF64, pcm.Float64, []string{"cf64", "fc64", "complex128"}},
 	{"cu16_le", pcm.Encoding{Kind: pcm.Unsigned, Bytes: 2}, []string{"cu16", "complex32u"}},
 	{"ci24_le", pcm.Encoding{Kind: pcm.Signed, Bytes: 3}, []string{"cs24"}},
-	{"ci32_le", pcm.Encoding{Kind: pcm.Signed, Bytes: 4}, []string{"cs32", "sc32", "ci32"}},
+	{"ci32_le", pcm.Int32, []string{"cs32", "sc32", "ci32", "c32"}},
 	{"cu32_le", pcm.Encoding{Kind: pcm.Unsigned, Bytes: 4}, []string{"cu32"}},
 	{"ci16_be", pcm.Encoding{Kind: pcm.Signed, Bytes: 2, BigEndian: true}, nil},
 	{"cu16_be", pcm.Encoding{Kind: pcm.Unsigned, Bytes: 2, BigEndian: true}, nil},

@@ -124,8 +124,11 @@ func TestSDRangel(t *testing.T) {
 	for _, x := range left {
 		wide = append(wide, pack(int32(math.Round(real(x)*(1<<23))), int32(math.Round(imag(x)*(1<<23))))...)
 	}
-	files{"16.sdriq": sdriq(16, encode(CS16, left)), "24.sdriq": sdriq(24, wide)}.enter(t)
-	for _, name := range []string{"16.sdriq", "24.sdriq"} {
+	files{
+		"16.sdriq": sdriq(16, encode(CS16, left)), "24.sdriq": sdriq(24, wide),
+		"a.sigmf-data": wide, "a.sigmf-meta": meta("ci32_le", `, "sdrangel:rx_bits": 24, "core:sample_rate": 1e6`, `"core:frequency": 5.8e9, "sdrangel:sample_rate": 2e6`),
+	}.enter(t)
+	for _, name := range []string{"16.sdriq", "24.sdriq", "a.sigmf-meta"} {
 		p := mustPlay(t, Options{}, name)
 		p.want(t, "", left)
 		p.wantTuning(t, 2e6, 5800e6)

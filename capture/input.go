@@ -1,12 +1,16 @@
 package capture
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"hash"
 	"io"
 	"os"
 )
+
+// le is the byte order of every binary header.
+var le = binary.LittleEndian
 
 // An input is a run of bytes that is read once, front to back, with a look
 // ahead. It hides whether they come from a file, a pipe or an archive.

@@ -25,14 +25,11 @@ func Open(paths []string, o Options) (*Reader, error) {
 }
 
 func (o Options) check(paths []string) error {
-	stdin := slices.Index(paths, "-")
 	switch {
 	case len(paths) == 0:
 		return errors.New("no recording given; name a file, or - for standard input")
 	case len(paths) > maxChannels:
 		return fmt.Errorf("%d files: give one per antenna, at most %d", len(paths), maxChannels)
-	case stdin >= 0 && slices.Contains(paths[stdin+1:], "-"):
-		return errors.New("standard input is given twice; interleave the antennas and pass --channels")
 	case o.Format != "" && o.Format.SampleBytes() == 0:
 		return fmt.Errorf("sample format %q unknown; use %s", o.Format, formatChoices)
 	case o.Channels < 0 || o.Channels > maxChannels:
@@ -63,7 +60,14 @@ type opener struct {
 }
 
 func (o *opener) open(paths []string) error {
-	for _, path := range paths {
+	for i, path := range paths {
+		// A shell pattern such as take1.* names one recording by both its files.
+		if hasExt(path, dataExt) && slices.ContainsFunc(paths, func(p string) bool { return hasExt(p, metaExt) && stem(p) == stem(path) }) {
+			continue
+		}
+		if slices.Contains(paths[:i], path) {
+			return fmt.Errorf("%s is given twice; name one file per antenna, or interleave the antennas and pass --channels", path)
+		}
 		tracks, err := o.openPath(path)
 		if err != nil {
 			return err

@@ -32,13 +32,12 @@ func TestFileNames(t *testing.T) {
 		format         Format
 		rateHz, freqHz float64
 	}{
-		"gqrx_20260102_030405_915000000_2000000_fc.raw":          {CF32, 2e6, 915e6},
-		"g001_433.92M_250k.cu8":                                  {CU8, 250e3, 433.92e6},
-		"G017_868.3M_1024K.CS16":                                 {CS16, 1024e3, 868.3e6},
-		"name-f2.430000e+09-s8.000000e+06-t20260102030405.cfile": {CF32, 8e6, 2.43e9},
-		"take.FC32":           {CF32, 0, 0},
-		"cable_10m_100k2.sc8": {CS8, 0, 0},
-		"tone_100kHz.sc16":    {CS16, 0, 0},
+		"gqrx_20260102_030405_915000000_2000000_fc.raw": {CF32, 2e6, 915e6},
+		"g001_433.92M_250k.cu8":                         {CU8, 250e3, 433.92e6},
+		"G017_868.3M_1024K.CS16":                        {CS16, 1024e3, 868.3e6},
+		"take.FC32":                                     {CF32, 0, 0},
+		"cable_10m_100k2.sc8":                           {CS8, 0, 0},
+		"tone_100kHz.sc16":                              {CS16, 0, 0},
 	} {
 		files{name: encode(want.format, left)}.enter(t)
 		p := mustPlay(t, Options{}, name)
@@ -135,7 +134,7 @@ func TestRawRefusals(t *testing.T) {
 	wantRefusal(t, "leaves no samples", Options{SkipBytes: 1 << 62}, "a.cs8")
 	wantRefusal(t, "1 to 16", Options{Channels: 1 << 30}, "a.cs8")
 	wantRefusal(t, "sample rate", Options{SampleRateHz: math.NaN()}, "a.cs8")
-	wantRefusal(t, "twice", Options{}, "-", "-")
+	wantRefusal(t, "twice", Options{}, "a.cs8", "a.cs8")
 	wantRefusal(t, "no recording", Options{})
 }
 

@@ -50,10 +50,12 @@ func (r *Reader) Close() error {
 	return errors.Join(errs...)
 }
 
-// Next fills b with at least one and at most maxSamples samples of each channel,
-// reusing its memory. There are fewer only before a gap, a retune, a header
-// inside the data, or the end. After the last sample it returns io.EOF.
-// Samples that are NaN or infinite become 0.
+const maxBlockSamples = 1 << 22
+
+// Next fills b with maxSamples samples of each channel, up to 2²², reusing its
+// memory. There are fewer, but at least one, before the end and before each
+// SigMF capture segment, which is where gaps and retunes lie. After the last
+// sample it returns io.EOF. Samples that are NaN or infinite become 0.
 func (r *Reader) Next(b *Block, maxSamples int) error {
 	if maxSamples < 1 {
 		return fmt.Errorf("capture: a block of %d samples was asked for", maxSamples)
@@ -70,7 +72,7 @@ func (r *Reader) Next(b *Block, maxSamples int) error {
 
 // fill leaves b empty at the end of the recording.
 func (r *Reader) fill(b *Block, n int64) error {
-	n = min(n, r.left)
+	n = min(n, r.left, maxBlockSamples)
 	for _, t := range r.tracks {
 		run, err := t.enter()
 		if err != nil {
@@ -81,7 +83,7 @@ func (r *Reader) fill(b *Block, n int64) error {
 	first := r.tracks[0]
 	b.Gap, b.Lost, b.CenterFreqHz = first.current.gap, first.current.lost, first.tuningHz()
 	b.parts = slices.Grow(b.parts[:0], len(r.tracks))[:len(r.tracks)]
-	shortest, longest := n, int64(0)
+	start, shortest, longest := first.pos, n, int64(0)
 	for i, t := range r.tracks {
 		before := t.nonFinite
 		got, spareBytes, err := t.read(&b.parts[i], n)
@@ -99,7 +101,7 @@ func (r *Reader) fill(b *Block, n int64) error {
 	b.samples = int(shortest)
 	r.left -= shortest
 	if shortest < longest {
-		r.notify("truncated", "the antennas' files differ in length, so only the %d samples that all have were read; check that they are from one recording", first.pos-int64(len(b.parts[0].data))/first.frameBytes()+shortest)
+		r.notify("truncated", "the antennas' files differ in length, so only the %d samples that all have were read; check that they are from one recording", start+shortest)
 		r.left = 0
 	}
 	return nil

@@ -12,6 +12,9 @@ const (
 	fromSDRiq        = "the SDRangel header"
 )
 
+// sdrangelGain brings 24 bits at the bottom of a 32-bit word to full scale.
+const sdrangelGain = 1 << (32 - 24)
+
 func isSDRiq(head []byte) bool {
 	return len(head) >= sdriqHeaderBytes && crc32.ChecksumIEEE(head[:28]) == le.Uint32(head[28:])
 }
@@ -29,7 +32,7 @@ func openSDRiq(_ *opener, s source) ([]*track, error) {
 		t.format.fallBack(CS16, fromSDRiq)
 	default:
 		t.format.fallBack("ci32_le", fromSDRiq)
-		t.gain = 1 << (32 - 24)
+		t.gain = sdrangelGain
 	}
 	t.rate.fallBack(float64(le.Uint32(head)), fromSDRiq)
 	t.freq.fallBack(float64(le.Uint64(head[4:])), fromSDRiq)

@@ -126,14 +126,21 @@ func (o *opener) sigmfTrack(d *document, data *input) ([]*track, error) {
 	}
 	t := &track{in: data, container: "SigMF", setup: g.Setup, trailingBytes: int64(g.TrailingBytes)}
 	t.format.fallBack(format, fromSigMF)
-	t.rate.fallBack(float64(g.SampleRate), fromSigMF)
+	if g.SDRangelBits == 24 && format == "ci32_le" {
+		t.gain = sdrangelGain
+	}
+	rateHz, err := d.rateHz()
+	if err != nil {
+		return nil, err
+	}
+	t.rate.fallBack(rateHz, fromSigMF)
 	if g.Channels != nil {
 		t.channels.fallBack(d.channels(), fromSigMF)
 	}
 	if t.waveform, err = d.waveform(); err != nil {
 		return nil, err
 	}
-	if t.segments, err = d.segments(); err != nil {
+	if t.segments, err = d.segments(rateHz); err != nil {
 		return nil, err
 	}
 	if t.trailingBytes > 0 {

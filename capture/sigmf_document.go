@@ -48,6 +48,7 @@ type global struct {
 	TrailingBytes count           `json:"core:trailing_bytes,omitempty"`
 	SHA512        string          `json:"core:sha512,omitempty"`
 	Extensions    extensionList   `json:"core:extensions,omitempty"`
+	SDRangelBits  count           `json:"sdrangel:rx_bits,omitempty"`
 	Setup         json.RawMessage `json:"hiltest:setup,omitempty"`
 	Waveform      json.RawMessage `json:"hiltest:waveform,omitempty"`
 }
@@ -59,12 +60,13 @@ type extension struct {
 }
 
 type captureEntry struct {
-	SampleStart count  `json:"core:sample_start"`
-	GlobalIndex *count `json:"core:global_index,omitempty"`
-	Frequency   number `json:"core:frequency,omitempty"`
-	HeaderBytes count  `json:"core:header_bytes,omitempty"`
-	Datetime    remark `json:"core:datetime,omitempty"`
-	Gap         bool   `json:"hiltest:gap,omitempty"`
+	SampleStart  count  `json:"core:sample_start"`
+	GlobalIndex  *count `json:"core:global_index,omitempty"`
+	Frequency    number `json:"core:frequency,omitempty"`
+	HeaderBytes  count  `json:"core:header_bytes,omitempty"`
+	Datetime     remark `json:"core:datetime,omitempty"`
+	SDRangelRate number `json:"sdrangel:sample_rate,omitempty"`
+	Gap          bool   `json:"hiltest:gap,omitempty"`
 }
 
 func parseDocument(name string, data []byte) (*document, error) {
@@ -115,6 +117,19 @@ func (d *document) format() (Format, error) {
 		return "", fmt.Errorf("%s: core:datatype: %w", d.name, err)
 	}
 	return f, nil
+}
+
+// rateHz allows for SDRangel, which gives each capture a rate of its own.
+func (d *document) rateHz() (float64, error) {
+	rate := d.Global.SampleRate
+	for i, c := range d.Captures {
+		own := cmp.Or(c.SDRangelRate, d.Global.SampleRate, rate)
+		if i > 0 && own != rate {
+			return 0, fmt.Errorf("%s: the sample rate changes at sample %d; record each rate in a file of its own", d.name, c.SampleStart)
+		}
+		rate = own
+	}
+	return float64(rate), nil
 }
 
 func (d *document) channels() int {

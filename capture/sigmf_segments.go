@@ -8,7 +8,7 @@ import (
 )
 
 // segments turns the captures into positions in the dataset. The first starts at 0.
-func (d *document) segments() ([]segment, error) {
+func (d *document) segments(rateHz float64) ([]segment, error) {
 	if len(d.Captures) == 0 {
 		return nil, nil
 	}
@@ -38,7 +38,7 @@ func (d *document) segments() ([]segment, error) {
 			}
 			ahead = now
 		case i > 0:
-			s.gap = timeJumps(d.Captures[i-1], c, float64(d.Global.SampleRate))
+			s.gap = timeJumps(d.Captures[i-1], c, rateHz)
 		}
 		if c.Gap {
 			s.gap, s.lost = true, 0

@@ -47,6 +47,7 @@ func TestSigMFGoesByAnyName(t *testing.T) {
 		p.want(t, "", left)
 		p.wantTuning(t, 2e6, 915e6)
 	}
+	mustPlay(t, Options{}, "B.SIGMF-DATA", "B.SIGMF-META").want(t, "", left)
 }
 
 func TestSigMFHeadersTrailerAndChecksum(t *testing.T) {
@@ -103,6 +104,7 @@ func TestSigMFRefusals(t *testing.T) {
 		"--rate":                 meta(CS8, `, "core:sample_rate": -1`),
 		"1 to 16":                meta(CS8, `, "core:num_channels": 1e9`),
 		"core:header_bytes":      meta(CS8, "", `"core:header_bytes": -1`),
+		"rate changes":           meta(CS8, "", `"core:sample_start": 0`, `"core:sample_start": 4, "sdrangel:sample_rate": 1e6`),
 		"sort the captures":      meta(CS8, "", `"core:sample_start": 5`, `"core:sample_start": 4`),
 		"100000 capture":         meta(CS8, "", make([]string, maxCaptures+1)...),
 		"core:trailing_bytes":    meta(CS8, `, "core:trailing_bytes": 1e6`),

@@ -2,7 +2,6 @@ package capture
 
 import (
 	"bytes"
-	"encoding/binary"
 	"fmt"
 	"math"
 	"regexp"
@@ -18,8 +17,6 @@ const (
 	// maxChunkBytes is the most that is read of a chunk other than the samples.
 	maxChunkBytes = 64 << 10
 )
-
-var le = binary.LittleEndian
 
 func isWAV(head []byte) bool {
 	if len(head) < 12 || string(head[8:12]) != "WAVE" {

@@ -11,6 +11,8 @@ import (
 	"github.com/hiltest/hiltest/internal/vec"
 )
 
+var le = binary.LittleEndian
+
 // Kind is a way to store a number, named by its letter in a SigMF datatype.
 type Kind byte
 
@@ -33,6 +35,7 @@ var (
 	Int8    = Encoding{Kind: Signed, Bytes: 1}
 	Uint8   = Encoding{Kind: Unsigned, Bytes: 1}
 	Int16   = Encoding{Kind: Signed, Bytes: 2}
+	Int32   = Encoding{Kind: Signed, Bytes: 4}
 	Float32 = Encoding{Kind: Float, Bytes: 4}
 	Float64 = Encoding{Kind: Float, Bytes: 8}
 )
@@ -47,13 +50,13 @@ func (e Encoding) Word(src []byte) uint64 {
 	case 1:
 		return uint64(src[0])
 	case 2:
-		w = uint64(binary.LittleEndian.Uint16(src))
+		w = uint64(le.Uint16(src))
 	case 3:
-		w = uint64(binary.LittleEndian.Uint16(src)) | uint64(src[2])<<16
+		w = uint64(le.Uint16(src)) | uint64(src[2])<<16
 	case 4:
-		w = uint64(binary.LittleEndian.Uint32(src))
+		w = uint64(le.Uint32(src))
 	default:
-		w = binary.LittleEndian.Uint64(src)
+		w = le.Uint64(src)
 	}
 	if e.BigEndian {
 		return bits.ReverseBytes64(w) >> (64 - 8*e.Bytes)
@@ -91,6 +94,16 @@ func (e Encoding) Decode(dst []complex64, src []byte) {
 		vec.FromInt16(dst, src)
 	case Float32:
 		vec.FromFloat32(dst, src)
+	case Float64:
+		for i := range dst {
+			pair := src[16*i:][:16]
+			dst[i] = complex64(complex(math.Float64frombits(le.Uint64(pair)), math.Float64frombits(le.Uint64(pair[8:]))))
+		}
+	case Int32:
+		for i := range dst {
+			pair := le.Uint64(src[8*i:])
+			dst[i] = complex(float32(int32(pair))*0x1p-31, float32(int32(pair>>32))*0x1p-31)
+		}
 	default:
 		for i := range dst {
 			dst[i] = complex64(e.Sample(src[i*e.SampleBytes():]))
@@ -117,7 +130,7 @@ func (e Encoding) Encode(dst []byte, src []complex64) {
 
 func (e Encoding) put(dst []byte, x float32) {
 	var word [8]byte
-	binary.LittleEndian.PutUint64(word[:], e.code(x))
+	le.PutUint64(word[:], e.code(x))
 	if e.BigEndian {
 		slices.Reverse(word[:e.Bytes])
 	}
@@ -164,7 +177,6 @@ func (e Encoding) Scrub(data []byte) (zeroed int) {
 // carries into the sign's place when 65 is added.
 func anyHuge32(data []byte) bool {
 	const exponents, lift, signs = 0x7f8000007f800000, 65<<55 | 65<<23, 1<<63 | 1<<31
-	le := binary.LittleEndian
 	var carries uint64
 	for ; len(data) >= 32; data = data[32:] {
 		carries |= (le.Uint64(data)&exponents + lift) | (le.Uint64(data[8:])&exponents + lift) |

@@ -9,6 +9,9 @@ import (
 // floatEncoding returns the floats that data looks like. Single precision comes
 // first: two of its numbers can pass for a double, but not the reverse.
 func floatEncoding(data []byte) (pcm.Encoding, bool) {
+	if len(data) < 1<<10 {
+		return pcm.Encoding{}, false
+	}
 	for _, e := range []pcm.Encoding{pcm.Float32, pcm.Float64} {
 		for _, e.BigEndian = range []bool{false, true} {
 			// Integers that stay near half scale look like floats wherever one starts reading.
