@@ -1,0 +1,84 @@
+package main
+
+import "github.com/urfave/cli/v2"
+
+// flagUsage is every flag that takes a value. The word in backquotes stands for
+// that value in the help.
+var flagUsage = map[string]string{
+	"config":        "read settings from the TOML `FILE` (default: ./config.toml, if there is one)",
+	"out":           "put the results in `DIR` (default: a new folder under runs/)",
+	"junit":         "write the [limits] verdicts to `FILE` as JUnit XML",
+	"freq":          "centre frequency in `HZ`: 2430e6, 2430M or 2.43GHz",
+	"rate":          "sample rate in `HZ`: 8e6 or 8M",
+	"duration":      "`TIME` to measure for: 0.5, 500ms or 10m",
+	"tx-gain":       "transmit gain in `DB` (default: low)",
+	"rx-gain":       "receive gain in `DB` (default: moderate)",
+	"tx-antennas":   "`N` transmit streams, 1 to 4",
+	"channels":      "`N` receive streams, interleaved by sample in a raw file",
+	"algorithm":     "`NAME` of the single-block algorithm: ml, mml, sml or all",
+	"reference":     "measure against a public `SIGNAL` instead of hiltest's own: wifi or lte",
+	"waveform":      "the .sigmf-meta `FILE` that generate wrote for another transmitter",
+	"tx-freq":       "that transmitter's frequency in `HZ`, if the receiver is tuned beside it",
+	"tx-rate":       "that transmitter's sample rate in `HZ`, if the recording has another",
+	"format":        "sample `FORMAT` of a raw file: cs8, cu8, cs16, cf32 or cf64",
+	"start":         "begin this `TIME` into the recording",
+	"skip-bytes":    "pass an unknown header of `N` bytes",
+	"interval":      "`TIME` between readings (default: to suit the duration)",
+	"reference-end": "the `END` whose error is known: tx or rx",
+	"reference-ppm": "that end's error in `PPM`, positive when fast (default: 0)",
+	"trials":        "`N` trials at each SNR (default: 1000)",
+	"seed":          "`N` fixes the random numbers (default: 1)",
+	"snr":           "SNRs in dB, as `FROM:TO:STEP` (default: 0:30:5)",
+	"channel":       "channel `MODEL`: scm (3GPP urban macro, the default) or rayleigh",
+}
+
+// switchUsage is every flag that takes none.
+var switchUsage = map[string]string{
+	"json":         "print the result as JSON, and nothing else",
+	"aligned":      "the file is blocks of N samples without prefix; estimate each alone",
+	"keep-samples": "also store the recording",
+}
+
+// radioUsage is the flags that may be repeated.
+var radioUsage = map[string]string{
+	"tx": "transmitting `RADIO`: mock, hackrf[:SERIAL], soapy:ARGS, or none",
+	"rx": "receiving `RADIO`: mock, hackrf[:SERIAL], soapy:ARGS, or file:PATH",
+}
+
+var (
+	outputFlags = []string{"config", "out", "json"}
+	radioFlags  = []string{"tx", "rx", "freq", "rate", "duration", "tx-gain", "rx-gain", "tx-antennas", "channels"}
+	signalFlags = []string{"algorithm", "reference", "waveform", "tx-freq", "tx-rate"}
+	fileFlags   = []string{"format", "start", "skip-bytes"}
+)
+
+// flags returns the named flags. usage replaces the help of those that mean
+// something particular to one command.
+func flags(names []string, usage map[string]string) []cli.Flag {
+	var list []cli.Flag
+	for _, name := range names {
+		text, replaced := usage[name]
+		switch {
+		case switchUsage[name] != "":
+			list = append(list, &cli.BoolFlag{Name: name, Usage: switchUsage[name], DisableDefaultText: true})
+		case radioUsage[name] != "":
+			list = append(list, &cli.GenericFlag{Name: name, Usage: radioUsage[name], Value: new(radioList)})
+		case replaced:
+			list = append(list, &cli.StringFlag{Name: name, Usage: text})
+		default:
+			list = append(list, &cli.StringFlag{Name: name, Usage: flagUsage[name]})
+		}
+	}
+	return list
+}
+
+// A radioList collects a repeated flag without splitting it at commas, which
+// SoapySDR's arguments hold.
+type radioList []string
+
+func (l *radioList) Set(radio string) error {
+	*l = append(*l, radio)
+	return nil
+}
+
+func (l *radioList) String() string { return "" }

@@ -1,0 +1,53 @@
+package job
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/hiltest/hiltest/internal/report"
+	"github.com/hiltest/hiltest/internal/summary"
+)
+
+// checkJUnit makes way for a JUnit file. A CI job uses one name for every run,
+// and a stale pass must not stand there, so an earlier report of hiltest's moves
+// to NAME.1, NAME.2 and so on. Any other file is refused.
+func checkJUnit(path string) error {
+	if path == "" {
+		return nil
+	}
+	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+			return fmt.Errorf("--junit: %w; choose another place", err)
+		}
+		return nil
+	}
+	var head []byte
+	if err == nil {
+		head, _ = io.ReadAll(io.LimitReader(file, 1024))
+		file.Close()
+	}
+	if !bytes.Contains(head, []byte(`<testsuite name="hiltest`)) {
+		return fmt.Errorf("--junit %s exists and is not a report of hiltest's, so it is left alone; pass another name", path)
+	}
+	for n := 1; ; n++ {
+		aside := fmt.Sprintf("%s.%d", path, n)
+		if _, err := os.Lstat(aside); err != nil {
+			return diskFailed(os.Rename(path, aside))
+		}
+	}
+}
+
+func writeJUnit(path string, s *summary.Summary, failure error) error {
+	file := &lazyFile{path: path}
+	err := report.JUnit(file, s, failure)
+	if closeErr := file.close(); closeErr != nil {
+		return closeErr
+	}
+	return err
+}
