@@ -61,6 +61,9 @@ func TestFewerPointsKeepExtremesAndBreaks(t *testing.T) {
 		}
 	}
 	for i, p := range lines[1:] {
+		if p.low < p.high {
+			t.Errorf("at %v: an interval from nowhere", p.x)
+		}
 		if across := p.x-lines[i].x > 0.05; across != p.afterBreak {
 			t.Errorf("from %v to %v: broken is %v", lines[i].x, p.x, p.afterBreak)
 		}

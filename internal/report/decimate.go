@@ -27,7 +27,6 @@ func placed(points []point, x, y scale) []point {
 		if broken = !finite(q.x) || !finite(q.y); broken {
 			continue
 		}
-		q.low, q.high = q.y, q.y
 		if low, high := y.place(p.low), y.place(p.high); p.low < p.high && finite(low) && finite(high) {
 			q.low, q.high = low, high
 		}
@@ -48,7 +47,7 @@ func decimate(points []point, n int) []point {
 	kept := make([]point, 0, 2*n)
 	for len(points) > 0 {
 		lowest, highest, end := 0, 0, 0
-		low, high := points[0].low, points[0].high
+		var interval extent
 		for ; end < len(points) && column(points[end]) == column(points[0]); end++ {
 			p := points[end]
 			if p.y < points[lowest].y {
@@ -57,11 +56,14 @@ func decimate(points []point, n int) []point {
 			if p.y > points[highest].y {
 				highest = end
 			}
-			low, high = min(low, p.low), max(high, p.high)
+			if p.low < p.high {
+				interval.add(p.low)
+				interval.add(p.high)
+			}
 		}
 		first, second := points[min(lowest, highest)], points[max(lowest, highest)]
 		first.afterBreak, second.afterBreak = points[0].afterBreak, false
-		first.low, first.high = low, high
+		first.low, first.high, second.low, second.high = interval.low, interval.high, 0, 0
 		kept = append(kept, first)
 		if lowest != highest {
 			kept = append(kept, second)

@@ -21,7 +21,7 @@ func curvesFigure(points []summary.CurvePoint) figure {
 	failure := axis{name: "Probability", log: true, zeroRow: true, cover: extentOf(0.01, 1)}
 	return figure{
 		title:   "Error against SNR",
-		caption: "The nearer a curve lies to the bound the better; a printed algorithm answers on its grid, so it can level off, or dip under the bound when a grid point is near the truth.",
+		caption: "The nearer a curve lies to the bound the better; one well under it is biased, as when a grid point happens to lie near the truth, and is no more accurate in general.",
 		charts: []chart{
 			curvesChart("Sample clock offset η", mse(etaSquared), points, etaScore),
 			curvesChart("Carrier offset ε", mse(epsilonSquared), points, epsilonScore),

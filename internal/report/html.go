@@ -16,8 +16,19 @@ import (
 var pageSource string
 
 var pageTemplate = sync.OnceValue(func() *template.Template {
-	return template.Must(template.New("page").Funcs(template.FuncMap{"text": printable}).Parse(pageSource))
+	return template.Must(template.New("page").Funcs(template.FuncMap{"text": printable, "prose": prose}).Parse(pageSource))
 })
+
+// prose escapes text, and keeps a browser from breaking 1e-9 or --rate at the hyphen.
+func prose(text string) template.HTML {
+	words := strings.Fields(printable(text))
+	for i, word := range words {
+		if words[i] = template.HTMLEscapeString(word); strings.Contains(word, "-") {
+			words[i] = `<span class="word">` + words[i] + "</span>"
+		}
+	}
+	return template.HTML(strings.Join(words, " "))
+}
 
 type page struct {
 	Command  string
