@@ -1,10 +1,12 @@
 // Package iq converts between complex samples and the interleaved I and Q that
-// radios' libraries exchange, in the host's byte order.
+// radios' libraries exchange, on a little-endian host.
 package iq
 
 import (
 	"math"
 	"unsafe"
+
+	"github.com/hiltest/hiltest/internal/vec"
 )
 
 // A Format is signed integers of 8 or 16 bits, or 32-bit floating point.
@@ -27,9 +29,11 @@ func (f Format) Decode(dst []complex64, raw []byte) {
 	raw = raw[:len(dst)*f.SampleBytes()]
 	switch f.Bits {
 	case 8:
-		scale(dst, view[int8](raw), float32(1/f.FullScale))
+		vec.FromInt8(dst, raw)
+		amplify(dst, float32(128/f.FullScale))
 	case 16:
-		scale(dst, view[int16](raw), float32(1/f.FullScale))
+		vec.FromInt16(dst, raw)
+		amplify(dst, float32(32768/f.FullScale))
 	default:
 		copy(dst, view[complex64](raw))
 	}
@@ -54,9 +58,13 @@ func view[T int8 | int16 | complex64](raw []byte) []T {
 	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(raw))), len(raw)/int(unsafe.Sizeof(element)))
 }
 
-func scale[T int8 | int16](dst []complex64, parts []T, factor float32) {
-	for n := range dst {
-		dst[n] = complex(factor*float32(parts[2*n]), factor*float32(parts[2*n+1]))
+// amplify serves converters narrower than their integers, such as 12 bits in 16.
+func amplify(samples []complex64, factor float32) {
+	if factor == 1 {
+		return
+	}
+	for n, sample := range samples {
+		samples[n] = complex(factor*real(sample), factor*imag(sample))
 	}
 }
 
