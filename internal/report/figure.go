@@ -30,7 +30,7 @@ type labelledSVG struct {
 // drawings returns those of a result's figures that have data.
 func drawings(s *summary.Summary, p *summary.Plots) []drawing {
 	figures := []figure{
-		spectrumFigure(p.Spectrum), offsetsFigure(s, p.Series), scatterFigure(s, p.Scatter),
+		spectrumFigure(p.Spectrum), offsetsFigure(s, p.Series), scatterFigure(p.Scatter),
 		channelFigure(p.Channels), allanFigure(s.Allan), curvesFigure(s.Curves), couplingFigure(p.Coupling),
 	}
 	all := make([]drawing, len(figures))

@@ -79,7 +79,7 @@ func offsetsFigure(s *summary.Summary, series []summary.Reading) figure {
 		}
 	}
 	rules := []rule{gaps}
-	if w := s.WarmUp; w != nil && w.SettledAtS != nil {
+	if w := s.WarmUp; w != nil && orNaN(w.SettledAtS) >= startS {
 		rules = append(rules, rule{"settled", pen{colour: black, width: 0.8, dashes: dashed}, []float64{*w.SettledAtS}})
 	}
 	charts := []chart{offsetChart("Carrier offset", carrierUnit, carrier), offsetChart("Sample clock offset", "ppm", clock)}
@@ -115,14 +115,13 @@ func offsetChart(title, unitName string, points []point) chart {
 	return c
 }
 
-func scatterFigure(s *summary.Summary, errors []summary.BlockError) figure {
+func scatterFigure(errors []summary.BlockError) figure {
 	byAlgorithm := map[string][]summary.BlockError{}
 	for _, e := range errors {
 		byAlgorithm[e.Algorithm] = append(byAlgorithm[e.Algorithm], e)
 	}
-	noun := blockNoun(s)
 	chartOf := func(title string, u unit, of func(summary.BlockError) (err, bound float64)) chart {
-		c := chart{title: title, x: axis{name: strings.ToUpper(noun[:1]) + noun[1:] + " number"}, y: axis{name: "Error", unit: u}}
+		c := chart{title: title, x: axis{name: "Block number"}, y: axis{name: "Error", unit: u}}
 		above, below := trace{name: "± 2 × the bound", pen: boundPen}, trace{pen: boundPen}
 		for i, name := range slices.Sorted(maps.Keys(byAlgorithm)) {
 			t := trace{name: strings.ToUpper(name), pen: markPen(i)}
@@ -140,13 +139,13 @@ func scatterFigure(s *summary.Summary, errors []summary.BlockError) figure {
 		c.traces = append(c.traces, above, below)
 		return c
 	}
-	title := "Single " + noun + "s against the bound"
+	title := "Single blocks against the bound"
 	if len(byAlgorithm) > 0 && len(errors)/len(byAlgorithm) > maxScatterMarks {
 		title += " (an even sample, and the extremes)"
 	}
 	return figure{
 		title:   title,
-		caption: "Each mark is one " + noun + "'s estimate less the whole-capture value; an algorithm at the bound keeps about 95 % of its marks between the lines.",
+		caption: "Each mark is one block's estimate less the whole-capture value; an algorithm at the bound keeps about 95 % of its marks between the lines.",
 		charts: []chart{
 			chartOf("Carrier offset ε", unit{name: "subcarrier spacings"}, func(e summary.BlockError) (float64, float64) { return e.Epsilon, e.EpsilonCRLBStd }),
 			chartOf("Sample clock offset η", unit{"ppm", 1e-6}, func(e summary.BlockError) (float64, float64) { return e.Eta, e.EtaCRLBStd }),

@@ -39,7 +39,7 @@ func TestPageShowsWhatApplies(t *testing.T) {
 		"run":          {"Details|Spectrum|Offsets over time|Single blocks against the bound|Channel", 9},
 		"characterize": {"Limits|Warnings|Correction|Details|Spectrum|Offsets over time|Single blocks against the bound|Channel|Allan deviation", 8},
 		"lte":          {"Correction|Details|Spectrum|Offsets over time", 3},
-		"wifi":         {"Details|Spectrum|Single packets against the bound", 2},
+		"wifi":         {"Details|Spectrum|Single blocks against the bound", 2},
 		"aligned":      {"Details", 0},
 		"radios":       {"Radios|Corrections", 0},
 		"simulate":     {"Error against SNR|Coupling of the bounds|Distance from the bound", 6},

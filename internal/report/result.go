@@ -13,6 +13,8 @@ import (
 const (
 	listedGaps  = 3
 	listedAllan = 4
+	// A warm-up shorter than startS is only the time taken to find the signal.
+	startS = 0.01
 )
 
 // resultSection is the answer: each quantity with its uncertainty and bound.
@@ -59,7 +61,7 @@ func truthLine(t *summary.Truth) string {
 	if t == nil {
 		return ""
 	}
-	return fmt.Sprintf("carrier %s ppm, sample clock %s ppm", signed(short(t.CFOPPM, maxDigits-1)), signed(short(t.SFOPPM, maxDigits-1)))
+	return fmt.Sprintf("carrier %s ppm, sample clock %s ppm", signed(short(t.CFOPPM, maxDigits)), signed(short(t.SFOPPM, maxDigits)))
 }
 
 func signalLine(s *summary.Summary) string {
@@ -68,7 +70,7 @@ func signalLine(s *summary.Summary) string {
 		parts = append(parts, "SNR "+fixed(snr, 1)+" dB")
 	}
 	if s.Blocks > 0 {
-		used := count(s.Blocks, blockNoun(s))
+		used := count(s.Blocks, "block")
 		if d := orNaN(s.DurationS); finite(d) {
 			used += " in " + duration(d)
 		}
@@ -78,13 +80,6 @@ func signalLine(s *summary.Summary) string {
 		parts = append(parts, "arrives at sample "+fixed(s.Timing.ArrivalSample, 1))
 	}
 	return strings.Join(parts, ", ")
-}
-
-func blockNoun(s *summary.Summary) string {
-	if s.Reference == "wifi" {
-		return "packet"
-	}
-	return "block"
 }
 
 func scoreLines(scores map[string]summary.BlockScore) []string {
@@ -140,7 +135,11 @@ func warmUpLine(w *summary.WarmUp) string {
 	if w.SettledPPM != nil {
 		final = signed(supported(*w.SettledPPM, w.TolerancePPM, maxDigits)) + " ppm"
 	}
-	return fmt.Sprintf("within %s of %s from %s on", tolerance, final, duration(*w.SettledAtS))
+	from := "the start"
+	if *w.SettledAtS >= startS {
+		from = duration(*w.SettledAtS) + " on"
+	}
+	return fmt.Sprintf("within %s of %s from %s", tolerance, final, from)
 }
 
 // allanLine lists the first point, the last, and some evenly between.

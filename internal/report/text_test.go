@@ -90,6 +90,14 @@ func TestVerdictNeverRoundsOntoItsLimit(t *testing.T) {
 	}
 }
 
+func TestWarmUp(t *testing.T) {
+	for want, atS := range map[string]*float64{"from the start": new(6e-6), "from 42 s on": new(42.0), "not settled": nil} {
+		if got := warmUpLine(&summary.WarmUp{TolerancePPM: 0.05, SettledAtS: atS}); !strings.Contains(got, want) {
+			t.Errorf("got %q, want it to contain %q", got, want)
+		}
+	}
+}
+
 func TestStatus(t *testing.T) {
 	r := summary.Reading{TimeS: 12.5, CFOHz: 28552.62, CFOStdHz: 2.43, SFOPPM: 11.7512, SFOStdPPM: 0.21, SNRdB: 20.04}
 	for freqHz, want := range map[float64]string{
