@@ -92,10 +92,15 @@ func (e *Estimator) Estimate(a Algorithm, block [][]complex128) (Result, error) 
 		ThetaAtEdge.when(c.timings() > 1 && (at.theta == c.TimingMin || at.theta == c.TimingMax)) |
 		ChannelAmbiguous.when(p.narrow.ambiguous())
 
-	// Each real parameter takes half of a complex sample's two degrees of freedom.
-	degrees := float64(len(block)*(p.n-p.narrow.signals.Cols)) - e.free().count()/2
-	noiseVar := e.fit.solve(e.block, at) * norm * norm / degrees
+	noiseVar := e.noiseVar(at) * norm * norm
 	return Result{Params{at.epsilon, at.eta, at.theta, e.fit.channel(norm)}, noiseVar, flags}, nil
+}
+
+// noiseVar fits the channel and returns σ² on the scale of e.block. Each offset
+// takes one of a complex sample's two degrees of freedom.
+func (e *Estimator) noiseVar(at point) float64 {
+	left := e.block.Rows * (e.plan.n - e.plan.narrow.signals.Cols)
+	return e.fit.solve(e.block, at) / (float64(left) - e.free().count()/2)
 }
 
 // finish is the part that ML and MML have in common.

@@ -148,9 +148,10 @@ func pairProducts(m cmatrix) information {
 }
 
 // inverse reports false if m is singular, or lost in the rounding error of the
-// terms it was computed from, whose size is that of whole.
+// terms it was computed from, whose size is that of whole. The model is scaled
+// to an energy near 1.
 func (m information) inverse(whole information) (information, bool) {
 	det := m.epsilon*m.eta - m.cross*m.cross
-	ok := m.epsilon > 0 && det > 1e-11*whole.epsilon*whole.eta
+	ok := min(m.epsilon, m.eta) > 1e-20 && det > 1e-11*whole.epsilon*whole.eta
 	return information{m.eta / det, m.epsilon / det, -m.cross / det}, ok
 }

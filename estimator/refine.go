@@ -16,30 +16,65 @@ func (f freedom) count() (count float64) {
 	return count
 }
 
-// refineWithTiming alternates between the offsets and θ, whose first choice was
-// made with the offsets still on their grids. Every move lowers the residual.
+// refineWithTiming also revises θ, which was chosen with the offsets still on
+// their grids, and follows each move of θ with the offsets.
 func (e *Estimator) refineWithTiming(at point, free freedom) point {
-	const maxRounds = 4
-	c := &e.plan.config
 	at = e.refine(at, free)
-	for range maxRounds {
-		best, least := at, e.fit.solve(e.block, at)
-		for _, step := range [...]int{-1, 1} {
-			next := at
-			for next.theta += step; next.theta >= c.TimingMin && next.theta <= c.TimingMax; next.theta += step {
-				residual := e.fit.solve(e.block, next)
-				if residual >= least {
-					break
-				}
-				best, least = next, residual
-			}
+	for _, revise := range [...]func(point) int{e.climbTiming, e.channelStart} {
+		if theta := revise(at); theta != at.theta {
+			at = e.refine(point{at.epsilon, at.eta, theta}, free)
 		}
-		if best == at {
-			break
-		}
-		at = e.refine(best, free)
 	}
 	return at
+}
+
+// climbTiming walks θ each way for as long as the residual falls.
+func (e *Estimator) climbTiming(at point) int {
+	c := &e.plan.config
+	best, least := at.theta, e.fit.solve(e.block, at)
+	for _, step := range [...]int{-1, 1} {
+		for theta := at.theta + step; theta >= c.TimingMin && theta <= c.TimingMax; theta += step {
+			residual := e.fit.solve(e.block, point{at.epsilon, at.eta, theta})
+			if residual >= least {
+				break
+			}
+			best, least = theta, residual
+		}
+	}
+	return best
+}
+
+// channelStart returns the first θ from at's on whose first tap stands out from
+// the noise, unless the fit there is clearly worse. When the channel is shorter
+// than L taps, the likelihood cannot tell at which end of the window the idle
+// taps belong. Idle taps in front would soak up the delay that reveals η.
+func (e *Estimator) channelStart(at point) int {
+	// A tap of pure noise explains Gamma(pairs)·σ², and passes this threshold
+	// about once in a thousand.
+	const z = 3.25
+	pairs := float64(e.block.Rows * e.plan.tx)
+	threshold := (pairs + z*math.Sqrt(pairs) + z*z/3) * e.noiseVar(at)
+	start, least := at.theta, e.fit.solve(e.block, at)
+	for at.theta < e.plan.config.TimingMax && e.fit.firstTapEnergy() < threshold {
+		at.theta++
+		if e.fit.solve(e.block, at) > least+2*threshold {
+			return start
+		}
+	}
+	return at.theta
+}
+
+// firstTapEnergy returns what the residual would gain without the first tap:
+// hᴴ(BBᴴ)⁻¹h, where B takes the block's whitened coordinates to that tap, h.
+func (f *narrowFit) firstTapEnergy() float64 {
+	first := f.narrow.toTaps.View(0, 0, f.tx, f.coordinates.Rows)
+	product(&f.taps, first, f.whitener)
+	setAdjoint(&f.products, f.taps)
+	lowerProduct(&f.gram, f.products, f.products)
+	whiten(&f.products, f.gram)
+	product(&f.taps, first, f.coordinates)
+	adjointProduct(&f.whitened, f.products, f.taps)
+	return energy(f.whitened.Data)
 }
 
 // refine is Gauss-Newton on the residual that the best channel on L taps
