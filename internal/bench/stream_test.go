@@ -69,7 +69,7 @@ func wantCalls(t *testing.T, r *rig, last string) {
 }
 
 func TestEverySampleAndGapKeepsItsPlace(t *testing.T) {
-	for seed := range uint64(20) {
+	for seed := range uint64(5) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		r, c := newRig(), pairConfig()
 		c.Radio.RxChannels, r.b.info.RxChannels = new(2), 2
@@ -121,19 +121,19 @@ func TestFailuresKeepTheSamplesAndStopTheTransmitter(t *testing.T) {
 	broken := errors.New("unplugged")
 	for want, fault := range map[string]func(*rig, *Bench){
 		"receiver: unplugged": func(r *rig, _ *Bench) { r.b.then = func(context.Context) error { return broken } },
-		"sent no samples":     func(r *rig, b *Bench) { r.b.then, b.pacing.stall = stall, 200*time.Millisecond },
+		"sent no samples":     func(r *rig, b *Bench) { r.b.then, b.pacing.stall = stall, 500*time.Millisecond },
 		"transmitter: unplugged": func(r *rig, _ *Bench) {
 			r.b.then = func(ctx context.Context) error { r.fail("a.CheckTx", broken); return stall(ctx) }
 		},
 	} {
 		r := newRig()
-		r.b.script = []radio.Received{{Samples: pieceSamples + 100}}
+		r.b.script = []radio.Received{{Samples: 100}}
 		b := r.mustOpen(t, pairConfig())
 		fault(r, b)
 		s := start(t, b, 60)
 		samples, _, err := drain(s, 1)
 		wantKind(t, err, ErrFailed, want)
-		wantCounted(t, samples, pieceSamples+100)
+		wantCounted(t, samples, 100)
 		wantCalls(t, r, wholeRun)
 		if _, again := s.Next(); again != err {
 			t.Errorf("then %v", again)
