@@ -3,6 +3,7 @@ package wifi
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/dsp/fourier"
@@ -21,27 +22,30 @@ const (
 	// minFocus of the channel's energy must lie within one guard interval. A
 	// packet at 3 dB has 0.87, and any other symbol about 0.35.
 	minFocus = 0.6
+	// minExplained of the power that repeats must fit a channel. The long symbol
+	// mirrored or moved by whole subcarriers fits about half as well as the true one.
+	minExplained = 0.8
 	// firstPathShare of the strongest path is above that path's own side lobes.
 	firstPathShare = 1.0 / 8
 )
 
 // An acquisition is a confirmed preamble, roughly placed.
 type acquisition struct {
-	offset   int     // of its start from the trigger
-	radians  float64 // carrier offset a sample, as received
-	inverted bool
-	tones    [][]float64 // the dominant ones in each channel, as received
+	offset    int     // of its start from the trigger
+	radians   float64 // carrier offset a sample, as received
+	inverted  bool
+	repeating float64     // share of the power
+	tones     [][]float64 // the dominant ones in each channel, as received
 }
 
 // An acquirer tells preambles from whatever else sets off the trigger.
 type acquirer struct {
 	x, turned [][]complex128
 	tones     *toneFinder
-	fft       *fourier.CmplxFFT
 }
 
 func newAcquirer(channels int) *acquirer {
-	return &acquirer{newRows(channels, searchLen), newRows(channels, searchLen), newToneFinder(searchLen), fourier.NewCmplxFFT(longLen)}
+	return &acquirer{newRows(channels, searchLen), newRows(channels, searchLen), newToneFinder(searchLen)}
 }
 
 // coherence returns the normalised correlation of n samples from from with
@@ -94,15 +98,9 @@ func (a *acquirer) confirm(guess acquisition) (acquisition, bool) {
 		}
 	}
 	const nominal = longStart - searchFrom
-	last := len(a.x[0]) - 2*longLen
-	at, best := 0, 0.0
-	for t := nominal - searchRadius; t <= min(nominal+searchRadius, last); t++ {
-		if m := a.match(t); m > best {
-			at, best = t, m
-		}
-	}
+	at, best := a.bestMatch(nominal, searchRadius)
 	// The guard and the first symbol give a lesser match, one symbol early.
-	if best == 0 || at+longLen <= last && a.match(at+longLen) > best {
+	if _, later := a.bestMatch(at+longLen, guardLen/2); !(best > later) {
 		return guess, false
 	}
 	const shortSpan = 6 * shortLen
@@ -111,11 +109,16 @@ func (a *acquirer) confirm(guess acquisition) (acquisition, bool) {
 	if !(real(short) > minCoherence && cmplx.Abs(long) > max(minCoherence, 0.6*real(short))) {
 		return guess, false
 	}
+	// A false match may lie well off the real long symbols, so look around it too.
+	for from := at - guardLen/2 - 3*shortLen; from+2*longLen <= len(a.x[0]); from += shortLen {
+		guess.repeating = max(guess.repeating, cmplx.Abs(coherence(a.turned, from, longLen, longLen)))
+	}
 	fine := cmplx.Phase(long) / longLen
-	first, ok := firstPath(a.delayProfile(at-guardLen/2, fine))
+	spectrum, profile := a.sound(at-guardLen/2, fine)
+	first, focus := firstPath(profile)
 	guess.offset = at - guardLen/2 + first - nominal
 	guess.radians += sense * fine
-	return guess, ok
+	return guess, edgesEmpty(spectrum) && focus > max(minFocus, minExplained*guess.repeating)
 }
 
 // sense is the sign that turns a frequency as received into the true one.
@@ -132,35 +135,52 @@ func conjugate(x []complex128) {
 	}
 }
 
-// match is the matched filter's power for two long symbols from sample at.
-func (a *acquirer) match(at int) (sum float64) {
-	for _, x := range a.turned {
-		sum += power(cmplxs.Dot(longSymbol, x[at:at+longLen]) + cmplxs.Dot(longSymbol, x[at+longLen:at+2*longLen]))
+// bestMatch returns where, within radius of centre, the matched filter for two
+// long symbols peaks, and its power there.
+func (a *acquirer) bestMatch(centre, radius int) (at int, best float64) {
+	for t := centre - radius; t <= min(centre+radius, len(a.x[0])-2*longLen); t++ {
+		var sum float64
+		for _, x := range a.turned {
+			sum += power(cmplxs.Dot(longSymbol, x[t:t+longLen]) + cmplxs.Dot(longSymbol, x[t+longLen:t+2*longLen]))
+		}
+		if sum > best {
+			at, best = t, sum
+		}
 	}
-	return sum
+	return at, best
 }
 
-// delayProfile returns the channel's power by delay from sample at, modulo 64.
-func (a *acquirer) delayProfile(at int, radians float64) []float64 {
-	profile := make([]float64, longLen)
+// sound returns the long symbols' power by subcarrier, and the channel's by
+// delay from sample at, modulo 64. It uses up a.turned.
+func (a *acquirer) sound(at int, radians float64) (spectrum, profile []float64) {
+	spectrum, profile = make([]float64, longLen), make([]float64, longLen)
 	for _, x := range a.turned {
 		x = x[at : at+2*longLen]
 		rotate(x, -radians)
 		h := x[:longLen]
 		cmplxs.Add(h, x[longLen:])
-		cmplxs.Mul(a.fft.Coefficients(h, h), longPilots)
-		for d, v := range a.fft.Sequence(h, h) {
+		for k, v := range fourier.CoefficientsRadix2(h) {
+			spectrum[k] += power(v)
+		}
+		cmplxs.Mul(h, longPilots)
+		for d, v := range fourier.SequenceRadix2(h) {
 			profile[d] += power(v)
 		}
 	}
-	return profile
+	return spectrum, profile
+}
+
+// edgesEmpty reports whether the 11 unused subcarriers are quiet, as they are
+// not for a packet on a neighbouring channel. The median passes over a tone.
+func edgesEmpty(spectrum []float64) bool {
+	edges := slices.Sorted(slices.Values(spectrum[27:38]))
+	return edges[len(edges)/2] < 0.5*floats.Sum(spectrum)/longLen
 }
 
 // firstPath returns the delay, from −16 to 47, at which the channel starts, and
-// whether the profile is that of a channel at all.
-func firstPath(profile []float64) (delay int, ok bool) {
+// the largest share of the profile that one guard interval holds.
+func firstPath(profile []float64) (delay int, focus float64) {
 	at := func(d int) float64 { return profile[(d+longLen)%longLen] }
-	var focus float64
 	for from := range longLen {
 		var sum float64
 		for d := range guardLen {
@@ -168,10 +188,11 @@ func firstPath(profile []float64) (delay int, ok bool) {
 		}
 		focus = max(focus, sum)
 	}
-	peak := floats.MaxIdx(profile)
+	peak, total := floats.MaxIdx(profile), floats.Sum(profile)
+	noise := (total - focus) / (longLen - guardLen)
 	delay = peak - guardLen + backOff
-	for at(delay) < firstPathShare*at(peak) {
+	for delay < peak && at(delay) < max(firstPathShare*at(peak), lineOverNoise*noise) {
 		delay++
 	}
-	return (delay+guardLen)%longLen - guardLen, focus > minFocus*floats.Sum(profile)
+	return (delay+guardLen)%longLen - guardLen, focus / total
 }

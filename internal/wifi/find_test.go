@@ -175,6 +175,20 @@ func TestOtherSignalsGiveNoPacket(t *testing.T) {
 	}
 }
 
+func TestPacketsOutOfRangeGiveNoWrongNumber(t *testing.T) {
+	rng := rand.New(rand.NewPCG(11, 12))
+	for i := range 3 * *packetCount {
+		x := noise(rng, 1, 700)
+		b := burst{start: 100, cfoHz: 7e6 * (2*rng.Float64() - 1), snrDB: 3 + 20*rng.Float64(), symbols: 1, echoes: i % 5}
+		b.send(rng, x)
+		for _, p := range find(t, x) {
+			if p.Inverted || math.Abs(p.CFOHz-b.cfoHz) > 5*p.CFOStdHz {
+				t.Errorf("%+v gives %.0f Hz, inverted %v, SNR %.1f", b, p.CFOHz, p.Inverted, p.SignalPower/p.NoisePower)
+			}
+		}
+	}
+}
+
 func TestCutPreamblesAreLeftOut(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 8))
 	x := noise(rng, 1, 500)

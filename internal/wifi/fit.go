@@ -20,9 +20,9 @@ const (
 	// The channel's taps leave room for the tails of fractional delays and filters.
 	firstTap, lastTap = -8, guardLen + 7
 
-	// A line in the residual is a tone at toneOverNoise times the mean level,
-	// which noise reaches in one fit in a few thousand.
-	toneOverNoise = 14
+	// A tone or a path is real at lineOverNoise times the mean level, which noise
+	// reaches in one bin in a million.
+	lineOverNoise = 14
 )
 
 // A model is the preamble behind any channel. Its vectors run from fitFrom to
@@ -185,7 +185,7 @@ func (f *fitter) converge(m *model, radians float64, tones [][]float64) (e estim
 		}
 		done := true
 		for c, fit := range e.channels {
-			tone, ok := f.tones.strongest(fit.residual, toneOverNoise*energy(fit.residual))
+			tone, ok := f.tones.strongest(fit.residual, lineOverNoise*energy(fit.residual))
 			if ok && len(tones[c]) < maxTones {
 				tones[c], done = append(tones[c], tone+e.fittedAt), false
 			}
@@ -231,5 +231,5 @@ func (f *fitter) packet(start int64, found acquisition) (Packet, bool) {
 			p.Blocks[b].Samples = append(p.Blocks[b].Samples, fit.clean[from-fitFrom:][:longLen:longLen])
 		}
 	}
-	return p, e.signal > 0 && e.std > 0
+	return p, e.std > 0 && e.signal/(e.signal+e.noise) > max(minCoherence, minExplained*found.repeating)
 }

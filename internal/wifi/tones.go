@@ -17,13 +17,11 @@ const (
 
 // A toneFinder finds spectral lines in runs of up to a fixed length.
 type toneFinder struct {
-	fft      *fourier.CmplxFFT
 	spectrum []complex128
 }
 
 func newToneFinder(longest int) *toneFinder {
-	n := 1 << bits.Len(uint(2*longest-1))
-	return &toneFinder{fourier.NewCmplxFFT(n), make([]complex128, n)}
+	return &toneFinder{make([]complex128, 1<<bits.Len(uint(longest-1)))}
 }
 
 // strongest returns the frequency of the periodogram's peak in radians a sample,
@@ -31,12 +29,13 @@ func newToneFinder(longest int) *toneFinder {
 func (t *toneFinder) strongest(x []complex128, threshold float64) (radians float64, ok bool) {
 	clear(t.spectrum[copy(t.spectrum, x):])
 	var peak float64
-	for k, v := range t.fft.Coefficients(t.spectrum, t.spectrum) {
+	for k, v := range fourier.CoefficientsRadix2(t.spectrum) {
 		if p := power(v); p > peak {
 			peak, radians = p, 2*math.Pi*float64(k)/float64(len(t.spectrum))
 		}
 	}
-	if !(peak > threshold) {
+	const betweenBins = 4 / (math.Pi * math.Pi) // the least that a bin shows of a tone
+	if !(peak > betweenBins*threshold) {
 		return 0, false
 	}
 	// Newton's method on the logarithm of the periodogram, whose main lobe is concave.
@@ -48,11 +47,12 @@ func (t *toneFinder) strongest(x []complex128, threshold float64) (radians float
 			m := complex(float64(n), 0)
 			s0, s1, s2, z = s0+v, s1+m*v, s2+m*m*v, z*step
 		}
+		peak = power(s0)
 		if curvature := real(s2/s0 - s1*s1/(s0*s0)); curvature > 0 {
 			radians += imag(s1/s0) / curvature
 		}
 	}
-	return radians, true
+	return radians, peak > threshold
 }
 
 // removeDominant takes DC and the tones that stand above a packet out of x, and
