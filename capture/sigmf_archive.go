@@ -97,7 +97,8 @@ func (a *archive) list() error {
 		h, err := entries.Next()
 		switch {
 		case err == io.EOF, errors.Is(err, io.ErrUnexpectedEOF):
-			return nil // what is missing is reported when it is needed
+			// What is missing is reported when it is needed. gzip's checksum comes last.
+			return a.source.skip(maxBytes)
 		case err != nil && !errors.Is(err, tar.ErrInsecurePath):
 			return fmt.Errorf("%s is not a readable tar archive (%w); copy it again", a.source.name, err)
 		case index == maxMembers:

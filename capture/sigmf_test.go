@@ -178,8 +178,10 @@ func TestSigMFArchive(t *testing.T) {
 	unrelated := pair.packed()
 	pair["all.sigmf-collection"] = collection(`["a"], ["b"]`)
 	cut := files{"a.sigmf-meta": meta(CS16, `, "core:dataset": "z"`), "z": data}.packed()[:3*512+4000]
+	damaged := zipped(one)
+	damaged[len(damaged)-5]++
 	files{
-		"one.sigmf": one, "one.sigmf.gz": zipped(one), "one.tgz": zipped(one), "zipped.sigmf": zipped(one),
+		"damaged.tgz": damaged, "one.sigmf": one, "one.sigmf.gz": zipped(one), "one.tgz": zipped(one), "zipped.sigmf": zipped(one),
 		"pair.sigmf": pair.packed(), "pair.tar.gz": zipped(pair.packed()), "unrelated.sigmf": unrelated,
 		"cut.sigmf": cut, "cut.sigmf.gz": zipped(cut), "early.sigmf": one[:5000], "junk.sigmf": data,
 		"link.sigmf": files{"a.sigmf-meta": meta(CS16, ""), "a.sigmf-data": []byte("->junk.sigmf")}.packed(),
@@ -198,5 +200,6 @@ func TestSigMFArchive(t *testing.T) {
 	wantRefusal(t, "cut short", Options{}, "early.sigmf")
 	wantRefusal(t, "not a readable tar", Options{}, "junk.sigmf")
 	wantRefusal(t, "never followed", Options{}, "link.sigmf")
+	wantRefusal(t, "checksum", Options{}, "damaged.tgz")
 	wantRefusal(t, "pipe", Options{Stdin: stdin(one)}, "-")
 }
