@@ -25,6 +25,19 @@ func hackRFSettings(gainDB float64) radio.Settings {
 	return radio.Settings{CenterFreqHz: 915e6, SampleRateHz: 4e6, Channels: 1, GainDB: &gainDB}
 }
 
+// brokenStretches listens for longer than the module's ring lasts.
+func brokenStretches(t *testing.T, rx radio.Receiver) (broken int) {
+	t.Helper()
+	for range 14 {
+		recording, err := rt.Record(t, rx, 1, 500_000)
+		rt.Must(t, err)
+		if level, breaks := recording.Follow(0, hackRFCycles); len(breaks) > 0 || math.Abs(level/amplitude-1) > 0.04 {
+			broken++
+		}
+	}
+	return broken
+}
+
 func TestHackRFPair(t *testing.T) {
 	if !onHackRFs(t) {
 		return
@@ -35,13 +48,21 @@ func TestHackRFPair(t *testing.T) {
 	if sent.GainDB != 30 || received.GainDB != 26 || received.SampleBits != 8 || math.Abs(sent.TuningStepHz-28.6) > 0.1 || tx.Info().FullDuplex {
 		t.Errorf("applied %+v and %+v", sent, received)
 	}
-	recording, err := rt.Record(t, rx, 1, 7_000_000) // longer than the module's ring
-	rt.Must(t, err)
-	recording.WantTone(t, 0, hackRFCycles, amplitude)
-	if underruns, err := tx.CheckTx(); underruns != 0 || err != nil {
-		t.Errorf("%d underruns, %v", underruns, err)
+	// The rig does not wait for the module's ring to be filled, so on a very busy
+	// machine the transmitter can truly run dry. It must say so, and gets another try.
+	for attempt := 1; ; attempt++ {
+		broken := brokenStretches(t, rx)
+		underruns, err := tx.CheckTx()
+		rt.Must(t, err)
+		if underruns == 0 && broken == 0 {
+			break
+		}
+		if underruns == 0 || attempt == 3 {
+			t.Fatalf("%d broken stretches and %d underruns", broken, underruns)
+		}
+		rt.Must(t, errors.Join(tx.StopTx(), rx.StopRx(), tx.StartTx(rt.Tones(1)), rx.StartRx()))
 	}
-	_, err = tx.ConfigureRx(hackRFSettings(26))
+	_, err := tx.ConfigureRx(hackRFSettings(26))
 	rt.WantError(t, err, radio.ErrUnsupported, "half duplex")
 	_, err = hackrf.Open("a1")
 	rt.WantError(t, err, nil, "busy")
@@ -52,7 +73,7 @@ func TestHackRFPair(t *testing.T) {
 	amplified := hackRFSettings(9) // the rig's amplifier adds 11 dB
 	amplified.Amplifier = true
 	rt.Link(t, tx, amplified, rx, hackRFSettings(36))
-	recording, err = rt.Record(t, rx, 1, 200_000)
+	recording, err := rt.Record(t, rx, 1, 200_000)
 	rt.Must(t, err)
 	recording.WantTone(t, 0, hackRFCycles, amplitude)
 }

@@ -53,6 +53,7 @@ func Record(t *testing.T, rx radio.Receiver, channels, samples int) (Recording, 
 	dst := make([][]complex64, channels)
 	for c := range dst {
 		dst[c] = make([]complex64, 50_001)
+		r.Channels[c] = make([]complex64, 0, samples+len(dst[c]))
 	}
 	for len(r.Channels[0]) < samples {
 		got, err := rx.Read(t.Context(), dst)
