@@ -49,6 +49,8 @@ func (t *tracker) follow(seen sighting) (resume int64) {
 	start := t.stretch.from
 	resume = int64(l.at) + reachAfter
 	lost := t.gaps.lostBefore(start)
+	var moved wander
+	defer func() { t.wandered += moved.finish() }()
 
 	for index, misses := 0, 0; misses <= maxMisses; index++ {
 		from := int64(l.at) - reachBefore
@@ -74,6 +76,7 @@ func (t *tracker) follow(seen sighting) (resume int64) {
 				SignalPower: got.signal * (bandLen - 1) / symbolLen, NoisePower: got.noise,
 			}})
 			m.learn(got)
+			moved.add(m.sums, got.snr)
 			clock.correct(&l, got)
 			gain := carrierVar / (carrierVar + got.freqVar)
 			l.carrierHz += gain * (got.carrierHz - l.carrierHz)

@@ -33,16 +33,17 @@ func (g *gapList) lostBefore(sample int64) int64 {
 }
 
 // between notes why one run ended at last and the next began at next. A cell
-// that returns in step had only faded.
-func (g *gapList) between(last, next lock) {
+// that returns in step had only faded. After a fade, or in a channel that
+// keeps changing, the strongest path may be another.
+func (g *gapList) between(last, next lock, changing bool) {
 	if len(g.w.Gaps(int64(last.at), int64(next.at))) > 0 {
 		return
 	}
 	bursts := math.Round((next.at - last.at) / last.period)
 	expected := last.skip(int(bursts))
 	tolerance := maxStray
-	if bursts > maxMisses {
-		tolerance = 4 + 0.03*bursts // the strongest path may be another, and the period was not exact
+	if changing || bursts > maxMisses {
+		tolerance = 6 + 0.03*bursts
 	}
 	gap := summary.Gap{Sample: int64(last.at + 1.5*last.period), Cause: summary.GapSignalLost}
 	if expected.half != next.half || math.Abs(expected.at-next.at) > tolerance {

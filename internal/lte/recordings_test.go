@@ -27,6 +27,7 @@ func measure(source stream.Source, channels int, c Config) (m measured, err erro
 	})
 	if err == nil {
 		m.Estimate, err = recorder.Finish()
+		m.CFOHz.Std, m.SFOPPM.Std = math.Hypot(m.CFOHz.Std, m.ExtraCFOStdHz), math.Hypot(m.SFOPPM.Std, m.ExtraSFOStdPPM)
 	}
 	return m, err
 }

@@ -11,6 +11,9 @@ const (
 	// Bursts are joined batchLen at a time, with contextLen more either side.
 	batchLen, contextLen = 64, 32
 	minRunLen            = 3
+	// minRunSNR is the least mean SNR of a run's bursts. Below it the timing can
+	// wander off after the noise.
+	minRunSNR = 6
 
 	// aliasHz is what one whole cycle between bursts adds to the carrier.
 	aliasHz = 1 / halfFrameS
@@ -59,7 +62,11 @@ func (r *run) end(lost bool) {
 		}
 		n--
 	}
-	if n >= minRunLen && n > r.emitted {
+	var snr float64
+	for _, b := range r.held {
+		snr += b.reading.snr / float64(len(r.held))
+	}
+	if n >= minRunLen && n > r.emitted && snr > minRunSNR {
 		r.held = r.held[:n]
 		r.join(n)
 	}

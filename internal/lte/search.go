@@ -11,7 +11,7 @@ const (
 	// samplesPerTrial is how far the search moves on for each trial and channel
 	// of a look, which bounds its cost for a second of signal. After eagerLen it
 	// moves idleFactor times as far, but never so far as to hold over maxStride.
-	samplesPerTrial = 1300
+	samplesPerTrial = 2800
 	eagerLen        = 2 * SampleRateHz
 	idleFactor      = 3
 	maxStride       = 2 * SampleRateHz
@@ -63,7 +63,12 @@ func (t *tracker) search(q query, from int64) (seen sighting, unseen int64, ok b
 		end := t.w.Fill(at + stretchLen)
 		last := end <= at+lookLen
 		if last {
-			at = max(unseen, end-lookLen)
+			// Step back to take in the stream's end, but not across a gap.
+			back := max(unseen, end-lookLen)
+			for _, gap := range t.w.Gaps(back, at) {
+				back = gap.At
+			}
+			at = back
 		}
 		trials := q.trials(float64(at-from) / SampleRateHz)
 		stride := int64(samplesPerTrial * len(trials) * t.w.Channels())
@@ -72,10 +77,11 @@ func (t *tracker) search(q query, from int64) (seen sighting, unseen int64, ok b
 		}
 		next := at + max(searchBursts*halfFrame, min(stride, maxStride))
 		if gaps := t.w.Gaps(at, end-1); len(gaps) > 0 {
-			end, last = gaps[0].At, false
-			if q.only != nil || end-at < minLookLen {
-				next = min(next, end)
+			end = gaps[0].At
+			if last || end-at < minLookLen || q.only != nil && end < next {
+				next = end
 			}
+			last = false
 		}
 		if end-at >= minLookLen {
 			t.stretch.load(t.w, at, end)

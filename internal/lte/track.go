@@ -40,6 +40,10 @@ type Result struct {
 	// Sample is in the window's numbering.
 	Gaps     []summary.Gap
 	Warnings []summary.Warning
+	// These are standard errors that the observations do not show, to be added in
+	// quadrature to those of the mean offsets. They come from a channel that
+	// changes, and from a carrier whose phase could not be followed.
+	ExtraCFOStdHz, ExtraSFOStdPPM float64
 }
 
 type tracker struct {
@@ -51,6 +55,9 @@ type tracker struct {
 
 	last            lock // of the last burst observed
 	blocks, counted int64
+	spanS           float64 // within runs
+	wandered        float64 // the sum of the runs' wander
+	summedStdHz     float64 // the sum of the deviations of the frequencies that were summed
 }
 
 // Track finds the strongest cell in w, which must be sampled at SampleRateHz,
@@ -81,7 +88,7 @@ func Track(w *stream.Window, c Config, observe func(offset.Observation)) (Result
 
 // followCell measures l's cell from sample from on, finding it anew after each break.
 func (t *tracker) followCell(l lock, from int64) {
-	for {
+	for retry := int64(halfFrame); ; {
 		seen, _, ok := t.search(queryFor(l), from)
 		if !ok {
 			break
@@ -91,12 +98,13 @@ func (t *tracker) followCell(l lock, from int64) {
 			seen.carrierHz, spanHz = l.carrierHz, 2*tuneStepHz
 		}
 		seen.carrierHz = t.stretch.tune(seen, spanHz)
-		before, start := t.blocks, t.stretch.from
+		before := t.blocks
 		from = t.follow(seen)
 		if t.blocks > before {
-			l = t.last
+			l, retry = t.last, halfFrame
 		} else {
-			from = max(from, min(start+2*halfFrame, t.w.End()))
+			// A cell that is heard but cannot be followed must not cost more than real time.
+			from, retry = from+retry, min(2*retry, SampleRateHz)
 		}
 	}
 	if t.blocks > 0 && float64(t.w.End())-t.last.at > 2*maxMisses*halfFrame {
@@ -107,12 +115,16 @@ func (t *tracker) followCell(l lock, from int64) {
 func (t *tracker) emit(b burst) {
 	b.lock.at += b.reading.delay
 	if b.Break = b.Break && t.blocks > 0; b.Break {
-		t.gaps.between(t.last, b.lock)
+		t.gaps.between(t.last, b.lock, t.wandered > changingRate*t.spanS)
+	} else if t.blocks > 0 {
+		t.spanS += (b.lock.at - t.last.at) / SampleRateHz
 	}
 	t.last = b.lock
 	t.blocks++
 	if b.counted {
 		t.counted++
+	} else {
+		t.summedStdHz += math.Sqrt(b.reading.freqVar)
 	}
 	t.observe(b.Observation)
 }
@@ -122,11 +134,18 @@ func (t *tracker) result() Result {
 	if t.last.tdd {
 		r.Duplex = "TDD"
 	}
+	// A radian of wander is as much in phase, and in delay a radian at the
+	// root-mean-square subcarrier. Of a burst's noise, a quarter is taken to be
+	// a neighbour's, which is the same in every frame and does not average out.
+	const rmsSubcarrierHz = bandEdge * SampleRateHz / symbolLen / 1.732
+	wanderHz := math.Sqrt(t.wandered) / (2 * math.Pi * t.spanS)
+	r.ExtraCFOStdHz = math.Hypot(wanderHz, t.summedStdHz/float64(t.blocks)/2)
+	r.ExtraSFOStdPPM = 1e6 * wanderHz / rmsSubcarrierHz
 	if 2*t.counted < t.blocks {
 		r.Warnings = append(r.Warnings, summary.Warning{
 			Code: "lte_phase_not_followed",
 			Message: "The cell's reference signals were too weak or unsteady to follow the carrier's phase, so the carrier " +
-				"comes from single half frames, and a neighbouring cell can bias it beyond its uncertainty. " +
+				"comes from single half frames and is far less exact. " +
 				"Keep the antenna still, or choose a stronger cell.",
 		})
 	}

@@ -64,19 +64,20 @@ func (s *stretch) tune(seen sighting, spanHz float64) (carrierHz float64) {
 	return carrierHz
 }
 
-// choosePlan returns the reference signals of the ports that are heard, or,
-// failing any, the synchronisation symbols.
+// choosePlan returns the reference signals of the ports that are heard or, if
+// those are too weak to follow, the synchronisation symbols.
 func (s *stretch) choosePlan(seen sighting) plan {
 	fallback := syncPlan(seen.cell)
 	least := 0.2 * s.coherence(&fallback, seen).share
 	var heard []int
+	var snr float64
 	for port := range ports {
 		p := referencePlan(seen.cell, port)
 		if c := s.coherence(&p, seen); c.share > max(least, 5*c.chance) {
-			heard = append(heard, port)
+			heard, snr = append(heard, port), snr+c.share*c.pilots*float64(len(s.channels))
 		}
 	}
-	if len(heard) == 0 {
+	if snr < minRunSNR {
 		return fallback
 	}
 	return referencePlan(seen.cell, heard...)
