@@ -20,16 +20,51 @@ type axis struct {
 // carrierAxis has nodes enough to interpolate in ε to rounding error.
 func carrierAxis(g Grid) axis { return newAxis(g, carrierNodes(g.Max-g.Min)) }
 
-// carrierNodes bounds the Chebyshev coefficients of exp(j2πε(1+η)) over a range
-// of ε, Jₖ(x), by (x/2)ᵏ/k!. No term of a cost function turns faster.
+// carrierNodes serves exp(j2πε(1+η)) over a range of ε. No term of a cost
+// function turns faster.
 func carrierNodes(width float64) int {
-	x := math.Pi * width * (1 + maxEta)
-	count := 0
-	for bound := 1.0; bound > 1e-13; bound *= x / 2 / float64(count) {
-		count++
-	}
+	count, _ := phasorNodes(math.Pi*width*(1+maxEta), 1e-13)
 	return count
 }
+
+// phasorNodes returns how many Chebyshev nodes interpolate exp(jxt) over
+// |t| ≤ 1 within tolerance, and their error bound, 2(x/2)ᵏ/k!.
+func phasorNodes(x, tolerance float64) (count int, bound float64) {
+	for bound = 2; bound > tolerance; bound *= x / 2 / float64(count) {
+		count++
+	}
+	return count, bound
+}
+
+// An offsetAxis has nodes in ε′ = ε(1+η), the only form in which ε enters the
+// model, so that one set serves every η.
+type offsetAxis struct {
+	nodes []float64
+	width float64
+	// toCarrier interpolates to the nodes of the ε axis, at each node of η.
+	toCarrier []rmatrix
+}
+
+func (p *plan) newOffsetAxis(nodeCount func(width float64) int) offsetAxis {
+	offsets := make([][]float64, len(p.sfo.nodes))
+	lo, hi := math.Inf(1), math.Inf(-1)
+	for k, eta := range p.sfo.nodes {
+		for _, epsilon := range p.cfo.nodes {
+			offsets[k] = append(offsets[k], epsilon*(1+eta))
+		}
+		for _, end := range []float64{p.cfo.points[0], p.cfo.points[len(p.cfo.points)-1]} {
+			lo, hi = min(lo, end*(1+eta)), max(hi, end*(1+eta))
+		}
+	}
+	a := offsetAxis{nodes: chebyshevNodes(lo, hi, nodeCount(hi-lo)), width: hi - lo}
+	for _, points := range offsets {
+		a.toCarrier = append(a.toCarrier, interpolation(a.nodes, points))
+	}
+	return a
+}
+
+// pointsAxis has the given points and no interpolation.
+func pointsAxis(points []float64) axis { return axis{points: points, nodes: points} }
 
 // clockAxis has nodes enough to interpolate in η to about 1e-6. The count
 // affects only speed, since the error is measured on every block.
@@ -41,7 +76,7 @@ func clockAxis(g Grid, n int) axis {
 func newAxis(g Grid, count int) axis {
 	points := g.points()
 	if 5*count > 3*len(points) {
-		return axis{points: points, nodes: points}
+		return pointsAxis(points)
 	}
 	nodes := chebyshevNodes(points[0], points[len(points)-1], count)
 	return axis{points, nodes, interpolation(nodes, points), chebyshevAnalysis(count, min(2, count))}
@@ -74,7 +109,7 @@ func (a *axis) onGrid(scratch *rmatrix, atNodes rmatrix) rmatrix {
 // of atNodes: a multiple of the last two coefficients of its Chebyshev series,
 // which falls geometrically.
 func (a *axis) margin(scratch *rmatrix, atNodes rmatrix) float64 {
-	const safety, rounding = 10, 1e-11 // a block's energy is 1
+	const safety, rounding = 4, 1e-11 // a block's energy is 1
 	if !a.interpolates() {
 		return rounding
 	}

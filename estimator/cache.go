@@ -5,41 +5,42 @@ import (
 	"sync"
 )
 
-// A factorCache keeps whiteners that depend on the setup alone, until its
-// budget is spent. Hit or miss, the caller gets the same numbers.
-type factorCache struct {
+// A cache keeps matrices that depend on the setup alone, until its budget is
+// spent. Hit or miss, the caller gets the same numbers. A nil cache keeps nothing.
+type cache struct {
 	mu        sync.RWMutex
-	factors   map[factorKey]cmatrix
+	matrices  map[cacheKey]cmatrix
 	bytesLeft int
 }
 
-type factorKey struct {
+type cacheKey struct {
 	eta   float64
 	theta int
 }
 
-func newFactorCache(bytes int) *factorCache {
-	return &factorCache{factors: map[factorKey]cmatrix{}, bytesLeft: bytes}
-}
+func newCache(bytes int) *cache { return &cache{matrices: map[cacheKey]cmatrix{}, bytesLeft: bytes} }
 
-// whitener returns the whitener of gram(), which may live in scratch.
-func (c *factorCache) whitener(key factorKey, scratch *cmatrix, gram func() cmatrix) cmatrix {
+// get returns what build does, which may be scratch space. The caller must not
+// change it.
+func (c *cache) get(key cacheKey, build func() cmatrix) cmatrix {
+	if c == nil {
+		return build()
+	}
 	c.mu.RLock()
-	t, found := c.factors[key]
+	m, found := c.matrices[key]
 	c.mu.RUnlock()
 	if found {
-		return t
+		return m
 	}
-	whiten(scratch, gram())
+	m = build()
 	const entryBytes = 128
-	bytes := 16*len(scratch.Data) + entryBytes
+	bytes := 16*len(m.Data) + entryBytes
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if _, found := c.factors[key]; !found && bytes <= c.bytesLeft {
-		t = *scratch
-		t.Data = slices.Clone(t.Data)
-		c.factors[key] = t
+	if _, found := c.matrices[key]; !found && bytes <= c.bytesLeft {
+		m.Data = slices.Clone(m.Data)
+		c.matrices[key] = m
 		c.bytesLeft -= bytes
 	}
-	return *scratch
+	return m
 }

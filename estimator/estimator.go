@@ -105,8 +105,7 @@ func (e *Estimator) noiseVar(at point) float64 {
 
 // finish is the part that ML and MML have in common.
 func (e *Estimator) finish(epsilon, eta float64) point {
-	only := []float64{epsilon}
-	at := e.searchTiming(&axis{points: only, nodes: only}, eta)
+	at := e.searchTiming(pointsAxis([]float64{epsilon}), eta)
 	if e.plan.config.Refine {
 		at = e.refineWithTiming(at, e.free())
 	}

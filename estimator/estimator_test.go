@@ -83,11 +83,19 @@ func withoutLagTable(c Config) *Estimator {
 	return e
 }
 
-// exhaustive interpolates nothing in η and prunes nothing.
-func exhaustive(c Config) *Estimator {
-	e := must(New(c))
-	e.plan.sfo = axis{points: e.plan.sfo.points, nodes: e.plan.sfo.points}
-	return e
+// exhaustive returns ML's and MML's (ε, η) with every row of the grid computed exactly.
+func exhaustive(e *Estimator) (ml, mml contest) {
+	p := e.plan
+	e.searchMML()
+	ramped := e.search.ramped
+	for _, eta := range p.sfo.points {
+		epsilon, score := e.bestCarrier(p.cfo, eta)
+		ml.offer(score, epsilon, eta, 0)
+		both := e.wide.correlate(ramped, []float64{0}, e.wide.whitener(eta))
+		offset, score := mmlTermsOf(both, energy(ramped.Data[len(e.block.Data):])).peak()
+		mml.offer(score, offset/(1+eta), eta, 0)
+	}
+	return ml, mml
 }
 
 func TestScreeningKeepsTheExhaustiveWinner(t *testing.T) {
@@ -95,16 +103,19 @@ func TestScreeningKeepsTheExhaustiveWinner(t *testing.T) {
 	for _, model := range []Model{Physical, Paper} {
 		c := DefaultConfig(randomPilots(rng, 2, 128))
 		c.Model, c.Refine = model, false
-		d, screened, full, probed := dense{c}, must(New(c)), exhaustive(c), withoutLagTable(c)
-		probed.plan.sfo = full.plan.sfo
-		for trial := range 12 {
-			// Halfway between grid points and almost without noise, four nearly tie.
-			truth := Params{0.01 * (float64(rng.IntN(70)) - 34.5), 1e-4 * (float64(rng.IntN(90)) - 44.5), 5, d.rayleigh(rng, 2, 3)}
+		d, screened := dense{c}, []*Estimator{must(New(c)), withoutLagTable(c)}
+		for trial := range 16 {
+			// Halfway between grid points and almost without noise, several nearly tie.
+			truth := Params{0.01 * (float64(rng.IntN(40)) - 19.5), 1e-4 * (float64(rng.IntN(90)) - 44.5), 5, d.rayleigh(rng, 2, 3)}
 			r, _ := addNoise(rng, d.mean(truth), []float64{-20, 10, 80, 80}[trial%4])
-			for _, a := range algorithms {
-				want := must(full.Estimate(a, r)).Params
-				checkParams(t, a, must(screened.Estimate(a, r)).Params, want, 1e-12)
-				checkParams(t, a, must(probed.Estimate(a, r)).Params, want, 1e-12)
+			must(screened[0].load(r))
+			ml, mml := exhaustive(screened[0])
+			for _, e := range screened {
+				for a, want := range map[Algorithm]contest{ML: ml, MML: mml} {
+					if got := must(e.Estimate(a, r)); got.Epsilon != want.Epsilon || got.Eta != want.Eta {
+						t.Errorf("%s, %s, trial %d: (%g, %g), want (%g, %g)", model, a, trial, got.Epsilon, got.Eta, want.Epsilon, want.Eta)
+					}
+				}
 			}
 		}
 	}

@@ -17,32 +17,38 @@ type narrowFit struct {
 	model, residual cmatrix
 	residualEnergy  float64
 
-	gram, factor       cmatrix
-	products, whitened cmatrix
-	slopes, modelSlope cmatrix
-	derivatives, taps  cmatrix
+	scratch, gram, factor cmatrix
+	products, whitened    cmatrix
+	slopes, modelSlope    cmatrix
+	derivatives, taps     cmatrix
 }
 
 func (f *narrowFit) forgetBlock() { f.solved = false }
 
-// moveTo builds W and T. recurs says that other blocks will want the same η.
-func (f *narrowFit) moveTo(at point, recurs bool) {
+// moveTo finds W and T, through the given caches.
+func (f *narrowFit) moveTo(at point, signals, factors *cache) {
 	same := f.signals.Rows > 0 && at.eta == f.at.eta && at.theta == f.at.theta
 	f.at, f.solved = at, false
 	if same {
 		return
 	}
-	f.resampler.read(&f.signals, f.narrow.signals, f.n, at.eta, at.theta)
-	gram := func() cmatrix {
+	key := cacheKey{at.eta, at.theta}
+	f.signals = signals.get(key, func() cmatrix {
+		f.resampler.read(&f.scratch, f.narrow.signals, f.n, at.eta, float64(at.theta))
+		return f.scratch
+	})
+	f.whitener = factors.get(key, func() cmatrix {
 		lowerProduct(&f.gram, f.signals, f.signals)
-		return f.gram
+		return whiten(&f.factor, f.gram)
+	})
+}
+
+// factorsFor returns the cache for η's whiteners. Only a grid point will recur.
+func (f *narrowFit) factorsFor(eta float64) *cache {
+	if f.sfo.holds(eta) {
+		return f.narrowFactors
 	}
-	if recurs {
-		f.whitener = f.narrowFactors.whitener(factorKey{at.eta, at.theta}, &f.factor, gram)
-		return
-	}
-	whiten(&f.factor, gram())
-	f.whitener = f.factor
+	return nil
 }
 
 // project sets f.whitened to yᴴQ.
@@ -66,7 +72,7 @@ func (f *narrowFit) unwhiten(dst *cmatrix) {
 
 // explained returns the paper's J5, at an η that belongs to the axis.
 func (f *narrowFit) explained(block cmatrix, at point) float64 {
-	f.moveTo(at, true)
+	f.moveTo(at, f.narrowSignals, f.narrowFactors)
 	f.projectBlock(block)
 	return energy(f.whitened.Data)
 }
@@ -76,7 +82,7 @@ func (f *narrowFit) solve(block cmatrix, at point) float64 {
 	if f.solved && at == f.at {
 		return f.residualEnergy
 	}
-	f.moveTo(at, f.sfo.holds(at.eta))
+	f.moveTo(at, nil, f.factorsFor(at.eta))
 	f.projectBlock(block)
 	f.unwhiten(&f.coordinates)
 	product(&f.model, f.signals, f.coordinates)
@@ -109,7 +115,7 @@ func (f *narrowFit) channel(norm float64) [][][]complex128 {
 // f.model, and projects them. It returns Re ∂μᴴ∂μ, and the same for the part of
 // ∂μ that no change of the channel can imitate.
 func (f *narrowFit) differentiate() (known, unknown information) {
-	f.resampler.read(&f.slopes, f.narrow.slopes, f.n, f.at.eta, f.at.theta)
+	f.resampler.read(&f.slopes, f.narrow.slopes, f.n, f.at.eta, float64(f.at.theta))
 	product(&f.modelSlope, f.slopes, f.coordinates)
 	rx, step := f.model.Cols, 2*math.Pi/float64(f.n)
 	f.derivatives.Resize(f.n, 2*rx)
@@ -118,7 +124,7 @@ func (f *narrowFit) differentiate() (known, unknown information) {
 		for v, x := range f.model.Row(i) {
 			turned := complex(-imag(x)*step*n, real(x)*step*n)
 			row[v] = scale(turned, 1+f.at.eta)
-			row[rx+v] = scale(turned, f.at.epsilon+f.centre) + scale(slope[v], n)
+			row[rx+v] = scale(turned, f.at.epsilon+f.centre()) + scale(slope[v], n)
 		}
 	}
 	f.project(f.derivatives)

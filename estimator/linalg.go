@@ -58,9 +58,9 @@ func adjoint(a cmatrix) (out cmatrix) {
 	return out
 }
 
-// whiten sets dst to the upper triangular T for which W·T has orthonormal
-// columns, given the lower triangle of G = WᴴW. T is L⁻ᴴ, where G = L·Lᴴ.
-func whiten(dst *cmatrix, gram cmatrix) {
+// whiten returns, in dst, the upper triangular T that makes W·T orthonormal,
+// given the lower triangle of G = WᴴW. T is L⁻ᴴ, where G = L·Lᴴ.
+func whiten(dst *cmatrix, gram cmatrix) cmatrix {
 	// The ridge, just above G's rounding error, mutes directions that W lacks.
 	// W's columns have about unit length.
 	const ridge = 1e-13
@@ -84,6 +84,7 @@ func whiten(dst *cmatrix, gram cmatrix) {
 			row[j] = scale(dotConj(below[i:j], row[i:]), -real(below[j]))
 		}
 	}
+	return *dst
 }
 
 // orthonormalise is Gram-Schmidt with pivoting. It returns U, with orthonormal

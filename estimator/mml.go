@@ -1,8 +1,6 @@
 package estimator
 
-import (
-	"math"
-)
+import "math"
 
 // mmlRange is the |ε| up to which the paper vouches for MML.
 const mmlRange = 0.1
@@ -13,6 +11,13 @@ type mmlTerms struct {
 	fitted    float64 // rᴴPr
 	cross     float64 // Im sᴴ(I−P)r
 	curvature float64 // sᴴ(I−P)s
+}
+
+// mmlTermsOf takes rᴴQ above sᴴQ, and sᴴs.
+func mmlTermsOf(both cmatrix, rampedEnergy float64) mmlTerms {
+	half := len(both.Data) / 2
+	plain, ramped := both.Data[:half], both.Data[half:]
+	return mmlTerms{energy(plain), imag(dotConj(ramped, plain)), rampedEnergy - energy(ramped)}
 }
 
 // peak returns the best ε′ and the block's energy less the paper's J3.
@@ -41,22 +46,14 @@ func (e *Estimator) searchMML() (epsilon, eta float64) {
 
 	exact := func(eta float64) (offset, score float64) {
 		e.wide.moveTo(eta)
-		// The rows are conjugates: rᴴQ, then sᴴQ.
-		both := e.wide.correlate(s.ramped, []float64{0}, e.wide.whitener()).Data
-		plain, ramped := both[:len(both)/2], both[len(both)/2:]
-		return mmlTerms{energy(plain), imag(dotConj(ramped, plain)), rampedEnergy - energy(ramped)}.peak()
+		return mmlTermsOf(e.wide.correlate(s.ramped, []float64{0}, e.wide.whitener(eta)), rampedEnergy).peak()
 	}
 	score := func(eta float64) float64 {
 		_, score := exact(eta)
 		return score
 	}
-	if lags := p.lags(); lags != nil {
-		s.atNodes.Resize(1, len(p.sfo.nodes))
-		s.lags.mmlScores(s.atNodes.Data, lags, s.ramped, rampedEnergy)
-		eta = e.searchClock(s.atNodes, score)
-	} else {
-		eta = e.searchClock(e.scoreNodes(score), score)
-	}
+	scores := e.clockScores()
+	eta = e.searchClock(scores, e.screen().mmlScores(scores, s.ramped, rampedEnergy), score)
 	offset, _ := exact(eta)
 	return offset / (1 + eta), eta
 }

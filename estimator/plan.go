@@ -16,19 +16,21 @@ import (
 type plan struct {
 	config Config
 	n, tx  int
-	// The model's subcarrier k is centre + bins[k]. D carries the centre, so
-	// that the signals in W are low-pass in either model.
-	bins   []int
-	centre float64
+	// The model's subcarriers run up from lowest.
+	lowest int
 	// gains holds, for each antenna, the norm of the block that a unit tap gives.
 	gains    []float64
 	cfo, sfo axis
 
 	narrow narrowBasis
 	wide   func() *wideBasis
-	lags   func() *lagTable // nil where it would be too large
+	// The search over η is screened by lags, or where that is too large and so
+	// nil, by spectral.
+	lags     func() *lagTable
+	spectral func() offsetAxis
 
-	wideFactors, timingFactors, narrowFactors *factorCache
+	wideSignals, narrowSignals                *cache
+	wideFactors, timingFactors, narrowFactors *cache
 }
 
 // A narrowBasis spans the L taps at θ = 0, and by a shift in time at any θ.
@@ -40,8 +42,8 @@ type narrowBasis struct {
 
 // A wideBasis spans every delay of the timing range: the paper's A1.
 type wideBasis struct {
-	signals  cmatrix
-	fromTaps cmatrix
+	spectra, signals cmatrix // the basis by subcarrier, and as a table
+	fromTaps         cmatrix
 }
 
 const (
@@ -56,9 +58,16 @@ func newPlan(c Config) *plan {
 	n, tx := len(c.Pilots[0]), len(c.Pilots)
 	p := &plan{
 		config: c, n: n, tx: tx,
-		bins: make([]int, n), gains: make([]float64, tx),
+		lowest: -(n / 2), gains: make([]float64, tx),
 		cfo: carrierAxis(c.CFO), sfo: clockAxis(c.SFO, n),
-		wideFactors: newFactorCache(32 << 20), timingFactors: newFactorCache(32 << 20), narrowFactors: newFactorCache(8 << 20),
+		wideFactors: newCache(32 << 20), timingFactors: newCache(32 << 20), narrowFactors: newCache(8 << 20),
+	}
+	// Long signals would fill any cache before they recurred.
+	if n <= 256 {
+		p.wideSignals, p.narrowSignals = newCache(16<<20), newCache(16<<20)
+	}
+	if c.Model == Paper {
+		p.lowest = 0
 	}
 	p.config.Pilots = make([][]complex128, tx)
 	for u, row := range c.Pilots {
@@ -68,29 +77,26 @@ func newPlan(c Config) *plan {
 			p.config.Pilots[u] = append(p.config.Pilots[u], scale(x, 1/norm))
 		}
 	}
-	for k := range p.bins {
-		p.bins[k] = (k+n/2)%n - n/2
-		if c.Model == Paper {
-			p.bins[k], p.centre = k-n/2, float64(n/2)
-		}
-	}
 	p.narrow = p.newNarrowBasis()
 	p.wide = sync.OnceValue(p.newWideBasis)
 	p.lags = sync.OnceValue(p.newLagTable)
+	p.spectral = sync.OnceValue(func() offsetAxis { return p.newOffsetAxis(spectralNodes) })
 	return p
 }
 
-// spectra returns the paper's X·(I ⊗ F2) with unit columns, as [bin][delay][tx].
+// spectra returns the paper's X·(I ⊗ F2) with unit columns, as
+// [subcarrier][delay][tx].
 func (p *plan) spectra(firstDelay, delays int) cmatrix {
 	roots := make([]complex128, p.n)
 	for i := range roots {
 		roots[i] = turn(-float64(i) / float64(p.n))
 	}
 	x := vec.NewMatrix[complex128](p.n, delays*p.tx)
-	for k := range p.n {
+	for i := range p.n {
+		k := (p.lowest + i + p.n) % p.n
 		for d := range delays {
 			for u, pilots := range p.config.Pilots {
-				x.Row(k)[d*p.tx+u] = pilots[k] * roots[k*(firstDelay+d+p.n)%p.n]
+				x.Row(i)[d*p.tx+u] = pilots[k] * roots[k*(firstDelay+d+p.n)%p.n]
 			}
 		}
 	}
@@ -100,7 +106,8 @@ func (p *plan) spectra(firstDelay, delays int) cmatrix {
 func (p *plan) newNarrowBasis() narrowBasis {
 	x := p.spectra(0, p.config.Taps)
 	u, recipe := orthonormalise(x, narrowTolerance)
-	b := narrowBasis{signals: tabulate(u, p.bins), toTaps: recipe}
+	b := narrowBasis{toTaps: recipe}
+	tabulate(&b.signals, u)
 	adjointProduct(&b.fromTaps, u, x)
 	if b.ambiguous() {
 		// The least-energy solution lies in C's row space.
@@ -109,12 +116,12 @@ func (p *plan) newNarrowBasis() narrowBasis {
 		adjointProduct(&inside, rowSpace, recipe)
 		product(&b.toTaps, rowSpace, inside)
 	}
-	for k, bin := range p.bins {
+	for k := range p.n {
 		for j := range u.Cols {
-			u.Row(k)[j] *= complex(0, 2*math.Pi*float64(bin)/float64(p.n))
+			u.Row(k)[j] *= complex(0, 2*math.Pi*float64(k-p.n/2)/float64(p.n))
 		}
 	}
-	b.slopes = tabulate(u, p.bins)
+	tabulate(&b.slopes, u)
 	return b
 }
 
@@ -123,17 +130,22 @@ func (b *narrowBasis) ambiguous() bool { return b.fromTaps.Rows < b.fromTaps.Col
 func (p *plan) newWideBasis() *wideBasis {
 	x := p.spectra(p.config.TimingMin, p.config.delays())
 	u, _ := orthonormalise(x, wideTolerance)
-	b := &wideBasis{signals: tabulate(u, p.bins)}
+	b := &wideBasis{spectra: u}
+	tabulate(&b.signals, u)
 	adjointProduct(&b.fromTaps, u, x)
 	return b
 }
 
+// centre is the middle subcarrier. D carries it, so that the signals in W are
+// low-pass in either model.
+func (p *plan) centre() float64 { return float64(p.lowest + p.n/2) }
+
 // rotation returns the cycles that D turns in one sample.
 func (p *plan) rotation(epsilon, eta float64) float64 {
-	return (epsilon + p.centre) * (1 + eta) / float64(p.n)
+	return (epsilon + p.centre()) * (1 + eta) / float64(p.n)
 }
 
 // tapScale takes antenna u's taps from the paper's scale to the narrow basis's.
 func (p *plan) tapScale(u, theta int) complex128 {
-	return scale(turn(-p.centre*float64(theta%p.n)/float64(p.n)), p.gains[u])
+	return scale(turn(-p.centre()*float64(theta%p.n)/float64(p.n)), p.gains[u])
 }

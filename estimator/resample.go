@@ -15,22 +15,32 @@ import (
 // the table's spectrum. These sizes leave an error near 1e-13.
 const (
 	windowRows  = 14
-	windowTerms = 16 // of the Chebyshev series for each row's weight
+	windowTerms = 16 // of the polynomial for each row's weight
 	windowBeta  = 0.75 * math.Pi * windowRows
 )
 
-// windowSeries holds, as [term][row], the weights as functions of the position
-// between two table rows.
+// windowSeries holds, as [power][row], the weights as polynomials in the
+// position between two table rows, taken from −1 to 1.
 var windowSeries = sync.OnceValue(func() rmatrix {
 	values := vec.NewMatrix[float64](windowTerms, windowRows)
-	for i, fraction := range chebyshevNodes(0, 1, windowTerms) {
+	for i, position := range chebyshevNodes(-1, 1, windowTerms) {
 		for row := range windowRows {
-			x := (float64(row+1)-fraction)*2/windowRows - 1
+			x := (float64(2*row+1)-position)/windowRows - 1
 			values.Row(i)[row] = besselI0(windowBeta * math.Sqrt(1-x*x))
 		}
 	}
-	var series rmatrix
-	realProduct(&series, chebyshevAnalysis(windowTerms, windowTerms), values)
+	// Column k of powers holds the coefficients of Tₖ = 2x·Tₖ₋₁ − Tₖ₋₂.
+	powers := vec.NewMatrix[float64](windowTerms, windowTerms)
+	powers.Row(0)[0], powers.Row(1)[1] = 1, 1
+	for k := 2; k < windowTerms; k++ {
+		powers.Row(0)[k] = -powers.Row(0)[k-2]
+		for i := 1; i <= k; i++ {
+			powers.Row(i)[k] = 2*powers.Row(i - 1)[k-1] - powers.Row(i)[k-2]
+		}
+	}
+	var chebyshev, series rmatrix
+	realProduct(&chebyshev, chebyshevAnalysis(windowTerms, windowTerms), values)
+	realProduct(&series, powers, chebyshev)
 	return series
 })
 
@@ -53,67 +63,65 @@ func besselI0(x float64) float64 {
 // tableRows returns the rows in one period of a table for n subcarriers.
 func tableRows(n int) int { return 1 << bits.Len(uint(2*n-1)) }
 
-// tabulate returns the table of the signals Σₖ spectra[k][j]·exp(j2π·bins[k]·t/N)/√N,
+// tabulate sets table to the signals Σₖ spectra[k][j]·exp(j2π(k − ⌊N/2⌋)t/N)/√N,
 // a column each. Its first rows are repeated at the end, so no window wraps.
-func tabulate(spectra cmatrix, bins []int) cmatrix {
-	rows := tableRows(len(bins))
-	gains := make([]float64, len(bins))
-	for k, bin := range bins {
-		gains[k] = 1 / (windowGain(float64(bin)/float64(rows)) * math.Sqrt(float64(len(bins))))
+func tabulate(table *cmatrix, spectra cmatrix) {
+	n := spectra.Rows
+	rows := tableRows(n)
+	gains := make([]float64, n)
+	for k := range gains {
+		gains[k] = 1 / (windowGain(float64(k-n/2)/float64(rows)) * math.Sqrt(float64(n)))
 	}
-	table := vec.NewMatrix[complex128](rows+windowRows, spectra.Cols)
+	table.Resize(rows+windowRows, spectra.Cols)
 	signal := make([]complex128, rows)
 	for j := range spectra.Cols {
 		clear(signal)
-		for k, bin := range bins {
-			signal[bin&(rows-1)] = scale(spectra.Row(k)[j], gains[k])
+		for k, gain := range gains {
+			signal[(k-n/2)&(rows-1)] = scale(spectra.Row(k)[j], gain)
 		}
 		fourier.SequenceRadix2(signal)
 		for i := range table.Rows {
 			table.Data[i*table.Stride+j] = signal[i&(rows-1)]
 		}
 	}
-	return table
 }
 
-// A resampler reads tables at the receiver's instants, n(1+η) − θ.
+// A resampler reads tables at the instants n(1+η) − delay.
 type resampler struct {
-	eta            float64
-	theta          int
-	first          []int // for each instant, the first table row under the window
-	terms, weights rmatrix
+	eta, delay      float64
+	first           []int // for each instant, the first table row under the window
+	powers, weights rmatrix
 }
 
 // read sets dst to the table's signals at n instants, as [instant][signal].
-func (r *resampler) read(dst *cmatrix, table cmatrix, n int, eta float64, theta int) {
-	if len(r.first) != n || eta != r.eta || theta != r.theta {
-		r.place(n, eta, theta)
+func (r *resampler) read(dst *cmatrix, table cmatrix, n int, eta, delay float64) {
+	if len(r.first) != n || eta != r.eta || delay != r.delay {
+		r.place(n, eta, delay)
 	}
 	dst.Resize(n, table.Cols)
 	vec.BlendRows(*dst, r.weights, table, r.first)
 }
 
-func (r *resampler) place(n int, eta float64, theta int) {
-	r.eta, r.theta = eta, theta
+func (r *resampler) place(n int, eta, delay float64) {
+	r.eta, r.delay = eta, delay
 	if len(r.first) != n {
 		r.first = make([]int, n)
 	}
 	rows := tableRows(n)
 	perSample := float64(rows) / float64(n)
-	r.terms.Resize(n, windowTerms)
+	r.powers.Resize(n, windowTerms)
 	for i := range r.first {
-		at := (float64(i-theta) + float64(i)*eta) * perSample
+		at := (float64(i) - delay + float64(i)*eta) * perSample
 		whole := math.Floor(at)
 		r.first[i] = (int(whole) + 1 - windowRows/2) & (rows - 1)
-		// Tₖ₊₂ = 2·T₂·Tₖ − Tₖ₋₂ advances the even and odd terms side by side.
 		x := 2*(at-whole) - 1
-		t2 := 2*x*x - 1
-		even, odd, lastEven, lastOdd := 1.0, x, t2, x
-		terms := (*[windowTerms]float64)(r.terms.Data[i*windowTerms:])
-		for k := 0; k < windowTerms-1; k += 2 {
-			terms[k], terms[k+1] = even, odd
-			even, odd, lastEven, lastOdd = 2*t2*even-lastEven, 2*t2*odd-lastOdd, even, odd
+		x2 := x * x
+		x3, x4, base := x2*x, x2*x2, 1.0
+		powers := (*[windowTerms]float64)(r.powers.Data[i*windowTerms:])
+		for k := 0; k < windowTerms-3; k += 4 {
+			powers[k], powers[k+1], powers[k+2], powers[k+3] = base, base*x, base*x2, base*x3
+			base *= x4
 		}
 	}
-	realProduct(&r.weights, r.terms, windowSeries())
+	realProduct(&r.weights, r.powers, windowSeries())
 }

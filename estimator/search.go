@@ -1,76 +1,97 @@
 package estimator
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // searchSpace is the scratch space of the grid searches.
 type searchSpace struct {
-	atNodes, overCFO, overSFO, row, line, tail rmatrix
-	bounds                                     rmatrix
-	ramped, whitened                           cmatrix
-	lags                                       lagSums
+	atNodes, overCFO, turned, overSFO rmatrix
+	row, line, tail, peaks            rmatrix
+	candidates                        []float64
+	ramped, whitened                  cmatrix
+	lags                              lagScreen
+	spectral                          spectralScreen
 }
 
-// sfoBounds returns room for a lower and an upper bound at each η of the grid.
-func (e *Estimator) sfoBounds() (lower, upper []float64) {
-	e.search.bounds.Resize(2, len(e.plan.sfo.points))
-	return e.search.bounds.Row(0), e.search.bounds.Row(1)
+// A screen approximates a cost function at every node of the η axis at once.
+// Each method returns a margin for its error.
+type screen interface {
+	// energies sets dst, [η node][ε node], to J1.
+	energies(dst rmatrix, block cmatrix) float64
+	// mmlScores sets dst to MML's score, given the block above its ramped copy.
+	mmlScores(dst []float64, both cmatrix, rampedEnergy float64) float64
 }
 
-// settle returns the index at which exact is largest, given bounds on it. It
-// calls exact only where the bounds leave doubt, and overwrites them.
-func settle(lower, upper []float64, exact func(int) float64) int {
-	for {
-		best := argmax(upper)
-		top := upper[best]
-		upper[best] = math.Inf(-1)
-		if !(lower[best] < upper[argmax(upper)]) || lower[best] == top {
-			return best
-		}
-		lower[best] = exact(best)
-		upper[best] = lower[best]
+func (e *Estimator) screen() screen {
+	s := &e.search
+	if s.lags.lagTable = e.plan.lags(); s.lags.lagTable != nil {
+		return &s.lags
 	}
+	s.spectral.view = &e.wide
+	return &s.spectral
+}
+
+// settle returns the index at which exact is largest, given its values to
+// within margin. It calls exact only if more than one index could win.
+func settle(values []float64, margin float64, exact func(int) float64) int {
+	best := argmax(values)
+	floor, top := values[best]-margin, math.Inf(-1)
+	leader := best
+	for i, value := range values {
+		if i == leader || value+margin < max(floor, top) {
+			continue
+		}
+		if math.IsInf(top, -1) {
+			top = exact(leader)
+		}
+		if score := exact(i); score > top {
+			best, top = i, score
+		}
+	}
+	return best
+}
+
+// clockScores returns room for a score at each node of the η axis.
+func (e *Estimator) clockScores() []float64 {
+	e.search.atNodes.Resize(1, len(e.plan.sfo.nodes))
+	return e.search.atNodes.Data
 }
 
 // searchClock returns the grid's η with the greatest score, given the scores
-// at the nodes as a single row.
-func (e *Estimator) searchClock(atNodes rmatrix, score func(eta float64) float64) float64 {
-	sfo, s := &e.plan.sfo, &e.search
-	margin := sfo.margin(&s.tail, rmatrix{Rows: atNodes.Cols, Cols: 1, Stride: 1, Data: atNodes.Data})
-	lower, upper := e.sfoBounds()
-	for j, value := range sfo.onGrid(&s.overSFO, atNodes).Data {
-		lower[j], upper[j] = value-margin, value+margin
-	}
-	return sfo.points[settle(lower, upper, func(j int) float64 { return score(sfo.points[j]) })]
-}
-
-// scoreNodes returns score at each node of the η axis, as a single row.
-func (e *Estimator) scoreNodes(score func(eta float64) float64) rmatrix {
-	e.search.atNodes.Resize(1, len(e.plan.sfo.nodes))
-	for k, eta := range e.plan.sfo.nodes {
-		e.search.atNodes.Data[k] = score(eta)
-	}
-	return e.search.atNodes
+// at the nodes to within margin.
+func (e *Estimator) searchClock(scores []float64, margin float64, score func(eta float64) float64) float64 {
+	sfo, s, count := &e.plan.sfo, &e.search, len(scores)
+	margin += sfo.margin(&s.tail, rmatrix{Rows: count, Cols: 1, Stride: 1, Data: scores})
+	onGrid := sfo.onGrid(&s.overSFO, rmatrix{Rows: 1, Cols: count, Stride: count, Data: scores})
+	return sfo.points[settle(onGrid.Data, margin, func(j int) float64 { return score(sfo.points[j]) })]
 }
 
 // searchTiming maximises the energy on L taps, the paper's J2 and J4, over θ
 // and the points of a carrier axis.
-func (e *Estimator) searchTiming(cfo *axis, eta float64) point {
+func (e *Estimator) searchTiming(cfo axis, eta float64) point {
 	p, s := e.plan, &e.search
 	e.wide.moveTo(eta)
 	byTap := e.wide.correlate(e.block, cfo.nodes, p.wide().fromTaps)
-	s.row.Resize(1, len(cfo.nodes))
 	best, top := point{}, math.Inf(-1)
 	for i := range p.config.timings() {
 		t := e.wide.timingWhitener(i)
 		product(&s.whitened, byTap.View(0, i*p.tx, byTap.Rows, t.Rows), t)
-		sumEnergies(s.row.Data, s.whitened)
-		values := cfo.onGrid(&s.line, s.row).Data
-		if peak := slices.Max(values); peak > top {
-			best, top = point{cfo.points[argmax(values)], eta, p.config.TimingMin + i}, peak
+		if epsilon, energy := e.peakEnergy(cfo, s.whitened); energy > top {
+			best, top = point{epsilon, eta, p.config.TimingMin + i}, energy
 		}
 	}
 	return best
+}
+
+// peakEnergy returns the point of cfo with the most energy, and that energy,
+// given equally many rows of whitened correlations for each of its nodes.
+func (e *Estimator) peakEnergy(cfo axis, whitened cmatrix) (epsilon, top float64) {
+	s := &e.search
+	s.row.Resize(1, len(cfo.nodes))
+	size := len(whitened.Data) / len(cfo.nodes)
+	for i := range cfo.nodes {
+		s.row.Data[i] = energy(whitened.Data[i*size:][:size])
+	}
+	values := cfo.onGrid(&s.line, s.row).Data
+	best := argmax(values)
+	return cfo.points[best], values[best]
 }

@@ -1,44 +1,46 @@
 package estimator
 
-// A wideView is the wide basis at one η, with the products that searches take
-// of it. Each is kept until η changes.
+// A wideView is the wide basis at one η. The matrices that its methods return
+// are valid until the next call.
 type wideView struct {
 	*plan
 	eta       float64
 	resampler resampler
 	signals   cmatrix // W, [sample][basis]
-	// Lower triangles of WᴴW and (WC)ᴴWC; no rows until they are asked for.
-	gram, tapGram cmatrix
+	tapGram   cmatrix // the lower triangle of (WC)ᴴWC; no rows until it is needed
 
-	factor, rotated, products, result cmatrix
+	scratch, gram, factor, rotated, products, result cmatrix
 }
 
 func (w *wideView) moveTo(eta float64) {
 	if w.signals.Rows == 0 || eta != w.eta {
-		w.eta, w.gram.Rows, w.tapGram.Rows = eta, 0, 0
-		w.resampler.read(&w.signals, w.wide().signals, w.n, eta, 0)
+		w.eta, w.tapGram.Rows = eta, 0
+		w.signals = w.wideSignals.get(cacheKey{eta: eta}, func() cmatrix {
+			w.resampler.read(&w.scratch, w.wide().signals, w.n, eta, 0)
+			return w.scratch
+		})
 	}
 }
 
-// whitener returns the T that makes Q = W·T orthonormal.
-func (w *wideView) whitener() cmatrix {
-	return w.wideFactors.whitener(factorKey{eta: w.eta}, &w.factor, func() cmatrix {
+// whitener returns the T that makes Q = W·T orthonormal at η. It may move w there.
+func (w *wideView) whitener(eta float64) cmatrix {
+	return w.wideFactors.get(cacheKey{eta: eta}, func() cmatrix {
+		w.moveTo(eta)
 		lowerProduct(&w.gram, w.signals, w.signals)
-		return w.gram
+		return whiten(&w.factor, w.gram)
 	})
 }
 
 // timingWhitener returns the same for the columns of W·C that belong to the
 // i-th θ of the range.
 func (w *wideView) timingWhitener(i int) cmatrix {
-	return w.timingFactors.whitener(factorKey{w.eta, i}, &w.factor, func() cmatrix {
+	return w.timingFactors.get(cacheKey{w.eta, i}, func() cmatrix {
 		if w.tapGram.Rows == 0 {
-			var taps cmatrix
-			product(&taps, w.signals, w.wide().fromTaps)
-			lowerProduct(&w.tapGram, taps, taps)
+			product(&w.rotated, w.signals, w.wide().fromTaps)
+			lowerProduct(&w.tapGram, w.rotated, w.rotated)
 		}
 		size := w.config.Taps * w.tx
-		return w.tapGram.View(i*w.tx, i*w.tx, size, size)
+		return whiten(&w.factor, w.tapGram.View(i*w.tx, i*w.tx, size, size))
 	})
 }
 
@@ -61,18 +63,4 @@ func (w *wideView) correlate(block cmatrix, epsilons []float64, right cmatrix) c
 		product(&rows, w.products, right)
 	}
 	return w.result
-}
-
-// energies sets dst to J1 = ‖QᴴDᴴr‖² at each ε.
-func (w *wideView) energies(dst []float64, block cmatrix, epsilons []float64, eta float64) {
-	w.moveTo(eta)
-	sumEnergies(dst, w.correlate(block, epsilons, w.whitener()))
-}
-
-// sumEnergies splits m's rows evenly among the elements of dst.
-func sumEnergies(dst []float64, m cmatrix) {
-	size := len(m.Data) / len(dst)
-	for i := range dst {
-		dst[i] = energy(m.Data[i*size:][:size])
-	}
 }

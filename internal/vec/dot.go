@@ -1,13 +1,18 @@
 package vec
 
+// An Element is what a Matrix can hold.
+type Element interface {
+	float64 | complex64 | complex128
+}
+
 // A Matrix is dense and row-major: element (i, j) is Data[i*Stride+j].
-type Matrix[T float64 | complex128] struct {
+type Matrix[T Element] struct {
 	Rows, Cols, Stride int
 	Data               []T
 }
 
 // NewMatrix returns a matrix of zeros.
-func NewMatrix[T float64 | complex128](rows, cols int) Matrix[T] {
+func NewMatrix[T Element](rows, cols int) Matrix[T] {
 	return Matrix[T]{rows, cols, cols, make([]T, rows*cols)}
 }
 
@@ -60,14 +65,21 @@ func BlendRows(dst Matrix[complex128], weights Matrix[float64], table Matrix[com
 	blendRows(dst, weights, table, first)
 }
 
-// AddConjProducts adds conj(a[i])·b[i] to every dst[i].
-func AddConjProducts(dst, a, b []complex128) {
-	addConjProducts(dst, a[:len(dst)], b[:len(dst)])
+// LagColumns is the multiple of which a table for LagProduct is wide.
+const LagColumns = 16
+
+// LagProduct sets dst to c·table, where cᵢ = Σᵥ conj(x[v][i+lag])·x[v][i] and
+// table has a row for each i. It overwrites as many elements of scratch.
+func LagProduct(dst []complex64, x Matrix[complex64], lag int, table Matrix[complex64], scratch []complex64) {
+	if !x.holds() || !table.holds() || lag < 0 || table.Rows != x.Cols-lag || table.Cols != len(dst) || len(dst)%LagColumns != 0 {
+		panic("vec: shapes do not fit")
+	}
+	lagProduct(dst, x, lag, table, scratch[:table.Rows])
 }
 
 // checkProduct stands in for the bounds checks that assembly lacks. The left
 // factor, as it enters the product, is rows×inner.
-func checkProduct[T float64 | complex128](dst, a, b Matrix[T], rows, inner int) {
+func checkProduct[T Element](dst, a, b Matrix[T], rows, inner int) {
 	if dst.Rows != rows || inner != b.Rows || dst.Cols != b.Cols || !dst.holds() || !a.holds() || !b.holds() {
 		panic("vec: shapes do not fit")
 	}
@@ -120,8 +132,23 @@ func blendRowsGo(dst Matrix[complex128], weights Matrix[float64], table Matrix[c
 	}
 }
 
-func addConjProductsGo(dst, a, b []complex128) {
-	for i, x := range a {
-		dst[i] += complex(real(x), -imag(x)) * b[i]
+func lagProductGo(dst []complex64, x Matrix[complex64], lag int, table Matrix[complex64], c []complex64) {
+	clear(c)
+	for v := range x.Rows {
+		row := x.Row(v)
+		for i, late := range row[lag:] {
+			c[i] += mulSingle(complex(real(late), -imag(late)), row[i])
+		}
 	}
+	clear(dst)
+	for i, weight := range c {
+		for j, y := range table.Row(i)[:len(dst)] {
+			dst[j] += mulSingle(weight, y)
+		}
+	}
+}
+
+// mulSingle is a·b without Go's detour through float64.
+func mulSingle(a, b complex64) complex64 {
+	return complex(real(a)*real(b)-imag(a)*imag(b), real(a)*imag(b)+imag(a)*real(b))
 }

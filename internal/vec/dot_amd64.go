@@ -14,6 +14,7 @@ type productStrip struct {
 	terms        int        // in each sum
 	width        int        // float64s in a row of dst
 	signs        [2]float64 // of Im a·Im b in the real part, and of Im a·Re b in the imaginary
+	add          bool       // to dst; complex strips only
 }
 
 //go:noescape
@@ -27,10 +28,15 @@ func complexStripAVX2(s *productStrip)
 //go:noescape
 func blendRowAVX2(dst *complex128, width int, weights *float64, terms int, table *complex128, stride int)
 
-// addConjProductsAVX2 needs an even, positive n.
+// conjProductsAVX2 sets dst[i] to the sum of conj(a[i])·b[i] over rows.
 //
 //go:noescape
-func addConjProductsAVX2(dst, a, b *complex128, n int)
+func conjProductsAVX2(dst *complex64, n int, a, b *complex64, rows, stride int)
+
+// weighRowsAVX2 sets LagColumns elements of dst to weights·table.
+//
+//go:noescape
+func weighRowsAVX2(dst, weights *complex64, terms int, table *complex64, stride int)
 
 func realProduct(dst, a, b Matrix[float64]) {
 	if !hasAVX2 {
@@ -52,18 +58,24 @@ func complexProduct(dst, a, b Matrix[complex128], adjoint bool) {
 		complexProductGo(dst, a, b, adjoint)
 		return
 	}
-	s := productStrip{b: unsafe.Pointer(&b.Data[0]), aStep: 16, bStep: 16 * b.Stride, terms: b.Rows, width: 2 * b.Cols, signs: [2]float64{-1, 1}}
-	rowStep := a.Stride
+	// Every strip reads all of b, so a tall b is taken in pieces that stay in the cache.
+	const pieceRows = 128
+	s := productStrip{bStep: 16 * b.Stride, width: 2 * b.Cols, signs: [2]float64{-1, 1}}
+	rowStep, termStep := a.Stride, 1
 	if adjoint {
-		rowStep, s.aStep, s.signs = 1, 16*a.Stride, [2]float64{1, -1}
+		rowStep, termStep, s.signs = 1, a.Stride, [2]float64{1, -1}
 	}
-	for i := 0; i < dst.Rows; i += 2 {
-		for r := range 2 {
-			row := min(i+r, dst.Rows-1)
-			re := unsafe.Pointer(&a.Data[row*rowStep])
-			s.a[2*r], s.a[2*r+1], s.dst[r] = re, unsafe.Add(re, 8), unsafe.Pointer(&dst.Data[row*dst.Stride])
+	s.aStep = 16 * termStep
+	for k := 0; k < b.Rows; k += pieceRows {
+		s.b, s.terms, s.add = unsafe.Pointer(&b.Data[k*b.Stride]), min(pieceRows, b.Rows-k), k > 0
+		for i := 0; i < dst.Rows; i += 2 {
+			for r := range 2 {
+				row := min(i+r, dst.Rows-1)
+				re := unsafe.Pointer(&a.Data[row*rowStep+k*termStep])
+				s.a[2*r], s.a[2*r+1], s.dst[r] = re, unsafe.Add(re, 8), unsafe.Pointer(&dst.Data[row*dst.Stride])
+			}
+			complexStripAVX2(&s)
 		}
-		complexStripAVX2(&s)
 	}
 }
 
@@ -77,11 +89,13 @@ func blendRows(dst Matrix[complex128], weights Matrix[float64], table Matrix[com
 	}
 }
 
-func addConjProducts(dst, a, b []complex128) {
-	done := 0
-	if hasAVX2 && len(dst) > 1 {
-		done = len(dst) &^ 1
-		addConjProductsAVX2(&dst[0], &a[0], &b[0], done)
+func lagProduct(dst []complex64, x Matrix[complex64], lag int, table Matrix[complex64], c []complex64) {
+	if !hasAVX2 {
+		lagProductGo(dst, x, lag, table, c)
+		return
 	}
-	addConjProductsGo(dst[done:], a[done:], b[done:])
+	conjProductsAVX2(&c[0], len(c), &x.Data[lag], &x.Data[0], x.Rows, x.Stride)
+	for j := 0; j < len(dst); j += LagColumns {
+		weighRowsAVX2(&dst[j], &c[0], len(c), &table.Data[j], table.Stride)
+	}
 }

@@ -90,6 +90,13 @@ masked:                                \
 	VMASKMOVPD lo, Y14, (AX)(DX*1);              \
 	VMASKMOVPD hi, Y15, 32(AX)(DX*1)
 
+#define ADD_LAST(row, lo, hi) \
+	MOVQ       (productStrip_dst+8*row)(DI), AX; \
+	VMASKMOVPD (AX)(DX*1), Y14, Y8;              \
+	VMASKMOVPD 32(AX)(DX*1), Y15, Y9;            \
+	VADDPD     Y8, lo, lo;                       \
+	VADDPD     Y9, hi, hi
+
 // re holds Σ Re a·b and im holds Σ Im a·b; re becomes re ± j·im.
 #define JOIN(re, im) \
 	VPERMILPD   $5, im, im; \
@@ -143,6 +150,16 @@ columns:
 	JLT  last
 	SUM_COLUMNS
 	JOIN_PARTS
+	CMPB   productStrip_add(DI), $0
+	JEQ    store
+	MOVQ   productStrip_dst+0(DI), AX
+	MOVQ   productStrip_dst+8(DI), CX
+	VADDPD (AX)(DX*1), Y0, Y0
+	VADDPD 32(AX)(DX*1), Y1, Y1
+	VADDPD (CX)(DX*1), Y4, Y4
+	VADDPD 32(CX)(DX*1), Y5, Y5
+
+store:
 	STORE(0, Y0, Y1)
 	STORE(1, Y4, Y5)
 	ADDQ $64, DX
@@ -153,6 +170,12 @@ last:
 	JZ    done
 	SUM_LAST_COLUMNS
 	JOIN_PARTS
+	CMPB productStrip_add(DI), $0
+	JEQ  storeLast
+	ADD_LAST(0, Y0, Y1)
+	ADD_LAST(1, Y4, Y5)
+
+storeLast:
 	STORE_LAST(0, Y0, Y1)
 	STORE_LAST(1, Y4, Y5)
 
@@ -235,26 +258,111 @@ done:
 	VZEROUPPER
 	RET
 
-// func addConjProductsAVX2(dst, a, b *complex128, n int)
-TEXT ·addConjProductsAVX2(SB), NOSPLIT, $0-32
-	MOVQ dst+0(FP), DI
-	MOVQ a+8(FP), SI
-	MOVQ b+16(FP), DX
-	MOVQ n+24(FP), CX
-	SHLQ $4, CX
-	XORQ AX, AX
+// Y0 and Y1 hold Σ Re a·b and Σ Im a·b; a is in Y2 and b in Y3.
+#define ADD_CONJ_PRODUCT \
+	VMOVSLDUP   Y2, Y4;     \
+	VMOVSHDUP   Y2, Y2;     \
+	VFMADD231PS Y3, Y4, Y0; \
+	VFMADD231PS Y3, Y2, Y1; \
+	ADDQ        R9, AX;     \
+	DECQ        R10
 
-pair:
-	VMOVDDUP       (SI)(AX*1), Y0
-	VPERMILPD      $15, (SI)(AX*1), Y1
-	VMOVUPD        (DX)(AX*1), Y2
-	VPERMILPD      $5, Y2, Y3
-	VMULPD         Y1, Y3, Y3
-	VFMSUBADD231PD Y0, Y2, Y3
-	VADDPD         (DI)(AX*1), Y3, Y3
-	VMOVUPD        Y3, (DI)(AX*1)
-	ADDQ           $32, AX
-	CMPQ           AX, CX
-	JLT            pair
+#define OPEN_CONJ_PRODUCT \
+	VXORPS Y0, Y0, Y0; \
+	VXORPS Y1, Y1, Y1; \
+	MOVQ   BX, AX;     \
+	MOVQ   R8, R10
+
+// Leaves Y0 − j·Y1 in Y0. Y13 is zero.
+#define JOIN_CONJ_PRODUCT \
+	VPERMILPS $0xB1, Y1, Y1; \
+	VSUBPS    Y1, Y13, Y1;   \
+	VADDSUBPS Y1, Y0, Y0
+
+// func conjProductsAVX2(dst *complex64, n int, a, b *complex64, rows, stride int)
+TEXT ·conjProductsAVX2(SB), NOSPLIT, $0-48
+	MOVQ   dst+0(FP), DI
+	MOVQ   n+8(FP), CX
+	MOVQ   a+16(FP), SI
+	MOVQ   b+24(FP), DX
+	MOVQ   rows+32(FP), R8
+	MOVQ   stride+40(FP), R9
+	SHLQ   $3, R9
+	XORQ   BX, BX
+	VXORPS Y13, Y13, Y13
+
+four:
+	CMPQ CX, $4
+	JLT  last
+	OPEN_CONJ_PRODUCT
+
+row:
+	VMOVUPS (SI)(AX*1), Y2
+	VMOVUPS (DX)(AX*1), Y3
+	ADD_CONJ_PRODUCT
+	JNZ     row
+	JOIN_CONJ_PRODUCT
+	VMOVUPS Y0, (DI)(BX*1)
+	ADDQ    $32, BX
+	SUBQ    $4, CX
+	JMP     four
+
+last:
+	NEGQ    CX
+	JZ      done
+	LEAQ    laneMasks<>+64(SB), AX
+	VMOVUPD (AX)(CX*8), Y14
+	OPEN_CONJ_PRODUCT
+
+lastRow:
+	VMASKMOVPD (SI)(AX*1), Y14, Y2
+	VMASKMOVPD (DX)(AX*1), Y14, Y3
+	ADD_CONJ_PRODUCT
+	JNZ        lastRow
+	JOIN_CONJ_PRODUCT
+	VMASKMOVPD Y0, Y14, (DI)(BX*1)
+
+done:
+	VZEROUPPER
+	RET
+
+#define WEIGH(offset, re, im) \
+	VMOVUPS     offset(SI), Y10; \
+	VFMADD231PS Y10, Y8, re;     \
+	VFMADD231PS Y10, Y9, im
+
+#define STORE_WEIGHED(offset, re, im) \
+	VPERMILPS $0xB1, im, im; \
+	VADDSUBPS im, re, re;    \
+	VMOVUPS   re, offset(DI)
+
+// func weighRowsAVX2(dst, weights *complex64, terms int, table *complex64, stride int)
+TEXT ·weighRowsAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ weights+8(FP), AX
+	MOVQ terms+16(FP), CX
+	MOVQ table+24(FP), SI
+	MOVQ stride+32(FP), BX
+	CLEAR4(Y0, Y1, Y2, Y3)
+	CLEAR4(Y4, Y5, Y6, Y7)
+	PCALIGN $32
+
+term:
+	PREFETCHT0   2048(SI)
+	PREFETCHT0   2112(SI)
+	VBROADCASTSS (AX), Y8
+	VBROADCASTSS 4(AX), Y9
+	WEIGH(0, Y0, Y4)
+	WEIGH(32, Y1, Y5)
+	WEIGH(64, Y2, Y6)
+	WEIGH(96, Y3, Y7)
+	ADDQ         $8, AX
+	LEAQ         (SI)(BX*8), SI
+	DECQ         CX
+	JNZ          term
+	STORE_WEIGHED(0, Y0, Y4)
+	STORE_WEIGHED(32, Y1, Y5)
+	STORE_WEIGHED(64, Y2, Y6)
+	STORE_WEIGHED(96, Y3, Y7)
 	VZEROUPPER
 	RET

@@ -3,8 +3,8 @@
 package vec
 
 var (
-	realProduct     = realProductGo
-	complexProduct  = complexProductGo
-	blendRows       = blendRowsGo
-	addConjProducts = addConjProductsGo
+	realProduct    = realProductGo
+	complexProduct = complexProductGo
+	blendRows      = blendRowsGo
+	lagProduct     = lagProductGo
 )

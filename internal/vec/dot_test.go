@@ -9,12 +9,14 @@ import (
 
 // framedMatrix returns a random matrix inside a larger one, so that a kernel
 // that strays outside it changes Data.
-func framedMatrix[T float64 | complex128](rng *rand.Rand, rows, cols int) Matrix[T] {
+func framedMatrix[T Element](rng *rand.Rand, rows, cols int) Matrix[T] {
 	m := NewMatrix[T](rows+2, cols+1+rng.IntN(9))
 	for i := range m.Data {
 		switch x := any(&m.Data[i]).(type) {
 		case *float64:
 			*x = rng.NormFloat64()
+		case *complex64:
+			*x = complex64(complex(rng.NormFloat64(), rng.NormFloat64()))
 		case *complex128:
 			*x = complex(rng.NormFloat64(), rng.NormFloat64())
 		}
@@ -22,21 +24,23 @@ func framedMatrix[T float64 | complex128](rng *rand.Rand, rows, cols int) Matrix
 	return m.View(0, 1, rows, cols)
 }
 
-func checkMatrixTwins[T float64 | complex128](t *testing.T, name string, dst Matrix[T], kernel, twin func(Matrix[T])) {
+func checkMatrixTwins[T Element](t *testing.T, name string, dst Matrix[T], kernel, twin func(Matrix[T])) {
 	t.Helper()
 	want := dst
 	want.Data = slices.Clone(dst.Data)
 	kernel(dst)
 	twin(want)
 	for i, x := range dst.Data {
-		var distance float64
+		distance, tolerance := 0.0, 1e-12
 		switch d := any(x - want.Data[i]).(type) {
 		case float64:
 			distance = max(d, -d)
+		case complex64:
+			distance, tolerance = cmplx.Abs(complex128(d)), 1e-4
 		case complex128:
 			distance = cmplx.Abs(d)
 		}
-		if !(distance < 1e-12) {
+		if !(distance < tolerance) {
 			t.Fatalf("%s, %d×%d: element %d is %v, want %v", name, dst.Rows, dst.Cols, i, x, want.Data[i])
 		}
 	}
@@ -45,8 +49,11 @@ func checkMatrixTwins[T float64 | complex128](t *testing.T, name string, dst Mat
 func TestProductKernelsAgreeWithTheirTwins(t *testing.T) {
 	type cmatrix = Matrix[complex128]
 	rng := rand.New(rand.NewPCG(1, 2))
-	for range 1000 {
+	for trial := range 500 {
 		rows, inner, cols := 1+rng.IntN(9), 1+rng.IntN(20), 1+rng.IntN(40)
+		if trial%10 == 0 {
+			inner += 250
+		}
 		x, y := framedMatrix[float64](rng, rows, inner), framedMatrix[float64](rng, inner, cols)
 		checkMatrixTwins(t, "Product", framedMatrix[float64](rng, rows, cols),
 			func(dst Matrix[float64]) { Product(dst, x, y) },
@@ -64,9 +71,13 @@ func TestProductKernelsAgreeWithTheirTwins(t *testing.T) {
 		checkMatrixTwins(t, "BlendRows", out,
 			func(dst cmatrix) { BlendRows(dst, x, table, first) },
 			func(dst cmatrix) { blendRowsGo(dst, x, table, first) })
-		checkMatrixTwins(t, "AddConjProducts", out,
-			func(dst cmatrix) { AddConjProducts(dst.Row(0), b.Row(0), table.Row(0)) },
-			func(dst cmatrix) { addConjProductsGo(dst.Row(0), b.Row(0), table.Row(0)) })
+
+		x32, lag := framedMatrix[complex64](rng, rows, cols), rng.IntN(cols)
+		width, scratch := LagColumns*(1+rng.IntN(2)), make([]complex64, cols)
+		table32 := framedMatrix[complex64](rng, cols-lag, width)
+		checkMatrixTwins(t, "LagProduct", framedMatrix[complex64](rng, 1, width),
+			func(dst Matrix[complex64]) { LagProduct(dst.Row(0), x32, lag, table32, scratch) },
+			func(dst Matrix[complex64]) { lagProductGo(dst.Row(0), x32, lag, table32, scratch[lag:]) })
 	}
 }
 
