@@ -1,48 +1,35 @@
 package study
 
 import (
+	"cmp"
 	"context"
-	"runtime"
-	"sync"
+
+	"github.com/hiltest/hiltest/internal/parallel"
 )
 
 // inOrder runs trials 0 … n−1 on every core, each core through its own
 // newWorker(). collect gets the results in order, on the caller's goroutine, so
 // that sums round alike on any number of cores.
 func inOrder[T any](ctx context.Context, n int, newWorker func() func(trial int) (T, error), collect func(T)) error {
-	const lead = 32 // trials by which one worker may run ahead
-	type outcome struct {
-		value T
-		err   error
+	const trialsPerWorker = 16 // between calls of collect
+	workers := make([]func(int) (T, error), min(parallel.Workers(), n))
+	for w := range workers {
+		workers[w] = newWorker()
 	}
-	var workers sync.WaitGroup
-	defer workers.Wait()
-	ctx, stop := context.WithCancel(ctx)
-	defer stop()
-
-	queues := make([]chan outcome, min(runtime.GOMAXPROCS(0), n))
-	for w := range queues {
-		queues[w] = make(chan outcome, lead)
-		work := newWorker()
-		workers.Go(func() {
-			for i := w; i < n && ctx.Err() == nil; i += len(queues) {
-				value, err := work(i)
-				select {
-				case queues[w] <- outcome{value, err}:
-				case <-ctx.Done():
-				}
+	batch := trialsPerWorker * len(workers)
+	values, errs := make([]T, batch), make([]error, batch)
+	for first := 0; first < n; first += batch {
+		count := min(batch, n-first)
+		parallel.For(len(workers), count, func(w, i int) {
+			if errs[i] = ctx.Err(); errs[i] == nil {
+				values[i], errs[i] = workers[w](first + i)
 			}
 		})
-	}
-	for i := range n {
-		select {
-		case o := <-queues[i%len(queues)]:
-			if o.err != nil {
-				return o.err
-			}
-			collect(o.value)
-		case <-ctx.Done():
-			return ctx.Err()
+		if err := cmp.Or(errs[:count]...); err != nil {
+			return err
+		}
+		for _, value := range values[:count] {
+			collect(value)
 		}
 	}
 	return nil
