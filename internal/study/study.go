@@ -17,6 +17,8 @@ type Result struct {
 	// Curves runs through the SNRs; each has ML, MML and SML, as printed and refined.
 	Curves   []summary.CurvePoint
 	Coupling []summary.CouplingPoint
+	// TxAntennas is the number simulated, which [waveform] can also set.
+	TxAntennas int
 }
 
 var algorithms = [...]estimator.Algorithm{estimator.ML, estimator.MML, estimator.SML}
@@ -35,7 +37,7 @@ func Run(ctx context.Context, c config.Config, progress func(done, total int)) (
 	if err != nil {
 		return Result{}, err
 	}
-	var result Result
+	result := Result{TxAntennas: len(s.search.Pilots)}
 	if result.Coupling, err = s.coupling(ctx); err != nil {
 		return result, err
 	}

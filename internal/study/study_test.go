@@ -134,7 +134,7 @@ func TestOwnPilots(t *testing.T) {
 	if s, err := newSetup(c); err != nil || len(s.search.Pilots) != 1 || len(s.search.Pilots[0]) != 64 {
 		t.Fatal("the file's pilots were not used:", err)
 	}
-	if p := run(t, c).Curves[1]; p.MSEEpsilon > 1e-7 {
+	if p := run(t, c); p.Curves[1].MSEEpsilon > 1e-7 || p.TxAntennas != 1 {
 		t.Errorf("got %+v", p)
 	}
 	c.Simulate.TxAntennas = 3
