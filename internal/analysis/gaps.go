@@ -62,9 +62,18 @@ func (m *measurement) setGaps(found []summary.Gap) {
 			"holds but is less precise. Lower the sample rate, give each radio its own USB controller, or record to a faster disk.", times(n)))
 	}
 	if n := counts[summary.GapSignalLost]; n > 0 {
-		m.warn("signal_lost", fmt.Sprintf("The signal vanished and came back %s. The result is the mean over the time it was there. "+
+		m.warn("signal_lost", fmt.Sprintf("The signal vanished and came back %s. The stretches between were measured apart. "+
 			"Check the cables, and that the transmitter loops without a pause.", times(n)))
 	}
+}
+
+// endS returns the length of the stream, with the lost samples that were counted.
+func (m *measurement) endS() float64 {
+	samples := m.window.End()
+	for _, gap := range m.window.Gaps(0, samples) {
+		samples += gap.Lost
+	}
+	return float64(samples) / m.rateHz
 }
 
 func times(n int) string {

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/hiltest/hiltest/internal/lte"
 	"github.com/hiltest/hiltest/internal/offset"
@@ -14,10 +15,12 @@ func (m *measurement) measureLTE() error {
 	if err != nil {
 		return err
 	}
-	estimate, err := recorder.Finish()
+	estimate, err := recorder.Finish(m.endS())
 	if err != nil {
 		return err
 	}
+	estimate.CFOHz.Std = math.Hypot(estimate.CFOHz.Std, cell.ExtraCFOStdHz)
+	estimate.SFOPPM.Std = math.Hypot(estimate.SFOPPM.Std, cell.ExtraSFOStdPPM)
 	s := &m.Summary
 	s.Blocks, s.CellID, s.Duplex, s.Warnings = cell.Blocks, &cell.CellID, cell.Duplex, cell.Warnings
 	m.setOffsets(estimate)
@@ -36,11 +39,9 @@ func (m *measurement) measureWiFi() error {
 	var tally wifi.Tally
 	var waiting []block
 	var logErr error
-	inverted := false
 	// Find's own error is that of the stream or of the log, and both are kept.
 	_ = wifi.Find(m.window, func(p wifi.Packet) error {
 		tally.Add(p)
-		inverted = inverted || p.Inverted
 		for _, b := range p.Blocks {
 			waiting = append(waiting, block{b.Sample, b.Samples, p.CoarseHz / m.rateHz * float64(len(b.Samples[0]))})
 		}
@@ -63,7 +64,6 @@ func (m *measurement) measureWiFi() error {
 	s := &m.Summary
 	s.Blocks, s.SNRdB, s.Warnings = int64(len(wifi.Packet{}.Blocks))*tally.Packets(), &snrDB, warnings
 	m.setCarrier(cfoHz)
-	m.warnOfInversion(inverted)
 	m.warnOfFlags(log, 0.5)
 	return nil
 }

@@ -35,11 +35,14 @@ func channelResponses(response [][][]complex128, w *waveform.Waveform, rateHz fl
 					used = append(used, k)
 				}
 			}
-			// A Hann taper keeps the band's edges from ringing like echoes.
+			// A Hann taper keeps the band's edges from ringing like echoes, and
+			// the fitted channel bridges holes such as the one at DC.
 			tapered := make([]complex128, size)
-			for _, k := range used {
-				taper := math.Sin(math.Pi * float64(k-used[0]+1) / float64(used[len(used)-1]-used[0]+2))
+			for k, last := used[0], used[len(used)-1]; k <= last; k++ {
+				taper := math.Sin(math.Pi * float64(k-used[0]+1) / float64(last-used[0]+2))
 				tapered[(k+size)%size] = h[(k+n)%n] * complex(taper*taper, 0)
+			}
+			for _, k := range used {
 				pair.OffsetHz = append(pair.OffsetHz, float64(k)*rateHz/float64(n))
 				pair.FrequencyDB = append(pair.FrequencyDB, decibels(cmplx.Abs(h[(k+n)%n])))
 			}

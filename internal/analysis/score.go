@@ -7,9 +7,6 @@ import (
 	"github.com/hiltest/hiltest/internal/summary"
 )
 
-// maxScatter is how many single blocks the report plots.
-const maxScatter = 1500
-
 // A score totals single-block errors into Summary.SingleBlock.
 type score struct{ *Outcome }
 
@@ -26,9 +23,7 @@ func (s score) add(line *summary.Block, flags estimator.Flags, epsilon, eta floa
 		Algorithm: line.Algorithm, Epsilon: line.Epsilon - epsilon, Eta: line.Eta - eta,
 		EpsilonCRLBStd: math.Sqrt(line.CRLB.EpsWC), EtaCRLBStd: math.Sqrt(line.CRLB.EtaWC),
 	}
-	if len(s.Plots.Scatter) < maxScatter {
-		s.Plots.Scatter = append(s.Plots.Scatter, e)
-	}
+	s.Plots.Scatter = append(s.Plots.Scatter, e)
 	sum := s.Summary.SingleBlock[line.Algorithm]
 	sum.Blocks++
 	if flags&outOfRange != 0 {

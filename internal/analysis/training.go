@@ -42,7 +42,7 @@ func (m *measurement) measureTraining() error {
 	}, recorder.Add)
 	var estimate offset.Estimate
 	if err == nil {
-		estimate, err = recorder.Finish()
+		estimate, err = recorder.Finish(m.endS())
 	}
 	if errors.Is(err, offset.ErrNoSignal) && m.rateHz != m.RateHz {
 		return fmt.Errorf("%w. The waveform was taken to be sent at %.6g MS/s; if it was not, pass --tx-rate", err, m.rateHz/1e6)

@@ -24,8 +24,6 @@ func Characterize(ctx context.Context, r *Request) (*Result, error) {
 		return nil, errors.New("Wi-Fi packets share no timeline, so they show nothing over time; use `hiltest replay` or `hiltest run` with --reference wifi")
 	case r.Reference == analysis.LTE && c.ReferenceEnd == "rx":
 		return nil, errors.New("with --reference lte the base station is the reference; leave out --reference-end")
-	case r.Reference != analysis.LTE && c.ReferencePPM != nil && c.ReferenceEnd == "":
-		return nil, errors.New("--reference-ppm is the known error of one end; say which with --reference-end tx or rx")
 	case len(r.Files) > 0:
 		return r.perform(ctx, replay)
 	case len(r.TX) > 1 || len(r.RX) > 1:

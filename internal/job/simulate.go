@@ -21,7 +21,7 @@ func simulate(ctx context.Context, r *Request, _ *folder) (*analysis.Outcome, er
 	o := &analysis.Outcome{Plots: summary.Plots{Coupling: result.Coupling}}
 	o.Summary.Curves = result.Curves
 	o.Summary.Setup.Inputs = []summary.Input{
-		{Name: "link", Value: fmt.Sprintf("%d×%d, %s channel, %s model", c.TxAntennas, c.RxAntennas, c.Channel, c.Model)},
+		{Name: "link", Value: fmt.Sprintf("%d×%d, %s channel, %s model", result.TxAntennas, c.RxAntennas, c.Channel, c.Model)},
 		{Name: "offsets", Value: fmt.Sprintf("ε = %g, η = %.6g ppm, θ = %d", c.Epsilon, c.Eta*1e6, c.Theta)},
 		{Name: "trials", Value: fmt.Sprintf("%d a point, seed %d", c.Trials, c.Seed)},
 	}

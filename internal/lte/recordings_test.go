@@ -21,12 +21,13 @@ type measured struct {
 
 func measure(source stream.Source, channels int, c Config) (m measured, err error) {
 	recorder := offset.NewRecorder(offset.Options{})
-	m.Result, err = Track(stream.NewWindow(source, channels), c, func(o offset.Observation) {
+	window := stream.NewWindow(source, channels)
+	m.Result, err = Track(window, c, func(o offset.Observation) {
 		recorder.Add(o)
 		m.observations = append(m.observations, o)
 	})
 	if err == nil {
-		m.Estimate, err = recorder.Finish()
+		m.Estimate, err = recorder.Finish(float64(window.End()) / SampleRateHz)
 		m.CFOHz.Std, m.SFOPPM.Std = math.Hypot(m.CFOHz.Std, m.ExtraCFOStdHz), math.Hypot(m.SFOPPM.Std, m.ExtraSFOStdPPM)
 	}
 	return m, err

@@ -123,11 +123,13 @@ func (c *curve) thin() {
 	c.limit = c.size + c.capacity/2
 }
 
-// span returns the time that the runs cover, and its middle.
-func (c *curve) span() (length, middle float64) {
+// length returns the time that the runs cover.
+func (c *curve) length() (sum float64) {
 	for _, r := range c.runs {
-		length += r.last - r.first
-		middle += (r.last - r.first) * (r.last + r.first) / 2
+		sum += r.last - r.first
 	}
-	return length, middle / length
+	return sum
 }
+
+// ends returns the times of the first and the last observation.
+func (c *curve) ends() (first, last float64) { return c.runs[0].first, c.runs[len(c.runs)-1].last }

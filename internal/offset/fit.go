@@ -48,9 +48,9 @@ type solution struct {
 	cost               float64 // −2 × the restricted log-likelihood
 }
 
-// fit returns the curve's trend, or false if no run has two points.
-func (c *curve) fit() (trend, bool) {
-	m := model{curve: c}
+// fit returns the curve's trend about the time middle, or false if no run has two points.
+func (c *curve) fit(middle float64) (trend, bool) {
+	m := model{curve: c, middle: middle}
 	var stepVar float64
 	for _, r := range c.runs {
 		m.steps += len(r.points) - 1
@@ -62,8 +62,6 @@ func (c *curve) fit() (trend, bool) {
 	if m.steps == 0 {
 		return trend{}, false
 	}
-	var length float64
-	length, m.middle = c.span()
 	m.withDrift = m.steps >= minDriftSteps
 	rough := m.solve(0)
 	m.slope, m.drift = rough.slope, rough.drift
@@ -74,7 +72,7 @@ func (c *curve) fit() (trend, bool) {
 	if m.freedom() >= 3 {
 		// From a walk lost in the whole fit's noise to one that swamps each step's.
 		steps := float64(m.steps)
-		unit := stepVar / steps / length
+		unit := stepVar / steps / c.length()
 		for walk := 4 * unit / steps; walk < 300*unit*steps; walk *= walkGridStep {
 			s := m.solve(walk)
 			fits, least = append(fits, s), min(least, s.cost)

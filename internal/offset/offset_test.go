@@ -42,7 +42,7 @@ func (o oscillator) record(rng *rand.Rand, options Options) (*Recorder, Estimate
 			SignalPower: 1, NoisePower: 0.01,
 		})
 	}
-	e, err := r.Finish()
+	e, err := r.Finish(float64(o.steps) * stepS)
 	return r, e, err
 }
 
@@ -173,7 +173,7 @@ func TestSummedFrequenciesGiveTheirMean(t *testing.T) {
 		}
 		r.Add(Observation{TimeS: float64(i) * stepS, StepS: stepS, Phase: phase, PhaseStepVar: math.Pow(stdHz*stepS, 2), LeadVar: 1})
 	}
-	e, _ := r.Finish()
+	e, _ := r.Finish((n - 1) * stepS)
 	mean, std := phase/((n-1)*stepS), stdHz/math.Sqrt(n-1)
 	if math.Abs(e.CFOHz.Value-mean) > 1e-6 || math.Abs(e.CFOHz.Std/std-1) > 0.2 {
 		t.Errorf("%g ± %g Hz, want %g ± %g", e.CFOHz.Value, e.CFOHz.Std, mean, std)

@@ -13,6 +13,8 @@ const (
 	// minAllanSteps keeps τ long against the averaging within one observation,
 	// which would lower the deviation.
 	minAllanSteps = 8
+	// A signal observed within edgeSteps of an end of the capture reaches that end.
+	edgeSteps = 4
 )
 
 // Options chooses what a Recorder gives besides the mean offsets.
@@ -83,13 +85,31 @@ func (r *Recorder) addToAllan(o Observation) {
 	r.allan.Add(timeError(o))
 }
 
-// Finish returns the estimate from everything added, or an error that wraps
-// ErrNoSignal if that is too little.
-func (r *Recorder) Finish() (Estimate, error) {
+// Finish returns the means over a capture that ended at endS, or over the part
+// from the signal's start to its end. With too few observations, the error
+// wraps ErrNoSignal.
+func (r *Recorder) Finish(endS float64) (Estimate, error) {
+	errShort := fmt.Errorf("%w for long enough to measure: record for longer, or with fewer gaps", ErrNoSignal)
+	if r.whole.count == 0 {
+		return Estimate{}, errShort
+	}
 	r.series.flush()
-	e, ok := r.whole.estimate()
+	// Under a drift, the mean depends on just where the span begins and ends.
+	// Those of the capture are known; those of a signal only to within a step.
+	first, last := r.whole.carrier.ends()
+	var vagueS float64
+	if margin := edgeSteps * r.last.StepS; first < margin && endS-last < margin {
+		first, last = 0, endS
+	} else {
+		vagueS = r.last.StepS / 2
+	}
+	e, ok := r.whole.estimate((first + last) / 2)
 	if !ok {
-		return Estimate{}, fmt.Errorf("%w for long enough to measure: record for longer, or with fewer gaps", ErrNoSignal)
+		return Estimate{}, errShort
+	}
+	if e.CarrierDriftHzPerS != nil && e.ClockDriftPPMPerS != nil {
+		e.CFOHz.Std = math.Hypot(e.CFOHz.Std, e.CarrierDriftHzPerS.Value*vagueS)
+		e.SFOPPM.Std = math.Hypot(e.SFOPPM.Std, e.ClockDriftPPMPerS.Value*vagueS)
 	}
 	e.Series = r.series.kept
 	if r.allan != nil {
@@ -124,12 +144,12 @@ func (s *stretch) add(o Observation) {
 	s.count++
 }
 
-func (s *stretch) estimate() (Estimate, bool) {
-	carrier, ok := s.carrier.fit()
+func (s *stretch) estimate(middleS float64) (Estimate, bool) {
+	carrier, ok := s.carrier.fit(middleS)
 	if !ok {
 		return Estimate{}, false
 	}
-	clock, ok := s.clock.fit()
+	clock, ok := s.clock.fit(middleS)
 	return Estimate{
 		CFOHz: carrier.slope, CarrierDriftHzPerS: carrier.drift,
 		SFOPPM: clock.slope, ClockDriftPPMPerS: clock.drift,

@@ -39,8 +39,9 @@ func (s *series) flush() {
 	if s.open.count == 0 {
 		return
 	}
-	e, ok := s.open.estimate()
-	length, middle := s.open.carrier.span()
+	first, last := s.open.carrier.ends()
+	middle, length := (first+last)/2, s.open.carrier.length()
+	e, ok := s.open.estimate(middle)
 	s.open = stretch{}
 	// A sliver at either end of the signal would only add a wild point.
 	if !ok || length < s.intervalS/3 {

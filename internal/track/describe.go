@@ -1,7 +1,10 @@
 package track
 
 import (
+	"math"
 	"math/cmplx"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // describe fills in what Result says of the channel and the receiver. The signal
@@ -19,9 +22,41 @@ func (t *tracker) describe(l *lock, first int64) {
 	for v, dc := range l.front.dc {
 		r.DC, r.Image = max(r.DC, cmplx.Abs(dc)), max(r.Image, cmplx.Abs(l.front.image[v]))
 	}
-	if line, ok := l.trust.tone(l.lines, l.freq); ok {
+	if line, ok := t.tone(l, first); ok {
 		r.ToneHz = new(wrap(t.lineFreq(line)+l.freq) * t.SampleRateHz)
 	}
+}
+
+// tone returns the line nearest to the strongest tone, if one has more power
+// than both the noise and a thousandth of the signal. It looks at single
+// periods, in which a tone between the lines has not been folded away.
+func (t *tracker) tone(l *lock, first int64) (line int, ok bool) {
+	const looks = 5
+	final, single, f := l.template(), l.comb(1), t.folders[0]
+	var left [][][]float64
+	for i := range int64(looks) {
+		s := l.slot(first+1+i*int64(t.foldPeriods)/looks, 1)
+		if l.end(s) <= t.window.End() {
+			lines := f.fold(f.lines, single, s.start)
+			left = append(left, final.leaves(lines, final.fitNear(f, lines, s.delay)))
+		}
+	}
+	dc, _ := dcLine(t.period, l.freq)
+	var most float64
+	for v, row := range l.lines {
+		least := max(l.trust.trained[v], 1e-3*floats.Sum(powers(row)))
+		for i := range row {
+			// A tone is in every look, and puts at least 0.4 of its power in one line.
+			p := math.Inf(1)
+			for _, look := range left {
+				p = min(p, 2*look[v][i])
+			}
+			if p = max(p, l.trust.steady[v][i]); i != dc && len(left) > 0 && p > max(least, most) {
+				line, most = i, p
+			}
+		}
+	}
+	return line, most > 0
 }
 
 // signalPower returns the template's power for each sample and channel, as it

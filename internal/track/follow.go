@@ -20,14 +20,15 @@ const (
 	checkupEvery       = 16
 
 	// A fold is a jump if it lies gateSigmas from the prediction, and further
-	// than an oscillator's own small steps would take it.
-	gateSigmas     = 7
-	minGateCycles  = 0.02
-	minGateSamples = 0.01
-	// maxMisses is how many folds a burst of interference may hide.
-	maxMisses = 8
-	// rateGain is the course's gain once it has settled.
-	rateGain = 1.0 / 8
+	// than an oscillator's own small steps would take it. The upper ends catch
+	// half a cycle, and one sample even where it is split between two folds.
+	gateSigmas                     = 7
+	minGateCycles, maxGateCycles   = 0.02, 0.35
+	minGateSamples, maxGateSamples = 0.01, 0.4
+	// A burst of interference may hide maxMisses folds, or disturb maxBurst.
+	maxMisses, maxBurst = 8, 4
+	// These are the weights of each fold in the course's rates and in the gate's scale.
+	rateGain, scatterGain = 1.0 / 8, 1.0 / 64
 )
 
 // A follower turns the folds of one unbroken run into observations.
@@ -38,7 +39,9 @@ type follower struct {
 	power    float64 // of the template, per sample and channel
 
 	accepted, emitted int
-	misses, absent    int
+	// misses counts the folds since one was accepted, and coasted those since
+	// one set the course, less those that were jumps.
+	misses, coasted int
 	// held is the last fold accepted. It counts once the next one agrees with
 	// it, since a jump may have begun within it.
 	held struct {
@@ -134,45 +137,63 @@ func (f *follower) countedGap(s slot) (int64, bool) {
 }
 
 // judge accepts the fold if it holds the signal where the course expects it.
+// It reports whether the fold is also clean.
 func (f *follower) judge(s slot, fit fit) bool {
 	l := f.lock
 	// A fold far weaker than usual may be a carrier that has moved by whole
 	// cycles a fold, which the phases cannot show.
 	if !(fit.match > 0.5*l.usual.match && power(fit.gain) > 0.2*power(l.usual.gain)) {
-		f.misses, f.absent = f.misses+1, f.absent+1
+		f.misses, f.coasted = f.misses+1, f.coasted+1
 		return false
 	}
 	// Misfit beyond the usual is a burst of interference: noise, for this fold.
-	noise := l.trust.relativeNoise(f.template.shares) + max(0, fit.misfit-2*l.usual.misfit)
-	phaseVar, leadVar := f.template.variances(fit, noise)
+	noise, burst := l.trust.relativeNoise(f.template.shares), max(0, fit.misfit-2*l.usual.misfit)
+	phaseVar, leadVar := f.template.variances(fit, noise+burst)
 	phase, lead := l.surprise(s, fit)
-	gain := 0.0
+	if f.accepted == 0 && burst > 0 {
+		f.misses++ // it may hold the jump that ended the last run
+		return false
+	}
 	if f.accepted > 0 {
-		coast := gateSigmas * float64(1+f.absent)
-		if math.Abs(phase) > min(max(coast*math.Sqrt(max(l.phaseScatter, 2*phaseVar)), minGateCycles), 0.35) ||
-			math.Abs(lead) > min(max(coast*math.Sqrt(max(l.leadScatter, 2*leadVar)), minGateSamples), 0.7) {
+		sigmas := gateSigmas * float64(1+f.coasted)
+		_, cleanVar := f.template.variances(fit, noise)
+		widest := max(maxGateSamples, gateSigmas*math.Sqrt(2*cleanVar))
+		if math.Abs(phase) > min(max(sigmas*math.Sqrt(max(l.phaseScatter, 2*phaseVar)), minGateCycles), maxGateCycles) ||
+			math.Abs(lead) > min(max(sigmas*math.Sqrt(max(l.leadScatter, 2*leadVar)), minGateSamples), widest) {
 			f.misses++
 			return false
 		}
 		f.emit()
-		l.phaseScatter += (phase*phase - l.phaseScatter) / 64
-		l.leadScatter += (lead*lead - l.leadScatter) / 64
-		gain = rateGain
 	}
-	l.fix(s, fit, gain)
-	l.usual.gain += complex(cmplx.Abs(fit.gain)-real(l.usual.gain), 0) / 16
-	l.usual.misfit += (min(fit.misfit, 2*l.usual.misfit+1) - l.usual.misfit) / 16
-	f.accepted, f.misses, f.absent = f.accepted+1, 0, 0
-
-	rate := f.SampleRateHz
+	rate, middle := f.SampleRateHz, l.middleSample(s)
 	f.held.slot = s
 	f.held.Observation = offset.Observation{
-		TimeS: (l.sample + float64(f.lost.before(f.window, s.start))) / rate,
-		StepS: l.trust.foldSamples / rate, Averaged: true,
-		Phase: l.phase, PhaseVar: phaseVar,
-		LeadS: l.lead / rate, LeadVar: leadVar / (rate * rate),
+		TimeS: (middle + float64(f.lost.before(f.window, s.start))) / rate,
+		StepS: float64(f.foldSamples()) / rate, Averaged: true,
+		Phase: l.phaseAt(middle) + phase, PhaseVar: phaseVar,
+		LeadS: (l.leadAt(s.middle()) + lead) / rate, LeadVar: leadVar / (rate * rate),
 		SignalPower: f.power * power(fit.gain), NoisePower: floats.Sum(l.trust.noise) / float64(len(l.trust.noise)),
 	}
+	f.accepted, f.misses = f.accepted+1, 0
+
+	switch {
+	case burst > 0 && f.coasted < maxBurst:
+		// Half a jump looks like a burst, and must not lead the course across it.
+		f.coasted++
+		return false
+	case burst > 0:
+		l.usual.misfit = fit.misfit // it has come to stay
+		l.fix(s, fit, 0)
+	case f.accepted == 1 || f.coasted > 0:
+		l.fix(s, fit, 0)
+	default:
+		l.phaseScatter += (phase*phase - l.phaseScatter) * scatterGain
+		l.leadScatter += (lead*lead - l.leadScatter) * scatterGain
+		l.fix(s, fit, rateGain)
+	}
+	l.usual.gain += complex((cmplx.Abs(fit.gain)-real(l.usual.gain))*memory, 0)
+	l.usual.misfit += (fit.misfit - l.usual.misfit) * memory
+	f.coasted = 0
 	return true
 }
 

@@ -58,8 +58,7 @@ type trust struct {
 	// scatter is the mean square of what the template leaves of each line, and
 	// steady the power of a tone that stands still on it.
 	scatter, steady [][]float64
-	spectrum        [][]float64 // the training probes' mean
-	outlier         float64     // times the median at which scatter is a tone
+	outlier         float64 // times the median at which scatter is a tone
 }
 
 func (t *tracker) newTrust(l *lock, folds training, scatter [][]float64) trust {
@@ -69,15 +68,13 @@ func (t *tracker) newTrust(l *lock, folds training, scatter [][]float64) trust {
 	levels := make([][]float64, len(l.lines))
 	for _, row := range l.lines {
 		tr.floor = max(tr.floor, noiseFloor*floats.Sum(powers(row)))
-		tr.steady, tr.spectrum = append(tr.steady, make([]float64, t.period)), append(tr.spectrum, make([]float64, t.period))
+		tr.steady = append(tr.steady, make([]float64, t.period))
 	}
 	f := t.folders[0]
 	for n := range trainProbes {
 		start := min(folds.slots[n*len(folds.slots)/trainProbes].start, end-probe.samples())
 		for v, row := range f.fold(f.lines, probe, max(start, first-1)) {
-			p := powers(row)
-			levels[v] = append(levels[v], noiseLevel(p))
-			floats.AddScaled(tr.spectrum[v], 1.0/trainProbes, p)
+			levels[v] = append(levels[v], noiseLevel(powers(row)))
 		}
 	}
 	for _, l := range levels {
@@ -121,15 +118,7 @@ type checkup struct {
 }
 
 func (f *folder) checkup(t *template, fit fit, probe *comb, start int64) *checkup {
-	c := &checkup{}
-	fit.align(f.lines)
-	gain := math.Sqrt(power(fit.gain))
-	for v, row := range f.lines {
-		for i := range row {
-			row[i] -= scale(t.lines[v][i], gain)
-		}
-		c.left = append(c.left, powers(row))
-	}
+	c := &checkup{left: t.leaves(f.lines, fit)}
 	for _, row := range f.fold(f.lines, probe, start) {
 		c.noise = append(c.noise, noiseLevel(powers(row)))
 	}
@@ -152,22 +141,4 @@ func (tr *trust) relativeNoise(shares []float64) float64 {
 		sum += share * tr.noise[v] / tr.trained[v]
 	}
 	return sum
-}
-
-// tone returns the line nearest to the strongest tone, if one has more power
-// than both the noise and a thousandth of the signal.
-func (tr *trust) tone(lines [][]complex128, freq float64) (line int, ok bool) {
-	var most float64
-	for v, row := range lines {
-		least := max(tr.trained[v], 1e-3*floats.Sum(powers(row)))
-		dc, _ := dcLine(len(row), freq)
-		for i := range row {
-			// Between two lines a probe sees a tone; on or near one, the folds do.
-			p := max(tr.spectrum[v][i]*1.5/float64(len(row))/2, tr.scatter[v][i], tr.steady[v][i])
-			if i != dc && p > least && p > most {
-				line, most = i, p
-			}
-		}
-	}
-	return line, most > 0
 }

@@ -78,7 +78,7 @@ func (t *tracker) survey(s sighting, front frontEnd, rough *template) (course, i
 	longest := math.Floor(min(maxFoldS*t.SampleRateHz, maxFoldSamples) / period)
 	available := float64(t.window.Fill(start+int64(minCaptureFold*longest*period))-start) / period
 	longest = min(longest, available/minCaptureFold, maxSmear/math.Abs(c.slip), maxWander*maxWander/wanderVar)
-	if jumps > 1 || steady < len(fits)/2 {
+	if jumps > 0 || steady < len(fits)/2 {
 		longest = min(longest, float64(steady)*periods/float64(jumps+1)/6)
 	}
 	return c, int(max(longest, math.Ceil(min(minFoldSNR/snr, 4*periods)), 1)), true

@@ -124,6 +124,20 @@ func correlateAt(z []complex128, delay float64) (sum, moment complex128) {
 	return sum * back, scale(moment*x-scale(sum, half), 2*math.Pi/period) * back
 }
 
+// leaves returns the power in each of a fold's lines that its fit does not explain.
+// It overwrites lines.
+func (t *template) leaves(lines [][]complex128, f fit) (left [][]float64) {
+	f.align(lines)
+	gain := cmplx.Abs(f.gain)
+	for v, row := range lines {
+		for i := range row {
+			row[i] -= scale(t.lines[v][i], gain)
+		}
+		left = append(left, powers(row))
+	}
+	return left
+}
+
 // align brings a fold's lines to phase 0 and delay 0.
 func (f fit) align(lines [][]complex128) {
 	delayLines(lines, turn(-f.phase()), -f.delay)

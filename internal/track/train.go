@@ -185,18 +185,35 @@ func (t *tracker) calibrate(l *lock, folds training) {
 	walker := l.course
 	for i, f := range fits {
 		matches, misfits = append(matches, f.match), append(misfits, f.misfit)
-		if i > 0 {
-			phase, lead := walker.surprise(folds.slots[i], f)
-			phases, leads = append(phases, phase*phase), append(leads, lead*lead)
+		if s := folds.slots[i]; i > 0 {
+			phase, lead := walker.surprise(s, f)
+			apart := (s.middle() - walker.at) / float64(t.foldPeriods)
+			phases, leads = append(phases, phase/apart), append(leads, lead/apart)
 		}
 		walker.fix(folds.slots[i], f, 0)
 	}
 	l.fix(folds.slots[0], fits[0], 0)
+	var phase, lead float64
+	phase, l.phaseScatter = centreAndScatter(phases)
+	lead, l.leadScatter = centreAndScatter(leads)
+	l.freq, l.slip = l.freq+phase/float64(t.foldSamples()), l.slip+lead/float64(t.foldPeriods)
 	// Each of these folds is part of the template, which flatters it.
 	n := float64(len(fits))
 	l.usual = fit{gain: 1, match: median(matches), misfit: median(misfits) * (n + 1) / (n - 1)}
-	// The median of a squared Gaussian is 0.455 of its mean; the rest is caution.
-	l.phaseScatter, l.leadScatter = 4*median(phases), 4*median(leads)
+}
+
+// centreAndScatter returns the mean and a generous variance of x, unmoved by a
+// few jumps. Too few values to outvote one are taken to be about zero.
+func centreAndScatter(x []float64) (centre, variance float64) {
+	if len(x) >= 5 {
+		centre = median(x)
+	}
+	squares := make([]float64, len(x))
+	for i := range x {
+		squares[i] = (x[i] - centre) * (x[i] - centre)
+	}
+	// The median of a squared Gaussian is 0.455 of its mean.
+	return centre, 4 * quantile(squares, 0.49)
 }
 
 func (l *lock) template() *template {
