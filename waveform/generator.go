@@ -3,7 +3,7 @@ package waveform
 import (
 	"math"
 
-	"gonum.org/v1/gonum/dsp/fourier"
+	"github.com/hiltest/hiltest/internal/fft"
 )
 
 // The generator is frozen: a transmitter loaded by one release must be
@@ -53,7 +53,7 @@ func usedSubcarriers(n int) []int {
 func lowestPeak(n int) []int {
 	used := usedSubcarriers(n)
 	size := n * oversampling
-	fft := fourier.NewCmplxFFT(size)
+	plan := fft.New(size)
 	spectrum, samples := make([]complex128, size), make([]complex128, size)
 	state := uint64(n)
 	var best []int
@@ -65,7 +65,7 @@ func lowestPeak(n int) []int {
 			spectrum[(k+size)%size] = qpsk[turns[i]]
 		}
 		var peak float64
-		for _, x := range fft.Sequence(samples, spectrum) {
+		for _, x := range plan.Inverse(samples, spectrum) {
 			peak = max(peak, real(x)*real(x)+imag(x)*imag(x))
 		}
 		// The margin keeps rounding, which differs between processors, out of the choice.

@@ -4,11 +4,11 @@ import (
 	"math"
 	"strings"
 
-	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/dsp/window"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hiltest/hiltest/capture"
+	"github.com/hiltest/hiltest/internal/fft"
 	"github.com/hiltest/hiltest/internal/stream"
 	"github.com/hiltest/hiltest/internal/summary"
 )
@@ -36,9 +36,9 @@ type monitor struct {
 	samples, due, stride int64
 	snippets             int
 	snippet              stream.Floats
-	fft                  *fourier.CmplxFFT
+	fft                  *fft.Plan
 	taper                window.Values
-	scratch              []complex128
+	tapered, bins        []complex128
 
 	// Each snippet is weighted by the samples that it stands for.
 	weight, variance float64
@@ -49,8 +49,8 @@ type monitor struct {
 func newMonitor(source stream.Source, in Input, onProgress func(float64)) *monitor {
 	m := &monitor{
 		Source: source, in: in, onProgress: onProgress, stride: 2 * snippetSamples,
-		snippet: stream.NewFloats(in.Channels, snippetSamples), fft: fourier.NewCmplxFFT(snippetSamples),
-		taper: window.NewValues(window.Hann, snippetSamples), scratch: make([]complex128, snippetSamples),
+		snippet: stream.NewFloats(in.Channels, snippetSamples), fft: fft.New(snippetSamples),
+		taper: window.NewValues(window.Hann, snippetSamples), tapered: make([]complex128, snippetSamples), bins: make([]complex128, snippetSamples),
 		magnitudes: make([]float64, 1<<(31-magnitudeShift)),
 	}
 	for range in.Channels {
@@ -90,10 +90,10 @@ func (m *monitor) note(weight float64) {
 			m.magnitudes[math.Float32bits(imag(y))<<1>>(magnitudeShift+1)] += weight
 			z := complex128(y)
 			sum, energy = sum+z, energy+power(z)
-			m.scratch[i] = complex(real(z)*m.taper[i], imag(z)*m.taper[i])
+			m.tapered[i] = complex(real(z)*m.taper[i], imag(z)*m.taper[i])
 		}
 		m.variance += weight * max(0, energy-power(sum)/snippetSamples) / float64(snippetSamples*len(m.snippet))
-		for k, y := range m.fft.Coefficients(m.scratch, m.scratch) {
+		for k, y := range m.fft.Forward(m.bins, m.tapered) {
 			m.powers[v][(k+snippetSamples/2)%snippetSamples] += weight * power(y)
 		}
 	}

@@ -4,9 +4,9 @@ import (
 	"math"
 	"math/cmplx"
 
-	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hiltest/hiltest/internal/fft"
 	"github.com/hiltest/hiltest/internal/summary"
 	"github.com/hiltest/hiltest/waveform"
 )
@@ -23,7 +23,7 @@ const (
 func channelResponses(response [][][]complex128, w *waveform.Waveform, rateHz float64) []summary.ChannelResponse {
 	n, pilots := w.Subcarriers(), w.Pilots()
 	size := n * impulseOversampling
-	fft := fourier.NewCmplxFFT(size)
+	plan := fft.New(size)
 	var pairs []summary.ChannelResponse
 	impulsePeak, frequencyPeak := math.Inf(-1), math.Inf(-1)
 	for v, rows := range response {
@@ -46,7 +46,7 @@ func channelResponses(response [][][]complex128, w *waveform.Waveform, rateHz fl
 				pair.OffsetHz = append(pair.OffsetHz, float64(k)*rateHz/float64(n))
 				pair.FrequencyDB = append(pair.FrequencyDB, decibels(cmplx.Abs(h[(k+n)%n])))
 			}
-			impulse := fft.Sequence(tapered, tapered)
+			impulse := plan.Inverse(make([]complex128, size), tapered)
 			for i := firstDelay * impulseOversampling; i <= lastDelay*impulseOversampling; i++ {
 				pair.DelayS = append(pair.DelayS, float64(i)/impulseOversampling/rateHz)
 				pair.ImpulseDB = append(pair.ImpulseDB, decibels(cmplx.Abs(impulse[(i+size)%size])))

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 	"sync"
+
+	"github.com/hiltest/hiltest/internal/fft"
 )
 
 const (
@@ -26,7 +28,7 @@ const (
 	slack = 16
 )
 
-var profileFFT = newFFT(profileLen)
+var profileFFT = fft.New(profileLen)
 
 // steering undoes each tap's delay.
 var steering = func() (s [taps]band) {
@@ -90,7 +92,7 @@ func (p *profile) add(response *syncSymbol) {
 	for i, z := range response {
 		x[subcarrier(i, syncEdge)&(profileLen-1)] = cmplx.Conj(z)
 	}
-	profileFFT.transform(delays[:], x[:])
+	profileFFT.Forward(delays[:], x[:])
 	for i, z := range &delays {
 		p[i] += power(z)
 	}

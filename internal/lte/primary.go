@@ -7,6 +7,8 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+
+	"github.com/hiltest/hiltest/internal/fft"
 )
 
 // The search correlates by overlap-save, and transforms back only the half of
@@ -27,7 +29,7 @@ const (
 	lagsPerPeak = 300
 )
 
-var blockFFT, lagFFT = newFFT(searchBlock), newFFT(searchBlock / 2)
+var blockFFT, lagFFT = fft.New(searchBlock), fft.New(searchBlock / 2)
 
 // A shape is a primary symbol as it may arrive. Inverting the spectrum turns
 // sector 1's into sector 2's and back, and sector 0's into a fourth.
@@ -55,7 +57,7 @@ var templates = sync.OnceValue(func() *[shapes][searchBlock / 2]complex128 {
 				x[n] += d * turn(float64(subcarrier(i, syncEdge)*n)/symbolLen)
 			}
 		}
-		blockFFT.transform(spectrum[:], x[:])
+		blockFFT.Forward(spectrum[:], x[:])
 		for i := range t[s] {
 			t[s][i] = spectrum[(i-searchBlock/4)&(searchBlock-1)]
 		}
@@ -144,7 +146,7 @@ func (f *finder) transform(s *stretch) {
 		floor := 0.05 * symbolLen * energy(samples) / float64(len(samples))
 		for lag := 0; floor > 0 && lag < searchLags && 2*lag < len(samples); lag += searchHop / 2 {
 			clear(x[copy(x[:], samples[2*lag:]):])
-			blockFFT.transform(spectrum[:], x[:])
+			blockFFT.Forward(spectrum[:], x[:])
 			f.blocks = append(f.blocks, block{firstLag: lag})
 			b := &f.blocks[len(f.blocks)-1]
 			for i := range b.spectrum {
@@ -178,7 +180,7 @@ func (c *correlator) correlate(blocks []block, t trial) {
 		for k, z := range b.spectrum[searchBlock/4+t.step*carrierStepBins:][:len(template)] {
 			c.product[k] = z * template[k]
 		}
-		lagFFT.transform(c.lags[:], c.product[:])
+		lagFFT.Forward(c.lags[:], c.product[:])
 		sum := c.power[b.firstLag:][:len(b.weight)]
 		for k, weight := range &b.weight {
 			sum[k] += weight * float32(power(c.lags[k]))

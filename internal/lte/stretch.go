@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/hiltest/hiltest/internal/fft"
 	"github.com/hiltest/hiltest/internal/stream"
 )
 
@@ -17,7 +18,7 @@ const (
 	dcShare   = 0.004
 )
 
-var toneFFT = newFFT(toneBlock)
+var toneFFT = fft.New(toneBlock)
 
 // A stretch is a copy of part of the stream, freed of DC and spurs.
 type stretch struct {
@@ -63,7 +64,7 @@ func (s *stretch) removeTones(x []complex128) {
 		return
 	}
 	for range maxTones {
-		toneFFT.transform(s.spectrum[:], x)
+		toneFFT.Forward(s.spectrum[:], x)
 		var bin int
 		var peak, total float64
 		for i, z := range &s.spectrum {
@@ -116,7 +117,7 @@ func rotation(dst []complex128, first, step float64) {
 	}
 }
 
-var symbolFFT = newFFT(symbolLen)
+var symbolFFT = fft.New(symbolLen)
 
 // A band is one symbol's central subcarriers, indexed from −bandEdge.
 type band [bandLen]complex128
@@ -141,7 +142,7 @@ func (s *stretch) demodulate(channel int, l lock, offset float64) (b band) {
 		}
 		x[i] *= z
 	}
-	symbolFFT.transform(spectrum, x)
+	symbolFFT.Forward(spectrum, x)
 	delay := (body - start) / symbolLen
 	rotation(b[:], -bandEdge*delay, delay)
 	for i := range b {

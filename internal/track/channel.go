@@ -30,11 +30,10 @@ func (t *tracker) fitChannel(lines []complex128, weights []float64, taps int) ch
 	f, n := t.folders[0], taps*len(t.reference)
 	// transform returns Σ weights·conj(a)·b·exp(j2π·m·d/P) as a function of d.
 	transform := func(a, b []complex128) func(d int) complex128 {
-		sums := make([]complex128, t.period)
 		for i, w := range weights {
-			sums[(i+t.period-t.period/2)%t.period] = scale(cmplx.Conj(a[i])*b[i], w)
+			f.product[(i+t.period-t.period/2)%t.period] = scale(cmplx.Conj(a[i])*b[i], w)
 		}
-		f.fft.Sequence(sums, sums)
+		sums := f.fft.Inverse(make([]complex128, t.period), f.product)
 		return func(d int) complex128 { return sums[(d+t.period)%t.period] }
 	}
 	normal, right := mat.NewSymDense(2*n, nil), mat.NewVecDense(2*n, nil)

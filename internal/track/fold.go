@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/cmplxs"
-	"gonum.org/v1/gonum/dsp/fourier"
 
+	"github.com/hiltest/hiltest/internal/fft"
 	"github.com/hiltest/hiltest/internal/parallel"
 	"github.com/hiltest/hiltest/internal/stream"
 	"github.com/hiltest/hiltest/internal/vec"
@@ -88,23 +88,24 @@ func newLines(channels, period int) [][]complex128 {
 
 // A folder is one core's scratch space.
 type folder struct {
-	window     *stream.Window
-	period     int
-	fft        *fourier.CmplxFFT
-	room, view stream.Floats
-	sums       stream.Floats
-	lines      [][]complex128
-	product    []complex128
+	window          *stream.Window
+	period          int
+	fft             *fft.Plan
+	room, view      stream.Floats
+	sums            stream.Floats
+	lines           [][]complex128
+	product, delays []complex128
 }
 
 func newFolders(w *stream.Window, period int) []*folder {
 	folders := make([]*folder, parallel.Workers())
+	plan := fft.New(period)
 	for i := range folders {
 		folders[i] = &folder{
-			window: w, period: period, fft: fourier.NewCmplxFFT(period),
+			window: w, period: period, fft: plan,
 			room: stream.NewFloats(w.Channels(), max(1, cacheSamples/w.Channels()/period)*period),
 			view: make(stream.Floats, w.Channels()), sums: stream.NewFloats(w.Channels(), period),
-			lines: newLines(w.Channels(), period), product: make([]complex128, period),
+			lines: newLines(w.Channels(), period), product: make([]complex128, period), delays: make([]complex128, period),
 		}
 	}
 	return folders
@@ -127,22 +128,22 @@ func (f *folder) fold(dst [][]complex128, c *comb, start int64) [][]complex128 {
 		p += n
 	}
 	for v, sum := range f.sums {
+		bias, ramp, samples := c.bias[v], c.ramp[:len(sum)], f.product[:len(sum)]
 		for i, x := range sum {
-			dst[v][i] = (complex128(x) - c.bias[v]) * c.ramp[i]
+			samples[i] = (complex128(x) - bias) * ramp[i]
 		}
-		f.fft.Coefficients(dst[v], dst[v])
+		f.fft.Forward(dst[v], samples)
 	}
 	return dst
 }
 
 // unitLines returns the lines of one period, scaled to a power of 1.
 func (f *folder) unitLines(samples []complex64) []complex128 {
-	lines := make([]complex128, f.period)
-	fillTurns(lines, 1, float64(f.period/2)/float64(f.period))
+	fillTurns(f.product, 1, float64(f.period/2)/float64(f.period))
 	for i, x := range samples {
-		lines[i] *= complex128(x)
+		f.product[i] *= complex128(x)
 	}
-	f.fft.Coefficients(lines, lines)
+	lines := f.fft.Forward(make([]complex128, f.period), f.product)
 	cmplxs.ScaleReal(1/math.Max(cmplxs.Norm(lines, 2), math.SmallestNonzeroFloat32), lines)
 	return lines
 }

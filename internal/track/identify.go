@@ -103,7 +103,7 @@ func (t *tracker) correlate(f *folder, lines [][]complex128) (delay int, score f
 			for i, y := range row {
 				f.product[i] = y * cmplx.Conj(sent[i])
 			}
-			for d, c := range f.fft.Sequence(f.product, f.product) {
+			for d, c := range f.fft.Inverse(f.delays, f.product) {
 				profile[d] += power(c)
 			}
 		}

@@ -4,9 +4,9 @@ import (
 	"math"
 	"math/cmplx"
 
-	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hiltest/hiltest/internal/fft"
 	"github.com/hiltest/hiltest/internal/stream"
 )
 
@@ -36,7 +36,8 @@ type sighting struct {
 type searcher struct {
 	period  int
 	look    stream.Floats
-	fft     *fourier.CmplxFFT
+	fft     *fft.Plan
+	padded  []complex128
 	spectra [][]complex128
 
 	periodic, identified bool // what has been seen, for the message if it comes to nothing
@@ -133,18 +134,16 @@ func (s *searcher) findComb(look stream.Floats) (lines [][]complex128, fraction,
 	n := look.Len()
 	size, cell := 2*n, 2*n/s.period
 	if s.fft == nil || s.fft.Len() != size {
-		s.fft, s.spectra = fourier.NewCmplxFFT(size), newLines(len(look), size)
+		s.fft, s.padded, s.spectra = fft.New(size), make([]complex128, size), newLines(len(look), size)
 	}
 	strength := make([]float64, cell)
 	for v, x := range look {
-		spectrum := s.spectra[v]
-		clear(spectrum[n:])
-		fillTurns(spectrum[:n], turn(0.5/float64(n)), 1/float64(n))
+		fillTurns(s.padded[:n], turn(0.5/float64(n)), 1/float64(n))
 		dc := mean(x)
 		for i, y := range x {
-			spectrum[i] = scale(complex128(y)-dc, 1-real(spectrum[i])) // Hann
+			s.padded[i] = scale(complex128(y)-dc, 1-real(s.padded[i])) // Hann
 		}
-		s.fft.Coefficients(spectrum, spectrum)
+		spectrum := s.fft.Forward(s.spectra[v], s.padded)
 		for m := range s.period {
 			around := spectrum[m*cell:][:cell]
 			var level float64

@@ -88,7 +88,7 @@ func (t *template) fitNear(f *folder, lines [][]complex128, delay float64) fit {
 func (t *template) fitAnywhere(f *folder, lines [][]complex128) fit {
 	t.multiply(f.product, lines)
 	var best, delay float64
-	for d, c := range f.fft.Sequence(f.product, f.product) {
+	for d, c := range f.fft.Inverse(f.delays, f.product) {
 		if power(c) > best {
 			best, delay = power(c), float64(d)
 		}

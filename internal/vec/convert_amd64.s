@@ -2,6 +2,9 @@
 
 #include "textflag.h"
 
+// The processor's own prefetcher stops at each page; this many bytes reach the next.
+#define AHEAD 4096
+
 #define SPLAT(bits, x, y) \
 	MOVL         bits, AX; \
 	VMOVD        AX, x;    \
@@ -39,6 +42,7 @@ TEXT ·fromBytesAVX2(SB), NOSPLIT, $0-32
 	SPLAT($0x3c000000, X14, Y14) // 2⁻⁷
 
 loop:
+	PREFETCHT0 AHEAD(SI)
 	WIDEN8(0, 0, Y0)
 	WIDEN8(8, 32, Y1)
 	WIDEN8(16, 64, Y2)
@@ -58,6 +62,7 @@ TEXT ·fromInt16AVX2(SB), NOSPLIT, $0-24
 	SPLAT($0x38000000, X14, Y14) // 2⁻¹⁵
 
 loop:
+	PREFETCHT0 AHEAD(SI)
 	WIDEN16(0, 0, Y0)
 	WIDEN16(16, 32, Y1)
 	WIDEN16(32, 64, Y2)
