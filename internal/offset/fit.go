@@ -45,7 +45,7 @@ type solution struct {
 	slope, drift       float64
 	slopeVar, driftVar float64 // at scale 1
 	scale              float64
-	cost               float64 // −2 × the restricted log-likelihood
+	cost               float64 // −2 × the log of the restricted likelihood times the prior
 }
 
 // fit returns the curve's trend about the time middle, or false if no run has two points.
@@ -73,7 +73,7 @@ func (c *curve) fit(middle float64) (trend, bool) {
 		// From a walk lost in the whole fit's noise to one that swamps each step's.
 		steps := float64(m.steps)
 		unit := stepVar / steps / c.length()
-		for walk := 4 * unit / steps; walk < 300*unit*steps; walk *= walkGridStep {
+		for walk := 4 * unit / steps; walk < 1e10*unit*steps; walk *= walkGridStep {
 			s := m.solve(walk)
 			fits, least = append(fits, s), min(least, s.cost)
 			if s.cost > least+hopelessCost {
@@ -150,7 +150,9 @@ func (m *model) solve(walk float64) solution {
 		// The data may show more noise than was stated, never less.
 		s.scale = max(1, misfit/freedom)
 	}
-	s.cost = logDet + math.Log(det) + freedom*math.Log(s.scale) + misfit/s.scale
+	// The prior on scale is 1/scale: observations seldom understate their noise
+	// by much, and a few points of a walk can pass for white noise.
+	s.cost = logDet + math.Log(det) + (freedom+2)*math.Log(s.scale) + misfit/s.scale
 	if s.scale > 1 && freedom > 2 {
 		s.scale *= freedom / (freedom - 2) // Student's t: the scale is itself an estimate
 	}

@@ -100,12 +100,19 @@ func (t *tracker) follow(l *lock, earliest int64) (resume int64, more bool) {
 func (f *follower) firstPeriod(earliest int64) int64 {
 	single, folder := f.lock.comb(1), f.folders[0]
 	first := int64(f.lock.at - float64(f.foldPeriods)/2)
+	level := 1.0
 	for ; f.lock.slot(first-1, f.foldPeriods).start >= earliest; first-- {
 		s := f.lock.slot(first-1, 1)
 		f.template.multiply(folder.product, folder.fold(folder.lines, single, max(s.start, earliest)))
-		if sum, _ := correlateAt(folder.product, s.delay); cmplx.Abs(sum) < 0.6*f.template.energy {
+		sum, _ := correlateAt(folder.product, s.delay)
+		if cmplx.Abs(sum) < 0.6*f.template.energy {
 			break
 		}
+		level = cmplx.Abs(sum) / f.template.energy
+	}
+	// The signal may begin part of the way through that period.
+	if std := math.Sqrt(float64(f.foldPeriods) / 2 / f.template.energy); level < 0.93-5*std {
+		first++
 	}
 	return first
 }
