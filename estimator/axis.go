@@ -15,6 +15,7 @@ type axis struct {
 	// spread, [node][point], interpolates, and tail gives the last Chebyshev
 	// coefficients. Both are empty when the nodes are the points.
 	spread, tail rmatrix
+	angles       []float64 // the arccosine of each point, with the range taken as ±1
 }
 
 // carrierAxis has nodes enough to interpolate in ε to rounding error.
@@ -79,7 +80,11 @@ func newAxis(g Grid, count int) axis {
 		return pointsAxis(points)
 	}
 	nodes := chebyshevNodes(points[0], points[len(points)-1], count)
-	return axis{points, nodes, interpolation(nodes, points), chebyshevAnalysis(count, min(2, count))}
+	angles := make([]float64, len(points))
+	for i := range angles {
+		angles[i] = math.Acos(float64(2*i)/float64(len(points)-1) - 1)
+	}
+	return axis{points, nodes, interpolation(nodes, points), chebyshevAnalysis(count, min(count, max(2, count/6))), angles}
 }
 
 func (a *axis) interpolates() bool { return len(a.nodes) < len(a.points) }
@@ -106,15 +111,25 @@ func (a *axis) onGrid(scratch *rmatrix, atNodes rmatrix) rmatrix {
 }
 
 // margin returns a generous estimate of the error in interpolating any column
-// of atNodes: a multiple of the last two coefficients of its Chebyshev series,
-// which falls geometrically.
+// of atNodes: a multiple of the last few coefficients of its Chebyshev series,
+// which falls geometrically, and more slowly where more nodes are needed.
 func (a *axis) margin(scratch *rmatrix, atNodes rmatrix) float64 {
-	const safety, rounding = 4, 1e-11 // a block's energy is 1
 	if !a.interpolates() {
-		return rounding
+		return 0
 	}
+	safety := max(4, float64(len(a.nodes))/3)
 	realProduct(scratch, a.tail, atNodes)
-	return safety*max(slices.Max(scratch.Data), -slices.Min(scratch.Data)) + rounding
+	return safety * max(slices.Max(scratch.Data), -slices.Min(scratch.Data))
+}
+
+// errorChange bounds the difference between the interpolation errors at two
+// points, in margins. The error is close to a cosine series whose degree is the
+// count of nodes, so by Bernstein's inequality neighbours share most of it.
+func (a *axis) errorChange(i, j int) float64 {
+	if !a.interpolates() {
+		return 2
+	}
+	return min(2, float64(len(a.nodes))*math.Abs(a.angles[i]-a.angles[j]))
 }
 
 func chebyshevAngle(i, count int) float64 { return math.Pi * (float64(i) + 0.5) / float64(count) }

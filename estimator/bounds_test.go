@@ -1,7 +1,6 @@
 package estimator
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -89,47 +88,4 @@ func TestBoundsRefuseWhatHasNone(t *testing.T) {
 	c.Taps = 1
 	_, err := must(New(c)).Bounds(Params{Channel: [][][]complex128{{{1}}}}, 1)
 	checkRefusal(t, err, "singular")
-}
-
-// lossDB returns how far the mean squared errors of ε and η lie above their
-// bounds, and the mean of NoiseVar over the truth.
-func lossDB(c Config, a Algorithm, rx int, decay, snrDB float64, trials int) (epsilon, eta, noise float64) {
-	rng, d, e := seeded(), dense{c}, must(New(c))
-	truth := Params{Epsilon: 0.0237, Eta: 1.37e-4, Theta: 4}
-	columnsOfA := rotate(d.matrix(truth.Eta, truth.Theta, c.Taps), truth.Epsilon, truth.Eta)
-	for range trials {
-		truth.Channel = d.rayleigh(rng, rx, decay)
-		r, noiseVar := addNoise(rng, d.through(columnsOfA, truth.Channel), snrDB)
-		got, bounds := must(e.Estimate(a, r)), must(e.Bounds(truth, noiseVar))
-		epsilon += math.Pow(got.Epsilon-truth.Epsilon, 2) / bounds.EpsilonWC
-		eta += math.Pow(got.Eta-truth.Eta, 2) / bounds.EtaWC
-		noise += got.NoiseVar / noiseVar
-	}
-	count := float64(trials)
-	return 10 * math.Log10(epsilon/count), 10 * math.Log10(eta/count), noise / count
-}
-
-func TestRefinedReachesTheBound(t *testing.T) {
-	full, band := DefaultConfig(randomPilots(seeded(), 2, 128)), DefaultConfig(bandPilots(2, 128))
-	paper := full
-	paper.Model, paper.TimingMin = Paper, -21
-	for i, test := range []struct {
-		c            Config
-		a            Algorithm
-		decay, snrDB float64
-	}{
-		{full, ML, 3, 5},
-		{full, MML, 0.7, 30},
-		{band, ML, 0.7, 20},
-		{paper, MML, 3, 10},
-	} {
-		t.Run(fmt.Sprint(i), func(t *testing.T) {
-			t.Parallel()
-			// With this many trials a mean square is good to 0.16 dB.
-			epsilon, eta, noise := lossDB(test.c, test.a, 2, test.decay, test.snrDB, 1500)
-			if !(math.Abs(epsilon) < 0.6 && math.Abs(eta) < 0.6 && math.Abs(noise-1) < 0.02) {
-				t.Errorf("ε is %.2f dB and η %.2f dB above the bound; the noise is %.3f of the truth", epsilon, eta, noise)
-			}
-		})
-	}
 }

@@ -87,13 +87,12 @@ func (e *Estimator) Estimate(a Algorithm, block [][]complex128) (Result, error) 
 	default:
 		return Result{}, fmt.Errorf("unknown algorithm %q: use %q, %q or %q", a, ML, MML, SML)
 	}
-	c := &p.config
+	c, noiseVar := &p.config, e.noiseVar(at)
+	tapNoise, signal := noiseVar*p.narrow.noiseGain*float64(len(block)), 1-noiseVar*float64(len(e.block.Data))
 	flags |= EpsilonAtEdge.when(p.cfo.atEdge(at.epsilon)) | EtaAtEdge.when(p.sfo.atEdge(at.eta)) |
 		ThetaAtEdge.when(c.timings() > 1 && (at.theta == c.TimingMin || at.theta == c.TimingMax)) |
-		ChannelAmbiguous.when(p.narrow.ambiguous())
-
-	noiseVar := e.noiseVar(at) * norm * norm
-	return Result{Params{at.epsilon, at.eta, at.theta, e.fit.channel(norm)}, noiseVar, flags}, nil
+		ChannelAmbiguous.when(p.narrow.ambiguous()) | ChannelInNoise.when(tapNoise > signal)
+	return Result{Params{at.epsilon, at.eta, at.theta, e.fit.channel(norm)}, noiseVar * norm * norm, flags}, nil
 }
 
 // noiseVar fits the channel and returns σ² on the scale of e.block. Each offset

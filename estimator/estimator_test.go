@@ -76,91 +76,6 @@ func TestUnrefinedIsThePrintedAlgorithm(t *testing.T) {
 	}
 }
 
-// withoutLagTable searches as a large N does.
-func withoutLagTable(c Config) *Estimator {
-	e := must(New(c))
-	e.plan.lags = func() *lagTable { return nil }
-	return e
-}
-
-// exhaustive returns ML's and MML's (ε, η) with every row of the grid computed exactly.
-func exhaustive(e *Estimator) (ml, mml contest) {
-	p := e.plan
-	e.searchMML()
-	ramped := e.search.ramped
-	for _, eta := range p.sfo.points {
-		epsilon, score := e.bestCarrier(p.cfo, eta)
-		ml.offer(score, epsilon, eta, 0)
-		both := e.wide.correlate(ramped, []float64{0}, e.wide.whitener(eta))
-		offset, score := mmlTermsOf(both, energy(ramped.Data[len(e.block.Data):])).peak()
-		mml.offer(score, offset/(1+eta), eta, 0)
-	}
-	return ml, mml
-}
-
-func TestScreeningKeepsTheExhaustiveWinner(t *testing.T) {
-	rng := seeded()
-	for _, model := range []Model{Physical, Paper} {
-		c := DefaultConfig(randomPilots(rng, 2, 128))
-		c.Model, c.Refine = model, false
-		d, screened := dense{c}, []*Estimator{must(New(c)), withoutLagTable(c)}
-		for trial := range 16 {
-			// Halfway between grid points and almost without noise, several nearly tie.
-			truth := Params{0.01 * (float64(rng.IntN(40)) - 19.5), 1e-4 * (float64(rng.IntN(90)) - 44.5), 5, d.rayleigh(rng, 2, 3)}
-			r, _ := addNoise(rng, d.mean(truth), []float64{-20, 10, 80, 80}[trial%4])
-			must(screened[0].load(r))
-			ml, mml := exhaustive(screened[0])
-			for _, e := range screened {
-				for a, want := range map[Algorithm]contest{ML: ml, MML: mml} {
-					if got := must(e.Estimate(a, r)); got.Epsilon != want.Epsilon || got.Eta != want.Eta {
-						t.Errorf("%s, %s, trial %d: (%g, %g), want (%g, %g)", model, a, trial, got.Epsilon, got.Eta, want.Epsilon, want.Eta)
-					}
-				}
-			}
-		}
-	}
-}
-
-func TestRefinedRecoversACleanBlock(t *testing.T) {
-	rng := seeded()
-	for _, n := range []int{64, 100, 600} {
-		for _, model := range []Model{Physical, Paper} {
-			c := DefaultConfig(bandPilots(2, n))
-			c.Model, c.Taps, c.TimingMin, c.TimingMax = model, 6, -4, 4
-			d, e := dense{c}, must(New(c))
-			truth := Params{0.0437, -3.21e-4, -2, d.rayleigh(rng, 2, 3)}
-			r := d.mean(truth)
-			for _, a := range []Algorithm{ML, MML} {
-				got := must(e.Estimate(a, r))
-				checkParams(t, a, got.Params, truth, 1e-8)
-				if got.Flags != 0 || got.NoiseVar > 1e-20 {
-					t.Errorf("%s, N = %d: flags %v and noise %g", a, n, got.Flags.Names(), got.NoiseVar)
-				}
-			}
-		}
-	}
-}
-
-func TestRefinedSMLStaysStageWise(t *testing.T) {
-	rng := seeded()
-	c := DefaultConfig(randomPilots(rng, 2, 128))
-	c.Model = Paper
-	d := dense{c}
-	r := d.mean(Params{0.021, 5e-4, 2, d.rayleigh(rng, 2, 3)})
-	got := must(must(New(c)).Estimate(SML, r))
-	score := func(epsilon, eta float64) float64 {
-		return projected(span(d.matrix(eta, got.Theta, c.Taps)), r, epsilon, eta)
-	}
-	for _, side := range []float64{-1, 1} {
-		if score(got.Epsilon+side*2e-4, 0) > score(got.Epsilon, 0) {
-			t.Errorf("ε = %g is not the peak at η = 0", got.Epsilon)
-		}
-		if score(got.Epsilon, got.Eta+side*2e-6) > score(got.Epsilon, got.Eta) {
-			t.Errorf("η = %g is not the peak at the first stage's ε", got.Eta)
-		}
-	}
-}
-
 func TestOnePointGridsHoldTheirValues(t *testing.T) {
 	rng := seeded()
 	c := DefaultConfig(bandPilots(1, 128))
@@ -223,6 +138,19 @@ func TestAmbiguousChannelIsTheLeastEnergyOne(t *testing.T) {
 	checkParams(t, ML, got.Params, d.withChannel(r, truth), 1e-8)
 	if b := must(e.Bounds(got.Params, 1e-4)); got.Flags != ChannelAmbiguous || !(b.ChannelTrace > 0 && b.ChannelTrace < 1e-3) {
 		t.Errorf("flags %v, bounds %+v", got.Flags.Names(), b)
+	}
+}
+
+func TestTooManyTapsForTheBandAreFlagged(t *testing.T) {
+	rng := seeded()
+	for taps, want := range map[int]Flags{10: 0, 28: ChannelInNoise, 60: ChannelInNoise | ChannelAmbiguous} {
+		c := DefaultConfig(bandPilots(1, 128))
+		c.Taps, c.TimingMax = taps, 0
+		d := dense{c}
+		r, _ := addNoise(rng, d.mean(Params{0.02, 1e-4, 0, d.rayleigh(rng, 1, 3)}), 30)
+		if got := must(must(New(c)).Estimate(ML, r)); got.Flags != want || math.Abs(got.Epsilon-0.02) > 0.01 {
+			t.Errorf("%d taps: ε = %g, flags %v, want %v", taps, got.Epsilon, got.Flags.Names(), want.Names())
+		}
 	}
 }
 

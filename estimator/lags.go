@@ -65,37 +65,31 @@ func (p *plan) newLagTable() *lagTable {
 // A lagScreen is the screen for small N.
 type lagScreen struct {
 	*lagTable
-	samples, products, single vec.Matrix[complex64]
-	sums                      cmatrix // [lag] by [block][η node]
-	phased                    cmatrix
-	atOffsets                 rmatrix
+	samples, products vec.Matrix[complex64]
+	sums              vec.Matrix[complex64] // [lag] by [block][η node], padded like the table
+	widened, phased   cmatrix
+	atOffsets         rmatrix
 }
 
 // sum takes the lag sums of one or more blocks, stacked in the rows of samples.
 func (s *lagScreen) sum(samples cmatrix, blocks int) {
-	n, rx, nodes := samples.Cols, samples.Rows/blocks, len(s.offsets.toCarrier)
-	s.samples.Resize(samples.Rows, n)
+	s.samples.Resize(samples.Rows, samples.Cols)
 	for i, x := range samples.Data {
 		s.samples.Data[i] = complex64(x)
 	}
-	s.products.Resize(1, n)
-	s.single.Resize(1, s.diagonals.Cols)
-	s.sums.Resize(n, blocks*nodes)
-	for lag := range n {
-		diagonal := s.diagonals.View(lagStart(lag, n), 0, n-lag, s.diagonals.Cols)
-		for b := range blocks {
-			vec.LagProduct(s.single.Data, s.samples.View(b*rx, 0, rx, n), lag, diagonal, s.products.Data)
-			sums := s.sums.Row(lag)[b*nodes:][:nodes]
-			for k, x := range s.single.Data[:nodes] {
-				sums[k] = complex128(x)
-			}
-		}
-	}
+	s.products.Resize(1, samples.Cols)
+	s.sums.Resize(samples.Cols, blocks*s.diagonals.Cols)
+	vec.LagSums(s.sums, s.samples, s.diagonals, s.products.Data)
 }
 
 func (s *lagScreen) energies(dst rmatrix, block cmatrix) float64 {
 	s.sum(block, 1)
-	adjointProduct(&s.phased, s.sums, s.phasors)
+	s.widened.Resize(s.sums.Rows, s.sums.Cols)
+	widened := s.widened.Data
+	for i, x := range s.sums.Data {
+		widened[i] = complex128(x)
+	}
+	adjointProduct(&s.phased, s.widened.View(0, 0, s.sums.Rows, dst.Rows), s.phasors)
 	s.atOffsets.Resize(1, s.phased.Cols)
 	for k, toCarrier := range s.offsets.toCarrier {
 		for i, x := range s.phased.Row(k) {
@@ -108,14 +102,15 @@ func (s *lagScreen) energies(dst rmatrix, block cmatrix) float64 {
 
 func (s *lagScreen) mmlScores(dst []float64, both cmatrix, rampedEnergy float64) (margin float64) {
 	s.sum(both, 2)
-	step := math.Pi / float64(both.Cols)
+	step, sums, width := math.Pi/float64(both.Cols), s.sums.Data, s.diagonals.Cols
 	for k := range dst {
-		terms := mmlTerms{curvature: rampedEnergy}
-		for i, lag := k, 0.0; i < len(s.sums.Data); i, lag = i+s.sums.Stride, lag+1 {
-			terms.fitted += real(s.sums.Data[i])
-			terms.cross -= step * lag * imag(s.sums.Data[i])
-			terms.curvature -= real(s.sums.Data[i+len(dst)])
+		var fitted, moment, ramped float64
+		for i, lag := k, 0.0; i < len(sums); i, lag = i+2*width, lag+1 {
+			fitted += float64(real(sums[i]))
+			moment += lag * float64(imag(sums[i]))
+			ramped += float64(real(sums[i+width]))
 		}
+		terms := mmlTerms{fitted, -step * moment, rampedEnergy - ramped}
 		var offset float64
 		offset, dst[k] = terms.peak()
 		// The error scales with the energy of r − jε′s, unless it swamps the curvature.

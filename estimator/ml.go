@@ -7,7 +7,7 @@ func (e *Estimator) searchML() (epsilon, eta float64) {
 	s.atNodes.Resize(len(p.sfo.nodes), len(p.cfo.nodes))
 	margin := e.screen().energies(s.atNodes, e.block)
 	overCFO := p.cfo.onGrid(&s.overCFO, s.atNodes)
-	margin += p.sfo.margin(&s.tail, overCFO)
+	doubt := 2*(margin+p.sfo.margin(&s.tail, overCFO)) + rounding
 	surface := p.sfo.onGrid(&s.overSFO, transpose(&s.turned, overCFO)) // [ε][η]
 
 	s.peaks.Resize(1, surface.Cols)
@@ -24,7 +24,7 @@ func (e *Estimator) searchML() (epsilon, eta float64) {
 	contenders := func(j int) axis {
 		s.candidates = s.candidates[:0]
 		for i, point := range p.cfo.points {
-			if surface.Row(i)[j] >= peaks[j]-2*margin {
+			if surface.Row(i)[j] >= peaks[j]-doubt {
 				s.candidates = append(s.candidates, point)
 			}
 		}
@@ -33,7 +33,7 @@ func (e *Estimator) searchML() (epsilon, eta float64) {
 		}
 		return pointsAxis(s.candidates)
 	}
-	j := settle(peaks, margin, func(j int) float64 {
+	j := settle(peaks, func(_, _ int) float64 { return doubt }, func(j int) float64 {
 		_, energy := e.bestCarrier(contenders(j), p.sfo.points[j])
 		return energy
 	})

@@ -44,16 +44,21 @@ func (e *Estimator) searchMML() (epsilon, eta float64) {
 	}
 	rampedEnergy := energy(s.ramped.Data[size:])
 
-	exact := func(eta float64) (offset, score float64) {
+	// The winner is often among the points that settling computed.
+	best := struct{ eta, offset, score float64 }{eta: math.NaN(), score: math.Inf(-1)}
+	exact := func(eta float64) float64 {
 		e.wide.moveTo(eta)
-		return mmlTermsOf(e.wide.correlate(s.ramped, []float64{0}, e.wide.whitener(eta)), rampedEnergy).peak()
-	}
-	score := func(eta float64) float64 {
-		_, score := exact(eta)
+		both := e.wide.correlate(s.ramped, []float64{0}, e.wide.whitener(eta))
+		offset, score := mmlTermsOf(both, rampedEnergy).peak()
+		if score > best.score {
+			best.eta, best.offset, best.score = eta, offset, score
+		}
 		return score
 	}
 	scores := e.clockScores()
-	eta = e.searchClock(scores, e.screen().mmlScores(scores, s.ramped, rampedEnergy), score)
-	offset, _ := exact(eta)
-	return offset / (1 + eta), eta
+	eta = e.searchClock(scores, e.screen().mmlScores(scores, s.ramped, rampedEnergy), exact)
+	if eta != best.eta {
+		exact(eta)
+	}
+	return best.offset / (1 + eta), eta
 }

@@ -38,6 +38,7 @@ type plan struct {
 type narrowBasis struct {
 	signals, slopes  cmatrix // tables of the basis and of its time derivative
 	fromTaps, toTaps cmatrix // C and its pseudo-inverse
+	noiseGain        float64 // ‖C⁺‖²: the noise in the taps over σ²
 }
 
 // A wideBasis spans every delay of the timing range: the paper's A1.
@@ -116,6 +117,7 @@ func (p *plan) newNarrowBasis() narrowBasis {
 		adjointProduct(&inside, rowSpace, recipe)
 		product(&b.toTaps, rowSpace, inside)
 	}
+	b.noiseGain = energy(b.toTaps.Data)
 	for k := range p.n {
 		for j := range u.Cols {
 			u.Row(k)[j] *= complex(0, 2*math.Pi*float64(k-p.n/2)/float64(p.n))

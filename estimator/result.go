@@ -38,9 +38,12 @@ const (
 	// ChannelAmbiguous is set when the pilots cannot tell all the taps apart.
 	// Channel is then the least-energy one of those that fit equally well.
 	ChannelAmbiguous
+	// ChannelInNoise is set when Channel holds more noise than signal, as it does
+	// for many taps on a band with empty edges. ε and η do not suffer from it.
+	ChannelInNoise
 )
 
-var flagNames = [...]string{"epsilon_at_edge", "eta_at_edge", "theta_at_edge", "mml_out_of_range", "channel_ambiguous"}
+var flagNames = [...]string{"epsilon_at_edge", "eta_at_edge", "theta_at_edge", "mml_out_of_range", "channel_ambiguous", "channel_in_noise"}
 
 // Names returns the snake_case name of each flag that is set.
 func (f Flags) Names() []string {

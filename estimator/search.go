@@ -2,6 +2,9 @@ package estimator
 
 import "math"
 
+// rounding exceeds the error of any score in double precision. A block's energy is 1.
+const rounding = 1e-11
+
 // searchSpace is the scratch space of the grid searches.
 type searchSpace struct {
 	atNodes, overCFO, turned, overSFO rmatrix
@@ -30,14 +33,14 @@ func (e *Estimator) screen() screen {
 	return &s.spectral
 }
 
-// settle returns the index at which exact is largest, given its values to
-// within margin. It calls exact only if more than one index could win.
-func settle(values []float64, margin float64, exact func(int) float64) int {
-	best := argmax(values)
-	floor, top := values[best]-margin, math.Inf(-1)
-	leader := best
+// settle returns the index at which exact is largest, given approximate values
+// whose differences are right to within doubt. It calls exact only if more than
+// one index could win.
+func settle(values []float64, doubt func(i, j int) float64, exact func(int) float64) int {
+	leader := argmax(values)
+	best, top := leader, math.Inf(-1)
 	for i, value := range values {
-		if i == leader || value+margin < max(floor, top) {
+		if i == leader || value+doubt(i, leader) < values[leader] {
 			continue
 		}
 		if math.IsInf(top, -1) {
@@ -62,7 +65,8 @@ func (e *Estimator) searchClock(scores []float64, margin float64, score func(eta
 	sfo, s, count := &e.plan.sfo, &e.search, len(scores)
 	margin += sfo.margin(&s.tail, rmatrix{Rows: count, Cols: 1, Stride: 1, Data: scores})
 	onGrid := sfo.onGrid(&s.overSFO, rmatrix{Rows: 1, Cols: count, Stride: count, Data: scores})
-	return sfo.points[settle(onGrid.Data, margin, func(j int) float64 { return score(sfo.points[j]) })]
+	doubt := func(i, j int) float64 { return sfo.errorChange(i, j)*margin + rounding }
+	return sfo.points[settle(onGrid.Data, doubt, func(j int) float64 { return score(sfo.points[j]) })]
 }
 
 // searchTiming maximises the energy on L taps, the paper's J2 and J4, over θ

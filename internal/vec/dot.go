@@ -65,18 +65,6 @@ func BlendRows(dst Matrix[complex128], weights Matrix[float64], table Matrix[com
 	blendRows(dst, weights, table, first)
 }
 
-// LagColumns is the multiple of which a table for LagProduct is wide.
-const LagColumns = 16
-
-// LagProduct sets dst to c·table, where cᵢ = Σᵥ conj(x[v][i+lag])·x[v][i] and
-// table has a row for each i. It overwrites as many elements of scratch.
-func LagProduct(dst []complex64, x Matrix[complex64], lag int, table Matrix[complex64], scratch []complex64) {
-	if !x.holds() || !table.holds() || lag < 0 || table.Rows != x.Cols-lag || table.Cols != len(dst) || len(dst)%LagColumns != 0 {
-		panic("vec: shapes do not fit")
-	}
-	lagProduct(dst, x, lag, table, scratch[:table.Rows])
-}
-
 // checkProduct stands in for the bounds checks that assembly lacks. The left
 // factor, as it enters the product, is rows×inner.
 func checkProduct[T Element](dst, a, b Matrix[T], rows, inner int) {
@@ -130,25 +118,4 @@ func blendRowsGo(dst Matrix[complex128], weights Matrix[float64], table Matrix[c
 			}
 		}
 	}
-}
-
-func lagProductGo(dst []complex64, x Matrix[complex64], lag int, table Matrix[complex64], c []complex64) {
-	clear(c)
-	for v := range x.Rows {
-		row := x.Row(v)
-		for i, late := range row[lag:] {
-			c[i] += mulSingle(complex(real(late), -imag(late)), row[i])
-		}
-	}
-	clear(dst)
-	for i, weight := range c {
-		for j, y := range table.Row(i)[:len(dst)] {
-			dst[j] += mulSingle(weight, y)
-		}
-	}
-}
-
-// mulSingle is a·b without Go's detour through float64.
-func mulSingle(a, b complex64) complex64 {
-	return complex(real(a)*real(b)-imag(a)*imag(b), real(a)*imag(b)+imag(a)*real(b))
 }

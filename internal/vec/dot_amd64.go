@@ -38,6 +38,9 @@ func conjProductsAVX2(dst *complex64, n int, a, b *complex64, rows, stride int)
 //go:noescape
 func weighRowsAVX2(dst, weights *complex64, terms int, table *complex64, stride int)
 
+//go:noescape
+func weighRowsRealAVX2(dst, weights *complex64, terms int, table *complex64, stride int)
+
 func realProduct(dst, a, b Matrix[float64]) {
 	if !hasAVX2 {
 		realProductGo(dst, a, b)
@@ -89,13 +92,27 @@ func blendRows(dst Matrix[complex128], weights Matrix[float64], table Matrix[com
 	}
 }
 
-func lagProduct(dst []complex64, x Matrix[complex64], lag int, table Matrix[complex64], c []complex64) {
+func lagSums(dst, x, table Matrix[complex64], scratch []complex64) {
 	if !hasAVX2 {
-		lagProductGo(dst, x, lag, table, c)
+		lagSumsGo(dst, x, table, scratch)
 		return
 	}
-	conjProductsAVX2(&c[0], len(c), &x.Data[lag], &x.Data[0], x.Rows, x.Stride)
-	for j := 0; j < len(dst); j += LagColumns {
-		weighRowsAVX2(&dst[j], &c[0], len(c), &table.Data[j], table.Stride)
+	blocks := dst.Cols / table.Cols
+	rows, first := x.Rows/blocks, 0
+	for lag := range dst.Rows {
+		terms := x.Cols - lag
+		for b := range blocks {
+			block := x.Data[b*rows*x.Stride:]
+			conjProductsAVX2(&scratch[0], terms, &block[lag], &block[0], rows, x.Stride)
+			for j := 0; j < table.Cols; j += LagColumns {
+				sums, entries := &dst.Data[lag*dst.Stride+b*table.Cols+j], &table.Data[first*table.Stride+j]
+				if b == 0 {
+					weighRowsAVX2(sums, &scratch[0], terms, entries, table.Stride)
+				} else {
+					weighRowsRealAVX2(sums, &scratch[0], terms, entries, table.Stride)
+				}
+			}
+		}
+		first += terms
 	}
 }

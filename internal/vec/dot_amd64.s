@@ -1,18 +1,19 @@
 //go:build !purego
 
+#include "dot_amd64.h"
 #include "go_asm.h"
 #include "textflag.h"
 
 // Eight lanes on, then eight off: the masks for n lanes start at lane 8−n.
-DATA laneMasks<>+0(SB)/8, $-1
-DATA laneMasks<>+8(SB)/8, $-1
-DATA laneMasks<>+16(SB)/8, $-1
-DATA laneMasks<>+24(SB)/8, $-1
-DATA laneMasks<>+32(SB)/8, $-1
-DATA laneMasks<>+40(SB)/8, $-1
-DATA laneMasks<>+48(SB)/8, $-1
-DATA laneMasks<>+56(SB)/8, $-1
-GLOBL laneMasks<>(SB), RODATA|NOPTR, $128
+DATA ·dotLaneMasks+0(SB)/8, $-1
+DATA ·dotLaneMasks+8(SB)/8, $-1
+DATA ·dotLaneMasks+16(SB)/8, $-1
+DATA ·dotLaneMasks+24(SB)/8, $-1
+DATA ·dotLaneMasks+32(SB)/8, $-1
+DATA ·dotLaneMasks+40(SB)/8, $-1
+DATA ·dotLaneMasks+48(SB)/8, $-1
+DATA ·dotLaneMasks+56(SB)/8, $-1
+GLOBL ·dotLaneMasks(SB), RODATA|NOPTR, $128
 
 // A strip is computed eight columns at a time, with the sums in Y0–Y7.
 // DI: the strip; R8–R11: rows of a; R12, R13: steps; DX: bytes of a row done.
@@ -24,12 +25,6 @@ GLOBL laneMasks<>(SB), RODATA|NOPTR, $128
 	MOVQ productStrip_aStep(DI), R12; \
 	MOVQ productStrip_bStep(DI), R13; \
 	XORQ DX, DX
-
-#define CLEAR4(a, b, c, d) \
-	VXORPD a, a, a; \
-	VXORPD b, b, b; \
-	VXORPD c, c, c; \
-	VXORPD d, d, d
 
 // Leaves the count of columns still to do in BX.
 #define OPEN_COLUMNS \
@@ -71,7 +66,7 @@ whole:                  \
 
 #define SUM_LAST_COLUMNS \
 	NEGQ       BX;                     \
-	LEAQ       laneMasks<>+64(SB), R14; \
+	LEAQ       ·dotLaneMasks+64(SB), R14; \
 	VMOVUPD    (R14)(BX*8), Y14;       \
 	VMOVUPD    32(R14)(BX*8), Y15;     \
 masked:                                \
@@ -255,114 +250,5 @@ narrowTerm:
 	JMP          narrow
 
 done:
-	VZEROUPPER
-	RET
-
-// Y0 and Y1 hold Σ Re a·b and Σ Im a·b; a is in Y2 and b in Y3.
-#define ADD_CONJ_PRODUCT \
-	VMOVSLDUP   Y2, Y4;     \
-	VMOVSHDUP   Y2, Y2;     \
-	VFMADD231PS Y3, Y4, Y0; \
-	VFMADD231PS Y3, Y2, Y1; \
-	ADDQ        R9, AX;     \
-	DECQ        R10
-
-#define OPEN_CONJ_PRODUCT \
-	VXORPS Y0, Y0, Y0; \
-	VXORPS Y1, Y1, Y1; \
-	MOVQ   BX, AX;     \
-	MOVQ   R8, R10
-
-// Leaves Y0 − j·Y1 in Y0. Y13 is zero.
-#define JOIN_CONJ_PRODUCT \
-	VPERMILPS $0xB1, Y1, Y1; \
-	VSUBPS    Y1, Y13, Y1;   \
-	VADDSUBPS Y1, Y0, Y0
-
-// func conjProductsAVX2(dst *complex64, n int, a, b *complex64, rows, stride int)
-TEXT ·conjProductsAVX2(SB), NOSPLIT, $0-48
-	MOVQ   dst+0(FP), DI
-	MOVQ   n+8(FP), CX
-	MOVQ   a+16(FP), SI
-	MOVQ   b+24(FP), DX
-	MOVQ   rows+32(FP), R8
-	MOVQ   stride+40(FP), R9
-	SHLQ   $3, R9
-	XORQ   BX, BX
-	VXORPS Y13, Y13, Y13
-
-four:
-	CMPQ CX, $4
-	JLT  last
-	OPEN_CONJ_PRODUCT
-
-row:
-	VMOVUPS (SI)(AX*1), Y2
-	VMOVUPS (DX)(AX*1), Y3
-	ADD_CONJ_PRODUCT
-	JNZ     row
-	JOIN_CONJ_PRODUCT
-	VMOVUPS Y0, (DI)(BX*1)
-	ADDQ    $32, BX
-	SUBQ    $4, CX
-	JMP     four
-
-last:
-	NEGQ    CX
-	JZ      done
-	LEAQ    laneMasks<>+64(SB), AX
-	VMOVUPD (AX)(CX*8), Y14
-	OPEN_CONJ_PRODUCT
-
-lastRow:
-	VMASKMOVPD (SI)(AX*1), Y14, Y2
-	VMASKMOVPD (DX)(AX*1), Y14, Y3
-	ADD_CONJ_PRODUCT
-	JNZ        lastRow
-	JOIN_CONJ_PRODUCT
-	VMASKMOVPD Y0, Y14, (DI)(BX*1)
-
-done:
-	VZEROUPPER
-	RET
-
-#define WEIGH(offset, re, im) \
-	VMOVUPS     offset(SI), Y10; \
-	VFMADD231PS Y10, Y8, re;     \
-	VFMADD231PS Y10, Y9, im
-
-#define STORE_WEIGHED(offset, re, im) \
-	VPERMILPS $0xB1, im, im; \
-	VADDSUBPS im, re, re;    \
-	VMOVUPS   re, offset(DI)
-
-// func weighRowsAVX2(dst, weights *complex64, terms int, table *complex64, stride int)
-TEXT ·weighRowsAVX2(SB), NOSPLIT, $0-40
-	MOVQ dst+0(FP), DI
-	MOVQ weights+8(FP), AX
-	MOVQ terms+16(FP), CX
-	MOVQ table+24(FP), SI
-	MOVQ stride+32(FP), BX
-	CLEAR4(Y0, Y1, Y2, Y3)
-	CLEAR4(Y4, Y5, Y6, Y7)
-	PCALIGN $32
-
-term:
-	PREFETCHT0   2048(SI)
-	PREFETCHT0   2112(SI)
-	VBROADCASTSS (AX), Y8
-	VBROADCASTSS 4(AX), Y9
-	WEIGH(0, Y0, Y4)
-	WEIGH(32, Y1, Y5)
-	WEIGH(64, Y2, Y6)
-	WEIGH(96, Y3, Y7)
-	ADDQ         $8, AX
-	LEAQ         (SI)(BX*8), SI
-	DECQ         CX
-	JNZ          term
-	STORE_WEIGHED(0, Y0, Y4)
-	STORE_WEIGHED(32, Y1, Y5)
-	STORE_WEIGHED(64, Y2, Y6)
-	STORE_WEIGHED(96, Y3, Y7)
 	VZEROUPPER
 	RET

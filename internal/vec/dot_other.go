@@ -6,5 +6,5 @@ var (
 	realProduct    = realProductGo
 	complexProduct = complexProductGo
 	blendRows      = blendRowsGo
-	lagProduct     = lagProductGo
+	lagSums        = lagSumsGo
 )

@@ -72,12 +72,11 @@ func TestProductKernelsAgreeWithTheirTwins(t *testing.T) {
 			func(dst cmatrix) { BlendRows(dst, x, table, first) },
 			func(dst cmatrix) { blendRowsGo(dst, x, table, first) })
 
-		x32, lag := framedMatrix[complex64](rng, rows, cols), rng.IntN(cols)
-		width, scratch := LagColumns*(1+rng.IntN(2)), make([]complex64, cols)
-		table32 := framedMatrix[complex64](rng, cols-lag, width)
-		checkMatrixTwins(t, "LagProduct", framedMatrix[complex64](rng, 1, width),
-			func(dst Matrix[complex64]) { LagProduct(dst.Row(0), x32, lag, table32, scratch) },
-			func(dst Matrix[complex64]) { lagProductGo(dst.Row(0), x32, lag, table32, scratch[lag:]) })
+		blocks, width, scratch := 1+rng.IntN(2), LagColumns*(1+rng.IntN(2)), make([]complex64, cols)
+		stacked, lags := framedMatrix[complex64](rng, blocks*rows, cols), framedMatrix[complex64](rng, cols*(cols+1)/2, width)
+		checkMatrixTwins(t, "LagSums", framedMatrix[complex64](rng, cols, blocks*width),
+			func(dst Matrix[complex64]) { LagSums(dst, stacked, lags, scratch) },
+			func(dst Matrix[complex64]) { lagSumsGo(dst, stacked, lags, scratch) })
 	}
 }
 

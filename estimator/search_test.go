@@ -1,0 +1,72 @@
+package estimator
+
+import "testing"
+
+// withoutLagTable searches as a large N does.
+func withoutLagTable(c Config) *Estimator {
+	e := must(New(c))
+	e.plan.lags = func() *lagTable { return nil }
+	return e
+}
+
+// exhaustive returns ML's and MML's (ε, η) with every row of the grid computed exactly.
+func exhaustive(e *Estimator) (ml, mml contest) {
+	p := e.plan
+	e.searchMML()
+	ramped := e.search.ramped
+	for _, eta := range p.sfo.points {
+		epsilon, score := e.bestCarrier(p.cfo, eta)
+		ml.offer(score, epsilon, eta, 0)
+		both := e.wide.correlate(ramped, []float64{0}, e.wide.whitener(eta))
+		offset, score := mmlTermsOf(both, energy(ramped.Data[len(e.block.Data):])).peak()
+		mml.offer(score, offset/(1+eta), eta, 0)
+	}
+	return ml, mml
+}
+
+func TestScreeningKeepsTheExhaustiveWinner(t *testing.T) {
+	rng := seeded()
+	for _, model := range []Model{Physical, Paper} {
+		c := DefaultConfig(randomPilots(rng, 2, 128))
+		c.Model, c.Refine = model, false
+		d, screened := dense{c}, []*Estimator{must(New(c)), withoutLagTable(c)}
+		for trial := range 16 {
+			// Halfway between grid points and almost without noise, several nearly tie.
+			truth := Params{0.01 * (float64(rng.IntN(40)) - 19.5), 1e-4 * (float64(rng.IntN(90)) - 44.5), 5, d.rayleigh(rng, 2, 3)}
+			r, _ := addNoise(rng, d.mean(truth), []float64{-20, 10, 80, 80}[trial%4])
+			checkScreens(t, screened, r)
+		}
+	}
+}
+
+func checkScreens(t *testing.T, screened []*Estimator, r columns) {
+	t.Helper()
+	must(screened[0].load(r))
+	ml, mml := exhaustive(screened[0])
+	for i, e := range screened {
+		must(e.load(r))
+		if epsilon, eta := e.searchML(); epsilon != ml.Epsilon || eta != ml.Eta {
+			t.Errorf("screen %d: ML gives (%g, %g), want (%g, %g)", i, epsilon, eta, ml.Epsilon, ml.Eta)
+		}
+		if epsilon, eta := e.searchMML(); epsilon != mml.Epsilon || eta != mml.Eta {
+			t.Errorf("screen %d: MML gives (%g, %g), want (%g, %g)", i, epsilon, eta, mml.Epsilon, mml.Eta)
+		}
+	}
+}
+
+func TestScreeningOnRandomSetups(t *testing.T) {
+	rng := seeded()
+	grid := func(limit float64) Grid {
+		lo, points := -limit*rng.Float64(), rng.IntN(4)*rng.IntN(40)
+		step := limit * rng.Float64() / float64(points+1)
+		return Grid{lo, lo + step*float64(points), step}
+	}
+	for range 40 {
+		n, tx, first := 64+rng.IntN(40), 1+rng.IntN(4), rng.IntN(20)-10
+		c := Config{randomPilots(rng, tx, n), []Model{Physical, Paper}[rng.IntN(2)], 1 + rng.IntN(5), grid(4), grid(maxEta), first, first + rng.IntN(6), true}
+		d := dense{c}
+		truth := Params{(c.CFO.Min + c.CFO.Max) / 2, (c.SFO.Min + c.SFO.Max) / 2, first, d.rayleigh(rng, 1+rng.IntN(8), 3)}
+		r, _ := addNoise(rng, d.mean(truth), 60*rng.Float64()-10)
+		checkScreens(t, []*Estimator{must(New(c)), withoutLagTable(c)}, r)
+	}
+}
