@@ -24,6 +24,9 @@ type part struct {
 	encoding pcm.Encoding
 	channels int
 	gain     float32
+	// late, if not nil, has the bytes from offset on, and data is empty.
+	late   *lateFile
+	offset int64
 }
 
 // interleaveRun is how many samples, over all channels, are converted at a time
@@ -40,14 +43,27 @@ func (b *Block) Decode(dst [][]complex64, from int) {
 	n := len(dst[0])
 	for i := range b.parts {
 		p := &b.parts[i]
-		src := p.span(from, n)
-		if p.channels == 1 && p.gain == 1 {
-			p.encoding.Decode(dst[0][:n], src)
-		} else {
-			p.deinterleave(dst[:p.channels], src, n)
-		}
+		b.with(p, from, n, func(src []byte) {
+			if p.channels == 1 && p.gain == 1 {
+				p.encoding.Decode(dst[0][:n], src)
+			} else {
+				p.deinterleave(dst[:p.channels], src, n)
+			}
+		})
 		dst = dst[p.channels:]
 	}
+}
+
+// WithCS8 calls use on the stored bytes of n samples, starting at sample from, if
+// the block is one channel in format CS8, and reports whether it is. That spares
+// the fastest radios' recordings a conversion. use must not keep or change the
+// bytes. WithCS8 is safe for concurrent use.
+func (b *Block) WithCS8(from, n int, use func([]byte)) bool {
+	if len(b.parts) != 1 || b.parts[0].channels != 1 || b.parts[0].encoding != pcm.Int8 {
+		return false
+	}
+	b.with(&b.parts[0], from, n, use)
+	return true
 }
 
 func (p *part) deinterleave(dst [][]complex64, src []byte, n int) {
@@ -78,20 +94,29 @@ func gather(dst, src []complex64, stride int) {
 func (b *Block) Decode128(dst [][]complex128, from int) {
 	n := len(dst[0])
 	for _, p := range b.parts {
-		src := p.span(from, n)
-		for i := range n {
-			for _, channel := range dst[:p.channels] {
-				channel[i] = p.encoding.Sample(src) * complex(float64(p.gain), 0)
-				src = src[p.encoding.SampleBytes():]
+		b.with(&p, from, n, func(src []byte) {
+			for i := range n {
+				for _, channel := range dst[:p.channels] {
+					channel[i] = p.encoding.Sample(src) * complex(float64(p.gain), 0)
+					src = src[p.encoding.SampleBytes():]
+				}
 			}
-		}
+		})
 		dst = dst[p.channels:]
 	}
 }
 
 func (p *part) frameBytes() int { return p.channels * p.encoding.SampleBytes() }
 
-// span panics past the block's end, where the buffer may hold older samples.
-func (p *part) span(from, n int) []byte {
-	return p.data[from*p.frameBytes() : (from+n)*p.frameBytes() : len(p.data)]
+// with calls use on the bytes of n samples of p.
+func (b *Block) with(p *part, from, n int, use func([]byte)) {
+	if from < 0 || from+n > b.samples {
+		panic("capture: Decode outside the Block")
+	}
+	start, size := from*p.frameBytes(), n*p.frameBytes()
+	if p.late != nil {
+		p.late.with(p.offset+int64(start), size, use)
+	} else {
+		use(p.data[start : start+size])
+	}
 }

@@ -43,6 +43,12 @@ type Options struct {
 	// StartS and DurationS select a part. They count stored samples, not lost ones.
 	StartS, DurationS float64
 
+	// OnDemand lets Next leave samples in the file, for Decode to read, so that
+	// several cores share the reading. A Block is then valid only until Close.
+	// Samples that Decode cannot read are left blank, and the error comes from
+	// any later Next and from Close.
+	OnDemand bool
+
 	// Stdin is read for the path "-". Nil means os.Stdin.
 	Stdin io.Reader
 }

@@ -16,7 +16,7 @@ func Open(paths []string, o Options) (*Reader, error) {
 	if err := o.check(paths); err != nil {
 		return nil, err
 	}
-	r := &Reader{}
+	r := &Reader{onDemand: o.OnDemand}
 	if err := (&opener{r, o}).open(paths); err != nil {
 		r.Close()
 		return nil, err

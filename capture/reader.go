@@ -10,12 +10,13 @@ import (
 
 // A Reader streams the samples of a recording.
 type Reader struct {
-	info    Info
-	tracks  []*track
-	closers []io.Closer
-	left    int64 // samples that the selection still allows
-	asked   int64 // samples that DurationS asks for, or 0
-	err     error // what every further Next returns
+	info     Info
+	tracks   []*track
+	closers  []io.Closer
+	left     int64 // samples that the selection still allows
+	asked    int64 // samples that DurationS asks for, or 0
+	err      error // what every further Next returns
+	onDemand bool
 
 	mu      sync.Mutex
 	notices []Notice
@@ -47,6 +48,9 @@ func (r *Reader) Close() error {
 		errs = append(errs, c.Close())
 	}
 	r.closers = nil
+	for _, t := range r.tracks {
+		errs = append(errs, t.late.err())
+	}
 	return errors.Join(errs...)
 }
 
@@ -86,7 +90,7 @@ func (r *Reader) fill(b *Block, n int64) error {
 	start, shortest, longest := first.pos, n, int64(0)
 	for i, t := range r.tracks {
 		before := t.nonFinite
-		got, spareBytes, err := t.read(&b.parts[i], n)
+		got, spareBytes, err := t.read(&b.parts[i], n, r.onDemand)
 		if err != nil {
 			return err
 		}

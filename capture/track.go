@@ -56,6 +56,7 @@ type track struct {
 	firstHz   float64 // the file's tuning at the first selected sample
 	sniffer   *sniff.Sniffer
 	nonFinite int64
+	late      *lateFile
 }
 
 func (t *track) frameBytes() int64 {
@@ -135,24 +136,38 @@ func (t *track) tuningHz() float64 {
 
 // read fills p with up to n samples of the current segment. It returns how many
 // there were, and how many bytes of a further, partial one.
-func (t *track) read(p *part, n int64) (samples, spareBytes int64, err error) {
-	size := int(t.in.atMost(n * t.frameBytes()))
-	*p = part{slices.Grow(p.data[:0], size)[:size], t.format.value.encoding(), t.channels.value, max(t.gain, 1)}
-	got, err := t.in.fill(p.data)
-	if err != nil {
+func (t *track) read(p *part, n int64, onDemand bool) (samples, spareBytes int64, err error) {
+	if err := t.late.err(); err != nil {
 		return 0, 0, err
 	}
-	samples, spareBytes = int64(got)/t.frameBytes(), int64(got)%t.frameBytes()
-	p.data = p.data[:samples*t.frameBytes()]
-	if t.sniffer != nil && t.sniffer.Add(p.data) {
-		if err := t.endSniffing(); err != nil {
+	size := int(t.in.atMost(n * t.frameBytes()))
+	*p = part{data: p.data[:0], encoding: t.format.value.encoding(), channels: t.channels.value, gain: max(t.gain, 1)}
+	if !onDemand || !t.leave(p, size) {
+		if size, err = t.load(p, size); err != nil {
 			return 0, 0, err
 		}
 	}
-	t.nonFinite += int64(p.encoding.Scrub(p.data))
+	samples, spareBytes = int64(size)/t.frameBytes(), int64(size)%t.frameBytes()
 	t.pos += samples
 	t.current.gap, t.current.lost = false, 0
 	return samples, spareBytes, nil
+}
+
+// load reads up to size bytes into p and checks them. It returns how many there were.
+func (t *track) load(p *part, size int) (int, error) {
+	p.data = slices.Grow(p.data, size)[:size]
+	got, err := t.in.fill(p.data)
+	if err != nil {
+		return 0, err
+	}
+	p.data = p.data[:got-got%p.frameBytes()]
+	if t.sniffer != nil && t.sniffer.Add(p.data) {
+		if err := t.endSniffing(); err != nil {
+			return 0, err
+		}
+	}
+	t.nonFinite += int64(p.encoding.Scrub(p.data))
+	return got, nil
 }
 
 // checksumHolds reads what follows the samples and compares the whole dataset

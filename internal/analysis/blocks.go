@@ -53,6 +53,7 @@ type block struct {
 // A blockLog estimates blocks on all cores and writes blocks.jsonl in order.
 type blockLog struct {
 	m          *measurement
+	crew       *parallel.Crew
 	algorithms []estimator.Algorithm
 	estimators []*estimator.Estimator
 	// lines were written; flagged of them were outOfRange, and empty more had no estimate.
@@ -64,8 +65,8 @@ func (m *measurement) newBlockLog(c estimator.Config) (*blockLog, error) {
 	if err != nil {
 		return nil, err
 	}
-	log := &blockLog{m: m, algorithms: m.Config.Estimator.Algorithms(), estimators: []*estimator.Estimator{e}}
-	for len(log.estimators) < parallel.Workers() {
+	log := &blockLog{m: m, crew: parallel.NewCrew(), algorithms: m.Config.Estimator.Algorithms(), estimators: []*estimator.Estimator{e}}
+	for len(log.estimators) < log.crew.Size() {
 		log.estimators = append(log.estimators, e.Clone())
 	}
 	return log, nil
@@ -80,7 +81,7 @@ func (l *blockLog) add(blocks []block, each func(block, *summary.Block, estimato
 	}
 	for batch := range slices.Chunk(blocks, blockBatch) {
 		entries := make([]entry, len(batch)*len(l.algorithms))
-		parallel.For(len(l.estimators), len(entries), func(worker, i int) {
+		l.crew.For(len(entries), func(worker, i int) {
 			e := &entries[i]
 			if e.line, e.flags = l.estimate(l.estimators[worker], batch[i/len(l.algorithms)], l.algorithms[i%len(l.algorithms)]); e.line != nil {
 				e.text, _ = json.Marshal(e.line) // fails only on numbers too large to hold: such a block counts as empty

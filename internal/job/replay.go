@@ -18,7 +18,9 @@ import (
 func Replay(ctx context.Context, r *Request) (*Result, error) { return r.perform(ctx, replay) }
 
 func replay(ctx context.Context, r *Request, f *folder) (*analysis.Outcome, error) {
-	reader, err := capture.Open(r.Files, r.File)
+	file := r.File
+	file.OnDemand = true
+	reader, err := capture.Open(r.Files, file)
 	if err != nil {
 		return nil, err
 	}
@@ -44,6 +46,9 @@ func replay(ctx context.Context, r *Request, f *folder) (*analysis.Outcome, erro
 		o, err = analysis.MeasureAligned(ctx, reader, in, r.options(f, in, false))
 	} else {
 		o, err = r.measureTunings(ctx, reader, &in, f)
+	}
+	if readErr := reader.Close(); readErr != nil {
+		return nil, readErr
 	}
 	found := notices(reader.Notices())
 	if o, err = settle(o, err); o == nil {

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"math"
 	"math/cmplx"
-	"runtime"
 	"slices"
 	"sync"
 
 	"github.com/hiltest/hiltest/internal/fft"
+	"github.com/hiltest/hiltest/internal/parallel"
 )
 
 // The search correlates by overlap-save, and transforms back only the half of
@@ -93,12 +93,13 @@ type block struct {
 type finder struct {
 	maxSlip float64 // lags a burst
 	blocks  []block
+	crew    *parallel.Crew
 	workers []*correlator
 }
 
 func newFinder(clockPPM float64) *finder {
-	f := &finder{maxSlip: clockPPM * 1e-6 * lagsPerBurst}
-	for range min(runtime.GOMAXPROCS(0), 8) {
+	f := &finder{crew: parallel.NewCrew(), maxSlip: clockPPM * 1e-6 * lagsPerBurst}
+	for range f.crew.Size() {
 		f.workers = append(f.workers, new(correlator))
 	}
 	return f
@@ -111,16 +112,11 @@ func (f *finder) strongest(s *stretch, trials []trial, n int) []peak {
 	f.transform(s)
 	const perTrial = lagsPerBurst / lagsPerPeak
 	peaks := make([]peak, len(trials)*perTrial)
-	var group sync.WaitGroup
-	for first, c := range f.workers {
-		group.Go(func() {
-			for i := first; i < len(trials); i += len(f.workers) {
-				c.correlate(f.blocks, trials[i])
-				c.findPeaks(peaks[i*perTrial:][:perTrial], trials[i], f.maxSlip)
-			}
-		})
-	}
-	group.Wait()
+	f.crew.For(len(trials), func(worker, i int) {
+		c := f.workers[worker]
+		c.correlate(f.blocks, trials[i])
+		c.findPeaks(peaks[i*perTrial:][:perTrial], trials[i], f.maxSlip)
+	})
 	slices.SortFunc(peaks, func(a, b peak) int { return cmp.Compare(b.score, a.score) })
 	var best []peak
 	for _, p := range peaks {

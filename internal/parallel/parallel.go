@@ -5,39 +5,89 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
-	"sync"
 	"sync/atomic"
+	"time"
 )
 
-// Workers returns how many workers are worth having.
-func Workers() int { return min(runtime.GOMAXPROCS(0), 16) }
+// linger is how long a core polls before it sleeps. Waking one can take a
+// millisecond in a virtual machine, which is as long as a batch of jobs.
+const linger = 2 * time.Millisecond
 
-// For calls do once for each job below jobs, with a worker number below workers
+// A Crew runs batches of jobs, one batch at a time.
+type Crew struct {
+	current atomic.Pointer[batch]
+	awake   []atomic.Bool // by worker; 0 is the caller
+}
+
+// NewCrew returns a crew with a worker for each core. It needs no closing.
+func NewCrew() *Crew { return &Crew{awake: make([]atomic.Bool, min(runtime.GOMAXPROCS(0), 16))} }
+
+// Size returns the number of workers.
+func (c *Crew) Size() int { return len(c.awake) }
+
+type batch struct {
+	jobs       int64
+	do         func(worker, job int)
+	next, done atomic.Int64
+	finished   chan struct{}
+	failure    atomic.Pointer[string]
+}
+
+// For calls do once for each job below jobs, with a worker number below Size
 // that no concurrent call shares. If each call writes only its own job's result,
 // nothing depends on the number of workers.
 //
 // A panic in any call is raised again in the caller, so that its deferred calls
 // still run: one of them may be what stops a transmitter.
-func For(workers, jobs int, do func(worker, job int)) {
-	var next atomic.Int64
-	var failure atomic.Pointer[string]
-	work := func(worker int) {
-		defer func() {
-			if cause := recover(); cause != nil {
-				failure.CompareAndSwap(nil, new(fmt.Sprintf("%v\n\n%s", cause, debug.Stack())))
-			}
-		}()
-		for job := int(next.Add(1)) - 1; job < jobs; job = int(next.Add(1)) - 1 {
-			do(worker, job)
+func (c *Crew) For(jobs int, do func(worker, job int)) {
+	b := &batch{jobs: int64(jobs), do: do, finished: make(chan struct{})}
+	c.current.Store(b)
+	for worker := 1; worker < min(c.Size(), jobs); worker++ {
+		if c.awake[worker].CompareAndSwap(false, true) {
+			go c.help(worker)
 		}
 	}
-	var others sync.WaitGroup
-	for worker := 1; worker < min(workers, jobs); worker++ {
-		others.Go(func() { work(worker) })
+	b.work(0)
+	if !poll(func() bool { return b.done.Load() == b.jobs }) {
+		<-b.finished
 	}
-	work(0)
-	others.Wait()
-	if message := failure.Load(); message != nil {
+	if message := b.failure.Load(); message != nil {
 		panic(*message)
 	}
+}
+
+func (c *Crew) help(worker int) {
+	defer c.awake[worker].Store(false)
+	for last := (*batch)(nil); poll(func() bool { return c.current.Load() != last }); {
+		last = c.current.Load()
+		last.work(worker)
+	}
+}
+
+// poll reports whether ready came true before it was time to sleep.
+func poll(ready func() bool) bool {
+	for start := time.Now(); !ready(); runtime.Gosched() {
+		if time.Since(start) > linger {
+			return false
+		}
+	}
+	return true
+}
+
+func (b *batch) work(worker int) {
+	for job := b.next.Add(1) - 1; job < b.jobs; job = b.next.Add(1) - 1 {
+		b.run(worker, int(job))
+	}
+}
+
+func (b *batch) run(worker, job int) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			b.failure.CompareAndSwap(nil, new(fmt.Sprintf("%v\n\n%s", cause, debug.Stack())))
+		}
+		if b.done.Add(1) == b.jobs {
+			close(b.finished)
+		}
+	}()
+	b.do(worker, job)
 }

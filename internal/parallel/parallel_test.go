@@ -2,16 +2,21 @@ package parallel
 
 import (
 	"fmt"
+	"runtime"
 	"strings"
 	"testing"
 )
 
 func TestEveryJobRunsOnceAndWorkersAreNotShared(t *testing.T) {
-	runs, perWorker := make([]int, 1000), make([]int, 4)
-	For(len(perWorker), len(runs), func(worker, job int) {
-		runs[job]++
-		perWorker[worker]++
-	})
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
+	runs, perWorker, crew := make([]int, 1000), make([]int, 4), NewCrew()
+	for from := 0; from < len(runs); from += 50 {
+		crew.For(0, nil)
+		crew.For(50, func(worker, job int) {
+			runs[from+job]++
+			perWorker[worker]++
+		})
+	}
 	for job, n := range runs {
 		if n != 1 {
 			t.Fatalf("job %d ran %d times", job, n)
@@ -28,5 +33,5 @@ func TestPanicReachesTheCaller(t *testing.T) {
 			t.Errorf("recovered %q", got)
 		}
 	}()
-	For(4, 100, func(int, int) { panic("broken job") })
+	NewCrew().For(100, func(int, int) { panic("broken job") })
 }

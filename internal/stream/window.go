@@ -64,7 +64,7 @@ func (w *Window) Read(dst [][]complex64, at int64) {
 	if n == 0 {
 		return
 	}
-	i := sort.Search(len(w.held), func(i int) bool { return w.held[i].end > at })
+	i := w.find(at)
 	if p := &w.held[i]; at+int64(n) <= p.end {
 		p.Decode(dst, int(at-p.start))
 		return
@@ -76,6 +76,21 @@ func (w *Window) Read(dst [][]complex64, at int64) {
 		p.Decode(Floats(dst).Slice(done, done+take), int(from-p.start))
 		done += take
 	}
+}
+
+// WithCS8 is capture.Block's method of that name, where one piece that has it
+// holds all n samples. Calls may run concurrently, as those of Read.
+func (w *Window) WithCS8(at int64, n int, use func([]byte)) bool {
+	p := &w.held[w.find(at)]
+	stored, ok := p.Samples.(interface {
+		WithCS8(from, n int, use func([]byte)) bool
+	})
+	return ok && at+int64(n) <= p.end && stored.WithCS8(int(at-p.start), n, use)
+}
+
+// find returns the index of the piece that holds sample at.
+func (w *Window) find(at int64) int {
+	return sort.Search(len(w.held), func(i int) bool { return w.held[i].end > at })
 }
 
 // Discard lets go of the samples before sample before.

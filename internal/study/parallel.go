@@ -12,7 +12,8 @@ import (
 // that sums round alike on any number of cores.
 func inOrder[T any](ctx context.Context, n int, newWorker func() func(trial int) (T, error), collect func(T)) error {
 	const trialsPerWorker = 16 // between calls of collect
-	workers := make([]func(int) (T, error), min(parallel.Workers(), n))
+	crew := parallel.NewCrew()
+	workers := make([]func(int) (T, error), crew.Size())
 	for w := range workers {
 		workers[w] = newWorker()
 	}
@@ -20,7 +21,7 @@ func inOrder[T any](ctx context.Context, n int, newWorker func() func(trial int)
 	values, errs := make([]T, batch), make([]error, batch)
 	for first := 0; first < n; first += batch {
 		count := min(batch, n-first)
-		parallel.For(len(workers), count, func(w, i int) {
+		crew.For(count, func(w, i int) {
 			if errs[i] = ctx.Err(); errs[i] == nil {
 				values[i], errs[i] = workers[w](first + i)
 			}

@@ -6,7 +6,6 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 
 	"github.com/hiltest/hiltest/internal/fft"
-	"github.com/hiltest/hiltest/internal/parallel"
 	"github.com/hiltest/hiltest/internal/stream"
 	"github.com/hiltest/hiltest/internal/vec"
 )
@@ -20,9 +19,9 @@ const cacheSamples = 2048
 // of the fold.
 type comb struct {
 	periods int
-	a, b    [][]complex64 // [rx][period], as vec.Fold takes them
-	bias    []complex128  // [rx], what the DC offset adds to every sum
-	ramp    []complex128  // derotates within the period, and moves line 0 to P/2
+	weights [][]vec.Weight // [rx][period]
+	bias    []complex128   // [rx], what the DC offset adds to every sum
+	ramp    []complex128   // derotates within the period, and moves line 0 to P/2
 }
 
 func newComb(period int, weights []float64, freq float64, front frontEnd) *comb {
@@ -33,14 +32,14 @@ func newComb(period int, weights []float64, freq float64, front frontEnd) *comb 
 	fillTurns(turns, turn(freq*float64(len(weights)*period-1)/2), -freq*float64(period))
 	for v, dc := range front.dc {
 		re, im := front.axes(v)
-		a, b := make([]complex64, len(weights)), make([]complex64, len(weights))
+		row := make([]vec.Weight, len(weights))
 		var sum complex128
 		for p, weight := range weights {
 			w := scale(turns[p], weight)
-			a[p], b[p] = complex64(w*re), complex64(w*im)
+			row[p] = vec.NewWeight(w*re, w*im)
 			sum += w
 		}
-		c.a, c.b = append(c.a, a), append(c.b, b)
+		c.weights = append(c.weights, row)
 		c.bias = append(c.bias, sum*(scale(re, real(dc))+scale(im, imag(dc))))
 	}
 	return c
@@ -97,8 +96,8 @@ type folder struct {
 	product, delays []complex128
 }
 
-func newFolders(w *stream.Window, period int) []*folder {
-	folders := make([]*folder, parallel.Workers())
+func newFolders(w *stream.Window, period, count int) []*folder {
+	folders := make([]*folder, count)
 	plan := fft.New(period)
 	for i := range folders {
 		folders[i] = &folder{
@@ -116,16 +115,8 @@ func (f *folder) fold(dst [][]complex128, c *comb, start int64) [][]complex128 {
 	for _, sum := range f.sums {
 		clear(sum)
 	}
-	for p := 0; p < c.periods; {
-		n := min(c.periods-p, f.room.Len()/f.period)
-		for v := range f.view {
-			f.view[v] = f.room[v][:n*f.period]
-		}
-		f.window.Read(f.view, start+int64(p*f.period))
-		for v, x := range f.view {
-			vec.Fold(f.sums[v], x, c.a[v][p:p+n], c.b[v][p:p+n])
-		}
-		p += n
+	if !f.window.WithCS8(start, int(c.samples()), func(x []byte) { vec.FoldInt8(f.sums[0], x, c.weights[0]) }) {
+		f.convertAndSum(c, start)
 	}
 	for v, sum := range f.sums {
 		bias, ramp, samples := c.bias[v], c.ramp[:len(sum)], f.product[:len(sum)]
@@ -135,6 +126,20 @@ func (f *folder) fold(dst [][]complex128, c *comb, start int64) [][]complex128 {
 		f.fft.Forward(dst[v], samples)
 	}
 	return dst
+}
+
+func (f *folder) convertAndSum(c *comb, start int64) {
+	for p := 0; p < c.periods; {
+		n := min(c.periods-p, f.room.Len()/f.period)
+		for v := range f.view {
+			f.view[v] = f.room[v][:n*f.period]
+		}
+		f.window.Read(f.view, start+int64(p*f.period))
+		for v, x := range f.view {
+			vec.Fold(f.sums[v], x, c.weights[v][p:p+n])
+		}
+		p += n
+	}
 }
 
 // unitLines returns the lines of one period, scaled to a power of 1.
@@ -148,7 +153,13 @@ func (f *folder) unitLines(samples []complex64) []complex128 {
 	return lines
 }
 
-// onAllCores calls do for each i below n. A core is worth waking for a few folds.
+// onAllCores calls do for each i below n. A core takes a stretch of neighbours
+// at a time, so that it reads the stream in order.
 func (t *tracker) onAllCores(n int, do func(f *folder, i int)) {
-	parallel.For(min(len(t.folders), n/4), n, func(worker, i int) { do(t.folders[worker], i) })
+	stretch := max(4, n/(4*len(t.folders)))
+	t.crew.For((n+stretch-1)/stretch, func(worker, job int) {
+		for i := job * stretch; i < min(n, (job+1)*stretch); i++ {
+			do(t.folders[worker], i)
+		}
+	})
 }

@@ -14,10 +14,10 @@ import (
 const (
 	// Folds are planned in batches, which all cores then fit. A batch shrinks
 	// while the carrier moves by more than batchCycles a fold within it.
-	minBatch, maxBatch = 4, 128
-	maxBatchSamples    = 1 << 21
+	minBatch, maxBatch = 4, 256
+	maxBatchSamples    = 1 << 22
 	batchCycles        = 0.02
-	checkupEvery       = 16
+	checkupEvery       = 32
 
 	// A fold is a jump if it lies gateSigmas from the prediction, and further
 	// than an oscillator's own small steps would take it. The upper ends catch

@@ -112,16 +112,25 @@ func (t *template) multiply(dst []complex128, lines [][]complex128) (energy floa
 // correlateAt returns Σ z·exp(jωτ) and Σ ω·z·exp(jωτ) over the lines z, whose
 // frequencies are ω, for the delay τ.
 func correlateAt(z []complex128, delay float64) (sum, moment complex128) {
-	// Horner's rule for the polynomial in x = exp(j2πτ/P) and its derivative.
+	// Horner's rule for the polynomial in x = exp(j2πτ/P) and its derivative, on
+	// the even and the odd powers side by side, which the processor overlaps.
 	period := float64(len(z))
 	x := turn(delay / period)
-	for i := len(z) - 1; i >= 0; i-- {
-		moment = moment*x + sum
-		sum = sum*x + z[i]
+	var even, odd, evenSlope, oddSlope complex128
+	square, i := x*x, len(z)
+	if i%2 == 1 {
+		i--
+		even = z[i]
 	}
+	for ; i >= 2; i -= 2 {
+		evenSlope, oddSlope = evenSlope*square+even, oddSlope*square+odd
+		even, odd = even*square+z[i-2], odd*square+z[i-1]
+	}
+	sum = even + odd*x
+	moment = scale((evenSlope+oddSlope*x)*square, 2) + odd*x
 	half := float64(len(z) / 2)
 	back := turn(-delay * half / period)
-	return sum * back, scale(moment*x-scale(sum, half), 2*math.Pi/period) * back
+	return sum * back, scale(moment-scale(sum, half), 2*math.Pi/period) * back
 }
 
 // leaves returns the power in each of a fold's lines that its fit does not explain.

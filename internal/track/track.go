@@ -15,6 +15,7 @@ import (
 	"math"
 
 	"github.com/hiltest/hiltest/internal/offset"
+	"github.com/hiltest/hiltest/internal/parallel"
 	"github.com/hiltest/hiltest/internal/stream"
 	"github.com/hiltest/hiltest/internal/summary"
 	"github.com/hiltest/hiltest/waveform"
@@ -64,7 +65,8 @@ type tracker struct {
 
 	period    int
 	reference [][]complex128 // the waveform's lines, [tx][line], of unit power
-	folders   []*folder      // one for each core
+	crew      *parallel.Crew
+	folders   []*folder // one for each core
 	searcher  *searcher
 	sampler   sampler
 
@@ -105,9 +107,10 @@ func Track(w *stream.Window, c Config, observe func(offset.Observation)) (Result
 
 func newTracker(w *stream.Window, c Config, observe func(offset.Observation)) *tracker {
 	period := c.Waveform.Subcarriers() + c.Waveform.Prefix()
+	crew := parallel.NewCrew()
 	t := &tracker{
 		Config: c, window: w, observe: observe, period: period,
-		folders: newFolders(w, period),
+		crew: crew, folders: newFolders(w, period, crew.Size()),
 		sampler: sampler{want: c.Blocks, stride: 1},
 	}
 	for _, samples := range c.Waveform.Period() {

@@ -2,15 +2,33 @@
 
 package vec
 
-// foldFast does Fold's work on a leading part of acc, and returns its length.
-func foldFast(acc, x, a, b []complex64) int {
-	n := len(acc) &^ 15
-	if !hasAVX2 || n == 0 {
-		return 0
+// foldFast and foldInt8Fast work on a leading part of acc, and return its length.
+
+func foldFast(acc, x []complex64, weights []Weight) int {
+	n := foldColumns(acc)
+	if n > 0 {
+		foldAVX2(&acc[0], &x[0], &weights[0], n, 8*len(acc), len(weights))
 	}
-	foldAVX2(&acc[0], &x[0], &a[0], &b[0], n, len(acc), len(a))
 	return n
 }
 
+func foldInt8Fast(acc []complex64, x []byte, weights []Weight) int {
+	n := foldColumns(acc)
+	if n > 0 {
+		foldInt8AVX2(&acc[0], &x[0], &weights[0], n, 2*len(acc), len(weights))
+	}
+	return n
+}
+
+func foldColumns(acc []complex64) int {
+	if !hasAVX2 {
+		return 0
+	}
+	return len(acc) &^ 15
+}
+
 //go:noescape
-func foldAVX2(acc, x, a, b *complex64, n, stride, periods int)
+func foldAVX2(acc, x *complex64, weights *Weight, n, strideBytes, periods int)
+
+//go:noescape
+func foldInt8AVX2(acc *complex64, x *byte, weights *Weight, n, strideBytes, periods int)

@@ -2,61 +2,84 @@
 
 #include "textflag.h"
 
-// Four samples of one period: real parts times Y8, imaginary parts times Y9.
-#define STEP(offset, re, im) \
-	VMOVSLDUP   offset(R10), Y10 \
-	VMOVSHDUP   offset(R10), Y11 \
-	VFMADD231PS Y8, Y10, re      \
-	VFMADD231PS Y9, Y11, im
+// The loads put four samples of one period in Y10.
+#define LOAD_FLOAT(group) VMOVUPS (32*group)(R10), Y10
 
-#define STORE(offset, re, im) \
-	VADDPS  re, im, re         \
-	VADDPS  offset(DI), re, re \
-	VMOVUPS re, offset(DI)
+#define LOAD_INT8(group) \
+	VPMOVSXBD (8*group)(R10), Y10 \
+	VCVTDQ2PS Y10, Y10
 
-// func foldAVX2(acc, x, a, b *complex64, n, stride, periods int)
-// Sixteen sums stay in registers while the loop runs down the periods.
-TEXT ·foldAVX2(SB), NOSPLIT, $0-56
+#define ADD(straight, crossed) \
+	VFMADD231PS Y8, Y10, straight \
+	VFMADD231PS Y9, Y10, crossed
+
+// The crossed sums change places with their neighbours, and Y12 scales the total.
+#define STORE(group, straight, crossed) \
+	VPERMILPS   $0xb1, crossed, crossed       \
+	VADDPS      straight, crossed, straight   \
+	VFMADD213PS (32*group)(DI), Y12, straight \
+	VMOVUPS     straight, (32*group)(DI)
+
+// Sixteen sums stay in registers while the inner loop runs down the periods.
+#define FOLD(LOAD, sampleBytes, scaleBits) \
+	MOVL         scaleBits, AX      \
+	VMOVD        AX, X12            \
+	VPBROADCASTD X12, Y12           \
+column:                             \
+	VXORPS       Y0, Y0, Y0         \
+	VXORPS       Y1, Y1, Y1         \
+	VXORPS       Y2, Y2, Y2         \
+	VXORPS       Y3, Y3, Y3         \
+	VXORPS       Y4, Y4, Y4         \
+	VXORPS       Y5, Y5, Y5         \
+	VXORPS       Y6, Y6, Y6         \
+	VXORPS       Y7, Y7, Y7         \
+	MOVQ         SI, R10            \
+	MOVQ         R8, R9             \
+	MOVQ         BX, AX             \
+period:                             \
+	VBROADCASTSD (R9), Y8           \
+	VBROADCASTSD 8(R9), Y9          \
+	LOAD(0)                         \
+	ADD(Y0, Y1)                     \
+	LOAD(1)                         \
+	ADD(Y2, Y3)                     \
+	LOAD(2)                         \
+	ADD(Y4, Y5)                     \
+	LOAD(3)                         \
+	ADD(Y6, Y7)                     \
+	ADDQ         DX, R10            \
+	ADDQ         $16, R9            \
+	DECQ         AX                 \
+	JGT          period             \
+	STORE(0, Y0, Y1)                \
+	STORE(1, Y2, Y3)                \
+	STORE(2, Y4, Y5)                \
+	STORE(3, Y6, Y7)                \
+	ADDQ         $128, DI           \
+	ADDQ         $(16*sampleBytes), SI \
+	SUBQ         $16, CX            \
+	JGT          column             \
+	VZEROUPPER
+
+// func foldAVX2(acc, x *complex64, weights *Weight, n, strideBytes, periods int)
+TEXT ·foldAVX2(SB), NOSPLIT, $0-48
 	MOVQ acc+0(FP), DI
 	MOVQ x+8(FP), SI
-	MOVQ a+16(FP), R8
-	MOVQ b+24(FP), R9
-	MOVQ n+32(FP), CX
-	MOVQ stride+40(FP), DX
-	MOVQ periods+48(FP), BX
-	SHLQ $3, DX
+	MOVQ weights+16(FP), R8
+	MOVQ n+24(FP), CX
+	MOVQ strideBytes+32(FP), DX
+	MOVQ periods+40(FP), BX
+	FOLD(LOAD_FLOAT, 8, $0x3f800000) // 1
+	RET
 
-column:
-	VXORPS Y0, Y0, Y0
-	VXORPS Y1, Y1, Y1
-	VXORPS Y2, Y2, Y2
-	VXORPS Y3, Y3, Y3
-	VXORPS Y4, Y4, Y4
-	VXORPS Y5, Y5, Y5
-	VXORPS Y6, Y6, Y6
-	VXORPS Y7, Y7, Y7
-	MOVQ   SI, R10
-	XORQ   AX, AX
-
-period:
-	VBROADCASTSD (R8)(AX*8), Y8
-	VBROADCASTSD (R9)(AX*8), Y9
-	STEP(0, Y0, Y1)
-	STEP(32, Y2, Y3)
-	STEP(64, Y4, Y5)
-	STEP(96, Y6, Y7)
-	ADDQ DX, R10
-	INCQ AX
-	CMPQ AX, BX
-	JLT  period
-
-	STORE(0, Y0, Y1)
-	STORE(32, Y2, Y3)
-	STORE(64, Y4, Y5)
-	STORE(96, Y6, Y7)
-	ADDQ $128, DI
-	ADDQ $128, SI
-	SUBQ $16, CX
-	JGT  column
-	VZEROUPPER
+// func foldInt8AVX2(acc *complex64, x *byte, weights *Weight, n, strideBytes, periods int)
+TEXT ·foldInt8AVX2(SB), NOSPLIT, $0-48
+	MOVQ acc+0(FP), DI
+	MOVQ x+8(FP), SI
+	MOVQ weights+16(FP), R8
+	MOVQ n+24(FP), CX
+	MOVQ strideBytes+32(FP), DX
+	MOVQ periods+40(FP), BX
+	FOLD(LOAD_INT8, 2, $0x3c000000) // 2⁻⁷
 	RET

@@ -2,4 +2,6 @@
 
 package vec
 
-func foldFast(_, _, _, _ []complex64) int { return 0 }
+func foldFast(_, _ []complex64, _ []Weight) int { return 0 }
+
+func foldInt8Fast([]complex64, []byte, []Weight) int { return 0 }

@@ -7,44 +7,68 @@ import (
 	"testing"
 )
 
-func foldInput(rng *rand.Rand, n int) []complex64 {
-	x := make([]complex64, n)
-	for i := range x {
-		x[i] = complex(float32(rng.NormFloat64()), float32(rng.NormFloat64()))
-	}
-	return x
+// A foldCase is the same samples as bytes and as floats, with weights for them.
+type foldCase struct {
+	acc, floats []complex64
+	bytes       []byte
+	re, im      []complex128
+	weights     []Weight
 }
 
-func TestFoldAgreesWithItsTwinAndTheFormula(t *testing.T) {
+func newFoldCase(rng *rand.Rand, size, periods int) (c foldCase) {
+	normal := func() complex128 { return complex(rng.NormFloat64(), rng.NormFloat64()) }
+	for range size {
+		c.acc = append(c.acc, complex64(normal()))
+	}
+	for p := range periods {
+		c.re, c.im = append(c.re, normal()), append(c.im, normal())
+		c.weights = append(c.weights, NewWeight(c.re[p], c.im[p]))
+		for range size {
+			i, q := int8(rng.Uint32()), int8(rng.Uint32())
+			c.bytes, c.floats = append(c.bytes, byte(i), byte(q)), append(c.floats, complex(float32(i)/128, float32(q)/128))
+		}
+	}
+	return c
+}
+
+func (c foldCase) ways() map[string]func(acc []complex64) {
+	return map[string]func([]complex64){
+		"float":    func(acc []complex64) { Fold(acc, c.floats, c.weights) },
+		"float-go": func(acc []complex64) { foldGo(acc, c.floats, c.weights, 0) },
+		"int8":     func(acc []complex64) { FoldInt8(acc, c.bytes, c.weights) },
+		"int8-go":  func(acc []complex64) { foldInt8Go(acc, c.bytes, c.weights, 0) },
+	}
+}
+
+func TestFoldsAgreeWithTheirTwinsAndTheFormula(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for range 200 {
-		size, periods := 1+rng.IntN(200), rng.IntN(20)
-		start, x, a, b := foldInput(rng, size), foldInput(rng, size*periods), foldInput(rng, periods), foldInput(rng, periods)
-		fast, plain := slices.Clone(start), slices.Clone(start)
-		Fold(fast, x, a, b)
-		foldGo(plain, x, a, b, 0)
-		for i := range start {
-			want := complex128(start[i])
-			for p := range periods {
-				v := complex128(x[p*size+i])
-				want += complex(real(v), 0)*complex128(a[p]) + complex(imag(v), 0)*complex128(b[p])
-			}
-			if cmplx.Abs(complex128(fast[i])-want) > 1e-4 || cmplx.Abs(complex128(plain[i])-want) > 1e-4 {
-				t.Fatalf("%d × %d, sum %d: kernel %v, twin %v, want %v", periods, size, i, fast[i], plain[i], want)
+		c := newFoldCase(rng, 1+rng.IntN(200), rng.IntN(20))
+		for name, fold := range c.ways() {
+			got := slices.Clone(c.acc)
+			fold(got)
+			for i := range got {
+				want := complex128(c.acc[i])
+				for p := range c.weights {
+					v := complex128(c.floats[p*len(got)+i])
+					want += complex(real(v), 0)*c.re[p] + complex(imag(v), 0)*c.im[p]
+				}
+				if cmplx.Abs(complex128(got[i])-want) > 1e-4 {
+					t.Fatalf("%s, %d × %d, sum %d: got %v, want %v", name, len(c.weights), len(got), i, got[i], want)
+				}
 			}
 		}
 	}
 }
 
 func BenchmarkFold(b *testing.B) {
-	rng := rand.New(rand.NewPCG(1, 2))
-	acc, x, w := foldInput(rng, 160), foldInput(rng, 160*12), foldInput(rng, 12)
-	for name, fold := range map[string]func(){"chosen": func() { Fold(acc, x, w, w) }, "go": func() { foldGo(acc, x, w, w, 0) }} {
+	c := newFoldCase(rand.New(rand.NewPCG(1, 2)), 160, 12)
+	for name, fold := range c.ways() {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				fold()
+				fold(c.acc)
 			}
-			b.ReportMetric(float64(b.N*len(x))/b.Elapsed().Seconds()/1e6, "MS/s")
+			b.ReportMetric(float64(b.N*len(c.floats))/b.Elapsed().Seconds()/1e6, "MS/s")
 		})
 	}
 }
