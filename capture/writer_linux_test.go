@@ -4,9 +4,15 @@ import (
 	"os"
 	"syscall"
 	"testing"
+
+	"github.com/hiltest/hiltest/internal/rigtest"
 )
 
 func TestFullDiskKeepsTheMetadata(t *testing.T) {
+	// The limit holds for the whole process, the test runner's own log included.
+	if !rigtest.Isolated(t) {
+		return
+	}
 	t.Chdir(t.TempDir())
 	w := create(t, "a.sigmf-meta", Metadata{Format: CS16})
 	must(t, w.Write(singles(left)))

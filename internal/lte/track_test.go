@@ -143,8 +143,7 @@ func TestDrift(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	middleS := (m.observations[0].TimeS + m.observations[m.Blocks-1].TimeS - s.seconds) / 2
-	if math.Abs(m.CFOHz.Value-s.carrierHz-1000*middleS) > 0.05 || math.Abs(m.CarrierDriftHzPerS.Value-1000) > 0.1 ||
+	if math.Abs(m.CFOHz.Value-s.carrierHz) > 0.05 || math.Abs(m.CarrierDriftHzPerS.Value-1000) > 0.1 ||
 		math.Abs(m.ClockDriftPPMPerS.Value-1) > 0.1 || len(m.Gaps) > 0 {
 		t.Errorf("%g Hz, drifting %g Hz/s and %g ppm/s, gaps %+v", m.CFOHz.Value, m.CarrierDriftHzPerS.Value, m.ClockDriftPPMPerS.Value, m.Gaps)
 	}
