@@ -18,6 +18,10 @@ var ErrUnsupported = errors.New("unsupported setting")
 // process has open, under whichever name.
 var ErrAlreadyOpen = errors.New("already open")
 
+// ErrNoLibrary is wrapped by the error from a driver whose C library is missing
+// or too old.
+var ErrNoLibrary = errors.New("no usable library")
+
 // Settings is everything one direction of a radio is asked to do. The zero
 // value of an optional field is the safe choice.
 type Settings struct {
@@ -69,7 +73,8 @@ type Transmitter interface {
 	Info() Info
 	// ConfigureTx checks and applies s, gains included. It emits nothing.
 	ConfigureTx(s Settings) (Applied, error)
-	// StartTx starts looping period on the configured channels and returns.
+	// StartTx starts looping period on the configured channels, and returns
+	// once it is on the air.
 	StartTx(period [][]complex64) error
 	// CheckTx returns how often the transmitter has run out of samples since
 	// StartTx, or an error if it has failed or stalled.

@@ -36,27 +36,9 @@ type Bench struct {
 	closed bool
 }
 
-// Open opens and configures both ends, and emits nothing.
-//
-// For "file:PATH" it takes c's rate and frequency where the file has none, but
-// not the default rate, which would be a guess.
-func Open(c config.Config) (*Bench, error) {
-	var file capture.Options
-	if c.Radio.SampleRateHz != config.Default().Radio.SampleRateHz {
-		file.FallbackRateHz = float64(c.Radio.SampleRateHz)
-	}
-	if c.Radio.CenterFreqHz != nil {
-		file.FallbackFreqHz = float64(*c.Radio.CenterFreqHz)
-	}
-	if c.Radio.RxChannels != nil {
-		file.Channels = *c.Radio.RxChannels
-	}
-	return OpenWith(c, file)
-}
-
-// OpenWith is Open for a caller that can tell flags from the config file, and
-// so says itself how "file:PATH" is read.
-func OpenWith(c config.Config, file capture.Options) (*Bench, error) {
+// Open opens and configures both ends, and emits nothing. file says how a
+// recording is read, if the receiver is "file:PATH".
+func Open(c config.Config, file capture.Options) (*Bench, error) {
 	return open(drivers, request{c, file})
 }
 

@@ -149,10 +149,10 @@ func TestCheckDisk(t *testing.T) {
 }
 
 func TestSurveyTellsAMissingLibraryFromAMissingPermission(t *testing.T) {
-	failing := func(text string) func() ([]Radio, error) {
-		return func() ([]Radio, error) { return nil, errors.New(text) }
+	failing := func(err error) func() ([]Radio, error) {
+		return func() ([]Radio, error) { return nil, err }
 	}
-	got := survey([]driver{drivers[0], {name: "x", list: failing("libx is not installed (no file)")}, {name: "y", list: failing("permission denied")}, {name: "file"}})
+	got := survey([]driver{drivers[0], {name: "x", list: failing(radio.ErrNoLibrary)}, {name: "y", list: failing(errors.New("permission denied"))}, {name: "file"}})
 	if len(got) != 3 || got[0].Radios[0].Name != "mock" || got[1].Loaded || got[1].Radios == nil || !got[2].Loaded || got[2].Problem != "permission denied" {
 		t.Errorf("%+v", got)
 	}

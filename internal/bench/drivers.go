@@ -1,10 +1,11 @@
 package bench
 
 import (
-	"regexp"
+	"errors"
 
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/internal/config"
+	"github.com/hiltest/hiltest/radio"
 	"github.com/hiltest/hiltest/radio/hackrf"
 	"github.com/hiltest/hiltest/radio/mock"
 	"github.com/hiltest/hiltest/radio/playback"
@@ -59,9 +60,6 @@ type Radio struct {
 // Devices lists the radios of every driver.
 func Devices() []DriverStatus { return survey(drivers) }
 
-// notLoaded is how the drivers word a library that is missing or too old.
-var notLoaded = regexp.MustCompile(`^\S+ is (not installed|unusable) `)
-
 func survey(drivers []driver) []DriverStatus {
 	var all []DriverStatus
 	for _, d := range drivers {
@@ -71,7 +69,7 @@ func survey(drivers []driver) []DriverStatus {
 		radios, err := d.list()
 		status := DriverStatus{Driver: d.name, Loaded: true, Radios: append([]Radio{}, radios...)}
 		if err != nil {
-			status.Problem, status.Loaded = err.Error(), !notLoaded.MatchString(err.Error())
+			status.Problem, status.Loaded = err.Error(), !errors.Is(err, radio.ErrNoLibrary)
 		}
 		all = append(all, status)
 	}

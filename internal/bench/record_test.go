@@ -18,7 +18,7 @@ import (
 
 func mustOpen(t *testing.T, c config.Config) *Bench {
 	t.Helper()
-	b, err := Open(c)
+	b, err := Open(c, capture.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -93,10 +93,14 @@ func TestARawFileIsGivenNoRateOrFrequencyByDefault(t *testing.T) {
 	}
 	c := config.Default()
 	c.Radio.RX = "file:" + path
-	_, err := Open(c)
+	_, err := Open(c, capture.Options{})
 	wantKind(t, err, radio.ErrUnsupported, "--rate")
-	c.Radio.SampleRateHz = 2e6
-	if b := mustOpen(t, c); b.RX.SampleRateHz != 2e6 || b.RX.CenterFreqHz != 0 || b.Waveform.Antennas() != 1 {
+	b, err := Open(c, capture.Options{SampleRateHz: 2e6})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer b.Close()
+	if b.RX.SampleRateHz != 2e6 || b.RX.CenterFreqHz != 0 || b.Waveform.Antennas() != 1 {
 		t.Errorf("opened as %+v", b)
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/hiltest/hiltest/internal/analysis"
 	"github.com/hiltest/hiltest/internal/bench"
 	"github.com/hiltest/hiltest/internal/config"
+	"github.com/hiltest/hiltest/internal/offset"
 	"github.com/hiltest/hiltest/internal/summary"
 	"github.com/hiltest/hiltest/internal/wifi"
 )
@@ -29,6 +30,7 @@ type rig struct {
 	inputs []summary.Input
 	// durationS is +Inf to play a recording to its end.
 	durationS float64
+	playsFile bool
 }
 
 func (r *Request) openRig(duration config.Seconds) (_ *rig, err error) {
@@ -37,7 +39,7 @@ func (r *Request) openRig(duration config.Seconds) (_ *rig, err error) {
 	}
 	file := r.File
 	file.DurationS = 0 // the stream counts the time
-	b, err := bench.OpenWith(r.Config, file)
+	b, err := bench.Open(r.Config, file)
 	if err != nil {
 		return nil, err
 	}
@@ -50,7 +52,7 @@ func (r *Request) openRig(duration config.Seconds) (_ *rig, err error) {
 		Channels: b.Channels, Format: b.Format(), RateHz: b.RX.SampleRateHz, TunedHz: b.RX.CenterFreqHz,
 		TuningStdHz: b.TuningStdHz(), DurationS: float64(duration),
 	}}
-	if strings.HasPrefix(r.Config.Radio.RX, "file:") && !r.Said.Duration {
+	if g.playsFile = strings.HasPrefix(strings.ToLower(r.Config.Radio.RX), "file:"); g.playsFile && !r.Said.Duration {
 		g.durationS, g.in.DurationS = math.Inf(1), 0
 	}
 	if b.TX != nil {
@@ -60,6 +62,9 @@ func (r *Request) openRig(duration config.Seconds) (_ *rig, err error) {
 		}
 		g.in.SentRateHz, g.in.SentHz = b.TX.SampleRateHz, b.TX.CenterFreqHz
 		g.inputs = append(g.inputs, summary.Input{Name: "transmitter", Value: describeEnd(r.Config.Radio.TX, b.TxInfo.Serial, b.TX.GainDB)})
+	}
+	if b.TX == nil && r.Reference == analysis.Training && !g.playsFile {
+		g.inputs = append(g.inputs, summary.Input{Name: "transmitter", Value: "none: something else transmits"})
 	}
 	sent, err := r.describeSender(&g.in, b.Waveform, "")
 	if err != nil {
@@ -162,7 +167,15 @@ func (r *Request) measureLive(ctx context.Context, g *rig, f *folder, keep bool,
 		o.Cut = failure
 	}
 	g.annotate(&o.Summary, warnings)
-	return o, err
+	return o, g.explain(err)
+}
+
+// explain adds, to a failure to find the training signal, that none was sent.
+func (g *rig) explain(err error) error {
+	if errors.Is(err, offset.ErrNoSignal) && g.TX == nil && g.in.Waveform != nil && !g.playsFile {
+		return fmt.Errorf("%w\nhiltest itself transmitted nothing; for that, name a radio with --tx", err)
+	}
+	return err
 }
 
 // annotate adds what only the bench knows.

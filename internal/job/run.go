@@ -66,7 +66,7 @@ func run(ctx context.Context, r *Request, f *folder) (*analysis.Outcome, error) 
 		g.annotate(&o.Summary, warnings)
 	}
 	if o == nil || cut != nil {
-		err = fmt.Errorf("%w\nThe recording is kept: hiltest replay %s", err, recording)
+		err = fmt.Errorf("%w\nThe recording is kept: hiltest replay %s", g.explain(err), recording)
 	}
 	return o, err
 }

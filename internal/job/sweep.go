@@ -29,6 +29,9 @@ func Sweep(ctx context.Context, r *Request) (*Result, error) {
 	if r.Config.Estimator.SingleBlocks == 0 {
 		return nil, errors.New("sweep scores single blocks; set estimator.single_blocks above 0")
 	}
+	if len(r.Config.Radio.Transmitter.StageGainsDB) > 0 {
+		return nil, errors.New("radio.transmitter.stage_gains_db would override the gain that sweep steps; remove it")
+	}
 	r.Config.Radio.TxGainDB = &r.Config.Sweep.TxGainDB.Min
 	return r.perform(ctx, sweep)
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/hiltest/hiltest/internal/offset"
 	"github.com/hiltest/hiltest/internal/stream"
+	"github.com/hiltest/hiltest/internal/stream/streamtest"
 	"github.com/hiltest/hiltest/internal/summary"
 )
 
@@ -73,7 +74,7 @@ func TestGapsAnywhere(t *testing.T) {
 	found := 0
 	for seed := range uint64(12) {
 		rng := rand.New(rand.NewPCG(seed, 4))
-		var source stream.Pieces
+		var source streamtest.Pieces
 		for _, p := range *pieces(x[:len(x)-rng.IntN(len(x))]) {
 			if rng.IntN(60) == 0 {
 				p = stream.Piece{Samples: stream.NewFloats(1, rng.IntN(2)), Gap: true, Lost: 1000 * rng.Int64N(2)}

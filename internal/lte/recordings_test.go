@@ -9,6 +9,7 @@ import (
 
 	"github.com/hiltest/hiltest/internal/offset"
 	"github.com/hiltest/hiltest/internal/stream"
+	"github.com/hiltest/hiltest/internal/stream/streamtest"
 	"github.com/hiltest/hiltest/internal/summary"
 )
 
@@ -34,8 +35,8 @@ func measure(source stream.Source, channels int, c Config) (m measured, err erro
 }
 
 // pieces cuts channels into a source, so that discarding too much shows.
-func pieces(channels ...[]complex64) *stream.Pieces {
-	var p stream.Pieces
+func pieces(channels ...[]complex64) *streamtest.Pieces {
+	var p streamtest.Pieces
 	x := stream.Floats(channels)
 	for at := 0; at < x.Len(); at += 1000 {
 		p = append(p, stream.Piece{Samples: x.Slice(at, min(at+1000, x.Len()))})

@@ -37,7 +37,7 @@ func spectrumFigure(s *summary.Spectrum) figure {
 	}
 	f := figure{
 		title:   "Spectrum",
-		caption: "The signal should stand clear of the noise; a narrow spike at 0 is the receiver's DC offset, and one elsewhere is a spur or an interferer.",
+		caption: "The signal should stand clear of the noise, and a repeating one is jagged; a spike far above the rest is the receiver's DC offset if at 0, or else a spur or an interferer.",
 	}
 	shown := s.PowerDB[:min(len(s.PowerDB), maxPlottedRx)]
 	if len(shown) < len(s.PowerDB) {

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/hiltest/hiltest/internal/stream"
+	"github.com/hiltest/hiltest/internal/stream/streamtest"
 )
 
 var ratePairs = [][2]float64{
@@ -71,7 +72,7 @@ func TestTonesComeOutOnTimeAndInPhase(t *testing.T) {
 		n := int(200 * max(1, in/out))
 		for _, f := range []float64{-0.42, -0.2, 0, 0.07, 0.39, 0.42} {
 			hz, shift := f*min(in, out), -0.123*in
-			got := run(t, &stream.Pieces{{Samples: tone(hz+shift, in, 0, n)}}, in, out, shift).samples
+			got := run(t, &streamtest.Pieces{{Samples: tone(hz+shift, in, 0, n)}}, in, out, shift).samples
 			if want := float64(n) * out / in; math.Abs(float64(got.Len())-want) > 1.5 {
 				t.Errorf("%g → %g: %d samples, want %.1f", in, out, got.Len(), want)
 			}
@@ -88,7 +89,7 @@ func TestNothingAliasesIntoTheBand(t *testing.T) {
 		in, out := r[0], r[1]
 		for i := 0; i < 30 && in/2 > stopEdge*out; i++ {
 			hz := stopEdge * out * math.Pow(in/2/(stopEdge*out), rng.Float64())
-			got := run(t, &stream.Pieces{{Samples: tone(hz, in, 0, int(60*in/out))}}, in, out, 0).samples
+			got := run(t, &streamtest.Pieces{{Samples: tone(hz, in, 0, int(60*in/out))}}, in, out, 0).samples
 			if e := worst(got, stream.NewFloats(2, got.Len()), edge); !(e < 3e-5) {
 				t.Errorf("%g → %g: a tone at %g Hz comes through at %.2g", in, out, hz, e)
 			}
@@ -101,7 +102,7 @@ func TestNothingAliasesIntoTheBand(t *testing.T) {
 func TestDelayHasNoRipple(t *testing.T) {
 	const in, out, n = 1e6, 1.0001e6, 11000
 	for _, hz := range []float64{0.02e6, 0.2e6, 0.375e6} {
-		got := run(t, &stream.Pieces{{Samples: tone(hz, in, 0, n)}}, in, out, 0).samples[0]
+		got := run(t, &streamtest.Pieces{{Samples: tone(hz, in, 0, n)}}, in, out, 0).samples[0]
 		for i, want := range tone(hz, out, 0, n-edge)[0] {
 			if delay := cmplx.Phase(complex128(got[i]/want)) / (2 * math.Pi * hz / in); i > edge && math.Abs(delay) > 2e-5 {
 				t.Fatalf("%g Hz: sample %d is %.2g samples off", hz, i, delay)
@@ -116,7 +117,7 @@ func TestTimeAndPhaseRunOnThroughKnownGaps(t *testing.T) {
 			in, out := r[0], r[1]
 			n := int(101 * max(1, in/out))
 			const hz, shift = 300_001, 77_777
-			got := run(t, &stream.Pieces{
+			got := run(t, &streamtest.Pieces{
 				{Samples: tone(hz+shift, in, 0, n)},
 				{Samples: tone(0, in, 0, 0), Gap: true, Lost: lost / 2},
 				{Samples: tone(hz+shift, in, int64(n)+lost, n), Gap: true, Lost: lost - lost/2},
@@ -137,14 +138,14 @@ func TestTimeAndPhaseRunOnThroughKnownGaps(t *testing.T) {
 }
 
 func TestNothingLeaksAcrossAnUnknownGap(t *testing.T) {
-	got := run(t, &stream.Pieces{{Samples: tone(0, 1, 0, 1000)}, {Samples: stream.NewFloats(2, 1000), Gap: true}}, 10, 1, 0)
+	got := run(t, &streamtest.Pieces{{Samples: tone(0, 1, 0, 1000)}, {Samples: stream.NewFloats(2, 1000), Gap: true}}, 10, 1, 0)
 	if !slices.Equal(got.gaps, []stream.Gap{{At: 100}}) || worst(got.samples.Slice(100, 200), stream.NewFloats(2, 100), 0) != 0 {
 		t.Errorf("gaps %v, then %v", got.gaps, got.samples[0][100:104])
 	}
 }
 
 type failing struct {
-	stream.Pieces
+	streamtest.Pieces
 	err error
 }
 
@@ -162,7 +163,7 @@ func TestPieceSizesDoNotMatterAndErrorsComeLast(t *testing.T) {
 		if r[0] == r[1] {
 			continue
 		}
-		want := run(t, &stream.Pieces{{Samples: x}}, r[0], r[1], 1234)
+		want := run(t, &streamtest.Pieces{{Samples: x}}, r[0], r[1], 1234)
 		src, held := &failing{err: errors.New("unplugged")}, 0
 		for at := 0; at < x.Len(); held++ {
 			end := min(x.Len(), at+rng.IntN(1<<rng.IntN(14)))
@@ -177,7 +178,7 @@ func TestPieceSizesDoNotMatterAndErrorsComeLast(t *testing.T) {
 }
 
 func TestNewRefusesTheAbsurdAndSkipsTheNeedless(t *testing.T) {
-	src := new(stream.Pieces)
+	src := new(streamtest.Pieces)
 	for _, c := range [][3]float64{{0, 1}, {1, 0}, {-1, -1}, {8e6, 2}, {2, 8e6}, {math.NaN(), 1}, {math.Inf(1), math.Inf(1)}, {2, 1, 1.1}, {2, 1, math.NaN()}} {
 		if _, err := New(src, 1, c[0], c[1], c[2]); err == nil {
 			t.Errorf("%v is accepted", c)
@@ -196,7 +197,7 @@ func BenchmarkResample(b *testing.B) {
 	x := tone(0.1, 1, 0, 1<<16)[:1]
 	for _, c := range [][3]float64{{2.4e6, 2e6}, {20e6, 1.92e6}, {61.44e6, 1.92e6}, {20e6, 1.92e6, 1e6}} {
 		b.Run(fmt.Sprintf("%g-%g-%g", c[0]/1e6, c[1]/1e6, c[2]/1e6), func(b *testing.B) {
-			src := stream.Pieces(slices.Repeat([]stream.Piece{{Samples: x}}, b.N))
+			src := streamtest.Pieces(slices.Repeat([]stream.Piece{{Samples: x}}, b.N))
 			s, _ := New(&src, 1, c[0], c[1], c[2])
 			for p, err := s.Next(); err == nil; p, err = s.Next() {
 				p.Release()

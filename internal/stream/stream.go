@@ -2,8 +2,6 @@
 // of an endless run of samples, whether from a file or from a radio.
 package stream
 
-import "io"
-
 // Samples is a run of samples in whatever form they arrived. Keeping them raw
 // until they are needed lets each core convert its own share, in its own cache.
 type Samples interface {
@@ -57,17 +55,4 @@ func (f Floats) Slice(from, to int) Floats {
 		part[c] = f[c][from:to]
 	}
 	return part
-}
-
-// Pieces is a Source over samples that are already in memory.
-type Pieces []Piece
-
-// Next implements Source.
-func (p *Pieces) Next() (Piece, error) {
-	if len(*p) == 0 {
-		return Piece{}, io.EOF
-	}
-	next := (*p)[0]
-	*p = (*p)[1:]
-	return next, nil
 }

@@ -23,12 +23,6 @@ type Result struct {
 
 var algorithms = [...]estimator.Algorithm{estimator.ML, estimator.MML, estimator.SML}
 
-// Check returns at once the error that Run would give for a bad setup.
-func Check(c config.Config) error {
-	_, err := newSetup(c)
-	return err
-}
-
 // Run carries out the study, with the same result on any number of cores.
 // progress, if not nil, is told of finished trials from the caller's goroutine.
 // When ctx is cancelled, Run returns its error and the SNRs that were completed.

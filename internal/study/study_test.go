@@ -138,13 +138,13 @@ func TestOwnPilots(t *testing.T) {
 		t.Errorf("got %+v", p)
 	}
 	c.Simulate.TxAntennas = 3
-	if err := Check(c); err == nil || !strings.Contains(err.Error(), "tx_antennas") {
+	if _, err := newSetup(c); err == nil || !strings.Contains(err.Error(), "tx_antennas") {
 		t.Errorf("three antennas on pilots for one: %v", err)
 	}
 }
 
-func TestCheckNamesTheKey(t *testing.T) {
-	if err := Check(config.Default()); err != nil {
+func TestRefusalNamesTheKey(t *testing.T) {
+	if _, err := newSetup(config.Default()); err != nil {
 		t.Fatal(err)
 	}
 	for key, spoil := range map[string]func(*config.Config){
@@ -158,7 +158,7 @@ func TestCheckNamesTheKey(t *testing.T) {
 	} {
 		c := config.Default()
 		spoil(&c)
-		if err := Check(c); err == nil || !strings.Contains(err.Error(), key) {
+		if _, err := newSetup(c); err == nil || !strings.Contains(err.Error(), key) {
 			t.Errorf("%s: got %v", key, err)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hiltest/hiltest/internal/offset"
 	"github.com/hiltest/hiltest/internal/stream"
+	"github.com/hiltest/hiltest/internal/stream/streamtest"
 	"github.com/hiltest/hiltest/waveform"
 )
 
@@ -163,7 +164,7 @@ func (a air) receive(w *waveform.Waveform, rng *rand.Rand) stream.Floats {
 
 // source cuts samples into pieces of an awkward length.
 func (a air) source(samples stream.Floats) stream.Source {
-	var pieces stream.Pieces
+	var pieces streamtest.Pieces
 	for from := 0; from < samples.Len(); {
 		p, to := stream.Piece{}, min(from+30011, samples.Len())
 		for _, drop := range a.drops {

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/hiltest/hiltest/internal/stream"
+	"github.com/hiltest/hiltest/internal/stream/streamtest"
 )
 
 // The tests' transmitter works in continuous time, from the subcarriers.
@@ -126,7 +127,7 @@ func addTone(x stream.Floats, amplitude, hz float64) {
 
 func findIn(t testing.TB, pieces ...stream.Piece) (packets []Packet) {
 	t.Helper()
-	src := stream.Pieces(pieces)
+	src := streamtest.Pieces(pieces)
 	w := stream.NewWindow(&src, len(pieces[0].Samples.(stream.Floats)))
 	if err := Find(w, func(p Packet) error { packets = append(packets, p); return nil }); err != nil {
 		t.Fatal(err)

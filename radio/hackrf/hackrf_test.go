@@ -253,6 +253,6 @@ func TestMissingLibrary(t *testing.T) {
 	_, listing := hackrf.List()
 	_, opening := hackrf.Open("")
 	for _, err := range []error{listing, opening} {
-		rt.WantError(t, err, nil, "apt install libhackrf0", "brew install hackrf", "hackrf.dll")
+		rt.WantError(t, err, radio.ErrNoLibrary, "apt install libhackrf0", "brew install hackrf", "hackrf.dll")
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/ebitengine/purego"
 
+	"github.com/hiltest/hiltest/radio"
 	"github.com/hiltest/hiltest/radio/internal/dynlib"
 )
 
@@ -89,7 +90,7 @@ const installHint = "install it with `sudo apt install libhackrf0` on Debian or 
 var load = sync.OnceValue(func() error {
 	l, err := dynlib.Open(dynlib.Names("hackrf", "0")...)
 	if err != nil {
-		return fmt.Errorf("libhackrf is not installed (%w); %s", err, installHint)
+		return fmt.Errorf("%w: libhackrf is not installed (%w); %s", radio.ErrNoLibrary, err, installHint)
 	}
 	dynlib.Bind(l, &lib.init, "hackrf_init")
 	dynlib.Bind(l, &lib.errorName, "hackrf_error_name")
@@ -120,7 +121,7 @@ var load = sync.OnceValue(func() error {
 	dynlib.BindOptional(l, &lib.setUnderrunLimit, "hackrf_set_tx_underrun_limit")
 	dynlib.BindOptional(l, &lib.setOverrunLimit, "hackrf_set_rx_overrun_limit")
 	if err := l.Err(); err != nil {
-		return fmt.Errorf("libhackrf is unusable (%w) and release 2018.01.1 or later is needed; %s", err, installHint)
+		return fmt.Errorf("%w: libhackrf 2018.01.1 or later is needed (%w); %s", radio.ErrNoLibrary, err, installHint)
 	}
 	lib.onRx, lib.onTx = purego.NewCallback(onReceived), purego.NewCallback(onTransmitted)
 	return nil

@@ -5,6 +5,7 @@ import (
 	"sync"
 	"unsafe"
 
+	"github.com/hiltest/hiltest/radio"
 	"github.com/hiltest/hiltest/radio/internal/dynlib"
 )
 
@@ -122,12 +123,12 @@ const installHint = "install it and your radio's module with `sudo apt install l
 var load = sync.OnceValue(func() error {
 	l, err := dynlib.Open(dynlib.Names("SoapySDR", "0.8", "0.8-2", "0.8-3")...)
 	if err != nil {
-		return fmt.Errorf("SoapySDR is not installed (%w); %s", err, installHint)
+		return fmt.Errorf("%w: SoapySDR is not installed (%w); %s", radio.ErrNoLibrary, err, installHint)
 	}
 	bindGeneral(l)
 	bindDevice(l)
 	if err := l.Err(); err != nil {
-		return fmt.Errorf("SoapySDR is unusable (%w) and version 0.8 is needed; %s", err, installHint)
+		return fmt.Errorf("%w: SoapySDR 0.8 is needed (%w); %s", radio.ErrNoLibrary, err, installHint)
 	}
 	redirectLog()
 	return nil

@@ -79,5 +79,5 @@ func TestMissingLibrary(t *testing.T) {
 		return
 	}
 	_, err := soapy.Open("driver=loopback")
-	rt.WantError(t, err, nil, "apt install libsoapysdr0.8", "brew install soapysdr", "SoapySDR.dll")
+	rt.WantError(t, err, radio.ErrNoLibrary, "apt install libsoapysdr0.8", "brew install soapysdr", "SoapySDR.dll")
 }
