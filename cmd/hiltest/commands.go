@@ -119,11 +119,13 @@ Repeat --rx or --tx to measure several radios against one. Examples:
 func measuring(do func(context.Context, *job.Request) (*job.Result, error)) cli.ActionFunc {
 	return func(c *cli.Context) error {
 		display := newDisplay(os.Stderr)
-		r, err := newRequest(c, display)
-		if err != nil {
-			return err
-		}
-		result, err := do(c.Context, r)
+		result, err := job.WithJUnit(c.String("junit"), c.Command.Name, func() (*job.Result, error) {
+			r, err := newRequest(c, display)
+			if err != nil {
+				return nil, err
+			}
+			return do(c.Context, r)
+		})
 		display.clear()
 		if result == nil {
 			return err

@@ -19,7 +19,7 @@ const defaultConfigPath = "./config.toml"
 func newRequest(c *cli.Context, display job.Display) (*job.Request, error) {
 	r := &job.Request{
 		Command: c.Command.Name, Version: c.App.Version, CommandLine: c.App.Metadata[commandLineKey].([]string),
-		Files: c.Args().Slice(), OutDir: c.String("out"), JUnitPath: c.String("junit"), WaveformPath: c.String("waveform"),
+		Files: c.Args().Slice(), OutDir: c.String("out"), WaveformPath: c.String("waveform"),
 		Reference: analysis.Training, Display: display,
 	}
 	if err := loadConfig(r, c.String("config")); err != nil {
@@ -85,7 +85,7 @@ func applyFlags(r *job.Request, c *cli.Context) error {
 		read(f, "tx-gain", parseNumber, func(db float64) { radio.TxGainDB = &db })
 	}
 	read(f, "rx-gain", parseNumber, func(db float64) { radio.RxGainDB = &db })
-	read(f, "tx-antennas", parseWhole[int], func(n int) { conf.Waveform.TxAntennas, conf.Simulate.TxAntennas = &n, n })
+	read(f, "tx-antennas", parseWhole[int], func(n int) { conf.Waveform.TxAntennas, conf.Simulate.TxAntennas, r.Said.TxAntennas = &n, n, true })
 	read(f, "channels", parseWhole[int], func(n int) { r.File.Channels, radio.RxChannels, conf.Simulate.RxAntennas = n, &n, n })
 	read(f, "algorithm", parseWord, func(a string) { conf.Estimator.Algorithm, r.Said.Algorithm = a, true })
 

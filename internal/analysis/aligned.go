@@ -37,7 +37,7 @@ func MeasureAligned(ctx context.Context, r *capture.Reader, in Input, o Options)
 		if blocks, m.Cut = cutter.cut(blockBatch); m.Cut == nil {
 			m.Cut = ctx.Err()
 		}
-		err := log.add(blocks, func(b block, line *summary.Block, _ estimator.Flags) {
+		log.add(blocks, func(b block, line *summary.Block, _ estimator.Flags) {
 			if line.Algorithm != string(log.algorithms[0]) || line.CRLB == nil {
 				return
 			}
@@ -50,9 +50,6 @@ func MeasureAligned(ctx context.Context, r *capture.Reader, in Input, o Options)
 				}
 			}
 		})
-		if err != nil {
-			return m.Outcome, err
-		}
 		m.Summary.Blocks += int64(len(blocks))
 		if o.OnProgress != nil && in.RateHz != 0 {
 			o.OnProgress(float64(cutter.next-in.FirstSample) / in.RateHz)

@@ -58,7 +58,9 @@ type Options struct {
 	// TxGainDB, if not nil, marks the lines of BlockLog.
 	TxGainDB *float64
 
-	BlockLog   io.Writer // gets blocks.jsonl
+	// BlockLog gets blocks.jsonl. Its errors are for it to keep: a full disk
+	// must not cost the result.
+	BlockLog   io.Writer
 	OnReading  func(summary.Reading)
 	OnProgress func(doneS float64)
 }
@@ -82,6 +84,8 @@ type measurement struct {
 	window *stream.Window
 	// rateHz is that of window, which the reference decides.
 	rateHz float64
+	// ambiguous is set if the carrier may be off by whole lines.
+	ambiguous bool
 }
 
 // Check returns the error that Measure would give before reading any sample.

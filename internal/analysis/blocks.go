@@ -48,6 +48,8 @@ type block struct {
 	sample  int64
 	samples [][]complex128
 	coarse  float64 // the ε that has been taken off
+	// tracked is the whole capture's ε at this block, or 0 where there is none.
+	tracked float64
 }
 
 // A blockLog estimates blocks on all cores and writes blocks.jsonl in order.
@@ -73,7 +75,7 @@ func (m *measurement) newBlockLog(c estimator.Config) (*blockLog, error) {
 }
 
 // add logs each block by each algorithm, and shows each line to each, if not nil.
-func (l *blockLog) add(blocks []block, each func(block, *summary.Block, estimator.Flags)) error {
+func (l *blockLog) add(blocks []block, each func(block, *summary.Block, estimator.Flags)) {
 	type entry struct {
 		line  *summary.Block
 		flags estimator.Flags
@@ -96,15 +98,12 @@ func (l *blockLog) add(blocks []block, each func(block, *summary.Block, estimato
 			if e.flags&outOfRange != 0 {
 				l.flagged++
 			}
-			if _, err := l.m.BlockLog.Write(append(e.text, '\n')); err != nil {
-				return err
-			}
+			_, _ = l.m.BlockLog.Write(append(e.text, '\n'))
 			if each != nil {
 				each(batch[i/len(l.algorithms)], e.line, e.flags)
 			}
 		}
 	}
-	return nil
 }
 
 // estimate returns nil for a block of zeros.

@@ -18,8 +18,9 @@ const (
 )
 
 // setGaps merges the gaps that the source reported with those found in the
-// signal, whose Sample is in the window's numbering.
-func (m *measurement) setGaps(found []summary.Gap) {
+// signal, whose Sample is in the window's numbering. It returns how many losses
+// are of unknown length.
+func (m *measurement) setGaps(found []summary.Gap) (untimed int) {
 	gaps, claimed := slices.Clone(found), make([]bool, len(found))
 	within := int64(foundWithinS * m.rateHz)
 	for _, reported := range m.window.Gaps(0, m.window.End()) {
@@ -53,27 +54,31 @@ func (m *measurement) setGaps(found []summary.Gap) {
 		g.Sample = int64(math.Round(m.recorded(float64(g.Sample))))
 		if g.Lost != nil {
 			lostSamples += *g.Lost
+		} else if g.Cause == summary.GapSamplesLost {
+			untimed++
 		}
 		counts[g.Cause]++
 	}
 	m.Summary.Gaps = gaps[:min(len(gaps), maxListedGaps)]
 	if n := counts[summary.GapSamplesLost]; n > 0 {
-		m.warn("samples_lost", fmt.Sprintf("Samples were lost, or the signal jumped, %s. The stretches between were measured apart, so the result "+
-			"holds but is less precise. Lower the sample rate, give each radio its own USB controller, or record to a faster disk.", times(n)))
+		m.warn("samples_lost", fmt.Sprintf("Samples were lost, or the signal jumped, %s. The stretches between were measured apart, and the uncertainties "+
+			"allow for that. Lower the sample rate, give each radio its own USB controller, or record to a faster disk. "+
+			"A step in gain or frequency, or a brief dropout, looks the same.", times(n)))
 	}
 	if n := counts[summary.GapSignalLost]; n > 0 {
 		m.warn("signal_lost", fmt.Sprintf("The signal vanished and came back %s. The stretches between were measured apart. "+
 			"Check the cables, and that the transmitter loops without a pause.", times(n)))
 	}
+	return untimed
 }
 
-// endS returns the length of the stream, with the lost samples that were counted.
+// endS returns the time of the last sample, with the lost ones that were counted.
 func (m *measurement) endS() float64 {
 	samples := m.window.End()
 	for _, gap := range m.window.Gaps(0, samples) {
 		samples += gap.Lost
 	}
-	return float64(samples) / m.rateHz
+	return float64(samples-1) / m.rateHz
 }
 
 func times(n int) string {

@@ -14,6 +14,8 @@ const (
 	// state. It is that of two HackRFs, whose step is 28.6 Hz.
 	assumedTuningStdHz = 12
 	disagreeSigmas     = 5
+	// wholeShare is how much of the capture the measured span must cover to stand for it.
+	wholeShare = 0.85
 
 	// Unless the user sets their interval, there are about this many readings, up to one a second.
 	readings         = 100
@@ -46,9 +48,19 @@ func roundUp(x float64) float64 {
 	return 10 * decade
 }
 
+// finish returns the whole-capture estimate, given the gaps found in the signal.
+func (m *measurement) finish(recorder *offset.Recorder, found []summary.Gap) (offset.Estimate, error) {
+	return recorder.Finish(m.endS(), m.setGaps(found))
+}
+
 // setOffsets fills in the whole-capture results.
 func (m *measurement) setOffsets(e offset.Estimate) {
 	s := &m.Summary
+	s.MeasuredFromS, s.MeasuredToS = &e.FromS, &e.ToS
+	if endS := m.endS(); e.ToS-e.FromS < wholeShare*endS {
+		m.warn("partial_signal", fmt.Sprintf("The signal was followed only from %.3g to %.3g s of the %.3g s, and the result is the mean over that part. "+
+			"If the transmitter should have been on throughout, check it, its cable and its gain.", e.FromS, e.ToS, endS))
+	}
 	s.SNRdB, s.SFOPPM, s.DriftPPMPerS, s.Allan = &e.SNRdB, &e.SFOPPM, e.ClockDriftPPMPerS, e.Allan
 	m.Plots.Series = e.Series
 	m.setCarrier(e.CFOHz)
@@ -96,6 +108,10 @@ func (m *measurement) oscillatorOffset() *summary.Measurement {
 		return &carrier
 	}
 	apart, std := math.Abs(carrier.Value-clock.Value), math.Hypot(carrier.Std, clock.Std)
+	if apart > disagreeSigmas*std && m.ambiguous {
+		s.CFOPPM.Std, s.CFOHz.Std = apart, apart*1e-6*m.CarrierHz()
+		return clock
+	}
 	if apart > disagreeSigmas*std {
 		m.warn("clocks_disagree", fmt.Sprintf("The carrier and the sample clock differ by %.3g ppm, where errors and tuning steps explain %.2g. "+
 			"A radio may have separate oscillators, a coarse synthesizer or a ppm correction on only one of them, or the frequency or rate given "+

@@ -15,16 +15,15 @@ func (m *measurement) measureLTE() error {
 	if err != nil {
 		return err
 	}
-	estimate, err := recorder.Finish(m.endS())
+	estimate, err := m.finish(recorder, cell.Gaps)
 	if err != nil {
 		return err
 	}
 	estimate.CFOHz.Std = math.Hypot(estimate.CFOHz.Std, cell.ExtraCFOStdHz)
 	estimate.SFOPPM.Std = math.Hypot(estimate.SFOPPM.Std, cell.ExtraSFOStdPPM)
 	s := &m.Summary
-	s.Blocks, s.CellID, s.Duplex, s.Warnings = cell.Blocks, &cell.CellID, cell.Duplex, cell.Warnings
+	s.Blocks, s.CellID, s.Duplex, s.Warnings = cell.Blocks, &cell.CellID, cell.Duplex, append(s.Warnings, cell.Warnings...)
 	m.setOffsets(estimate)
-	m.setGaps(cell.Gaps)
 	m.warnOfInversion(cell.Inverted)
 	return nil
 }
@@ -38,24 +37,19 @@ func (m *measurement) measureWiFi() error {
 	}
 	var tally wifi.Tally
 	var waiting []block
-	var logErr error
-	// Find's own error is that of the stream or of the log, and both are kept.
+	// Find's error is that of the stream, which the window keeps.
 	_ = wifi.Find(m.window, func(p wifi.Packet) error {
 		tally.Add(p)
 		for _, b := range p.Blocks {
-			waiting = append(waiting, block{b.Sample, b.Samples, p.CoarseHz / m.rateHz * float64(len(b.Samples[0]))})
+			waiting = append(waiting, block{sample: b.Sample, samples: b.Samples, coarse: p.CoarseHz / m.rateHz * float64(len(b.Samples[0]))})
 		}
 		if len(waiting) >= blockBatch {
-			logErr, waiting = log.add(waiting, nil), nil
+			log.add(waiting, nil)
+			waiting = nil
 		}
-		return logErr
+		return nil
 	})
-	if logErr == nil {
-		logErr = log.add(waiting, nil)
-	}
-	if logErr != nil {
-		return logErr
-	}
+	log.add(waiting, nil)
 	if tally.Packets() == 0 {
 		return fmt.Errorf("%w: no Wi-Fi packet with an OFDM preamble; check that the recording is centred on a 20 MHz channel "+
 			"with 802.11a, g, n or ac traffic, and the format, the rate and the gain", offset.ErrNoSignal)

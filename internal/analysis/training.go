@@ -36,13 +36,13 @@ func (m *measurement) measureTraining() error {
 
 	recorder := m.newRecorder()
 	result, err := track.Track(m.window, track.Config{
-		Waveform: m.Waveform, SampleRateHz: m.rateHz, GiveUpS: m.GiveUpS,
+		Waveform: m.Waveform, SampleRateHz: m.rateHz, CarrierHz: m.CarrierHz(), GiveUpS: m.GiveUpS,
 		MaxOffsetHz: m.Config.Estimator.MaxOffsetPPM * 1e-6 * cmp.Or(m.CarrierHz(), highestCarrierHz),
 		Blocks:      min(m.Config.Estimator.SingleBlocks, maxKeptSamples/n/m.Channels), BlockDelay: delay,
 	}, recorder.Add)
 	var estimate offset.Estimate
 	if err == nil {
-		estimate, err = recorder.Finish(m.endS())
+		estimate, err = m.finish(recorder, result.Gaps)
 	}
 	if errors.Is(err, offset.ErrNoSignal) && m.rateHz != m.RateHz {
 		return fmt.Errorf("%w. The waveform was taken to be sent at %.6g MS/s; if it was not, pass --tx-rate", err, m.rateHz/1e6)
@@ -51,8 +51,8 @@ func (m *measurement) measureTraining() error {
 		return err
 	}
 	m.Summary.Blocks = result.Periods
+	m.ambiguous = result.Ambiguous
 	m.setOffsets(estimate)
-	m.setGaps(result.Gaps)
 	m.Plots.Channels = channelResponses(result.Response, m.Waveform, m.rateHz)
 	m.warnOfReceiver(result)
 	m.warnOfWeakSignal()
@@ -64,7 +64,8 @@ func (m *measurement) measureTraining() error {
 	return m.scoreBlocks(c, result.Blocks, estimate)
 }
 
-// scoreBlocks estimates each block alone and takes the whole capture as the truth.
+// scoreBlocks estimates each block alone and takes the whole capture as the truth:
+// for the carrier, which may drift by more than a block's error, its value there.
 func (m *measurement) scoreBlocks(c estimator.Config, kept []track.Block, whole offset.Estimate) error {
 	if len(kept) == 0 {
 		return nil
@@ -73,7 +74,8 @@ func (m *measurement) scoreBlocks(c estimator.Config, kept []track.Block, whole 
 	step := min(coarseStep, max((c.CFO.Max-c.CFO.Min)/4, 1e-9))
 	blocks := make([]block, len(kept))
 	for i, k := range kept {
-		b := block{sample: k.Sample, coarse: math.Round(k.CarrierHz/spacingHz/step)*step - (c.CFO.Min+c.CFO.Max)/2}
+		b := block{sample: k.Sample, tracked: k.CarrierHz / spacingHz}
+		b.coarse = math.Round(b.tracked/step)*step - (c.CFO.Min+c.CFO.Max)/2
 		for _, x := range k.Samples {
 			row := make([]complex128, len(x))
 			for n, y := range x {
@@ -91,9 +93,9 @@ func (m *measurement) scoreBlocks(c estimator.Config, kept []track.Block, whole 
 	eta := whole.SFOPPM.Value * 1e-6
 	score := m.newScore()
 	var thetas []int
-	err = log.add(blocks, func(b block, line *summary.Block, flags estimator.Flags) {
+	log.add(blocks, func(b block, line *summary.Block, flags estimator.Flags) {
 		// The model's carrier turns at ε(1+η), but what was taken off did not.
-		score.add(line, flags, b.coarse+(whole.CFOHz.Value/spacingHz-b.coarse)/(1+eta), eta)
+		score.add(line, flags, b.coarse+(b.tracked-b.coarse)/(1+eta), eta)
 		thetas = append(thetas, line.Theta)
 	})
 	if len(thetas) > 0 {
@@ -102,5 +104,5 @@ func (m *measurement) scoreBlocks(c estimator.Config, kept []track.Block, whole 
 	}
 	score.finish()
 	m.warnOfFlags(log, 0.5)
-	return err
+	return nil
 }

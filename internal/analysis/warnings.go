@@ -3,6 +3,8 @@ package analysis
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -32,7 +34,7 @@ func (m *measurement) warnOfLevels(levels *monitor) (advice string) {
 			"Lower --rx-gain, or else --tx-gain, by about %.0f dB.", 100*share, max(3, decibels(headroomSigmas/sigmas)))
 		m.warn("clipping", advice)
 	case levels.weight > 0 && level == 0:
-		advice = "Every sample is the same."
+		advice = "Every sample is the same: if the receiver works, raise --rx-gain by about 40 dB."
 	case levels.weight > 0 && level < faintSteps*step:
 		advice = fmt.Sprintf("The samples span only %.1f steps of the converter (rms). Raise --rx-gain by about %.0f dB.", level/step, decibels(goodLevel/level))
 		m.warn("low_level", advice)
@@ -58,13 +60,23 @@ func (m *measurement) warnOfReceiver(r track.Result) {
 	m.warnOfInversion(r.Inverted)
 	if r.Ambiguous {
 		m.warn("ambiguous_carrier", "These pilots fit almost as well at another carrier offset, so the carrier may be wrong by whole lines "+
-			"of the spectrum. Trust it only if the sample clock agrees, or use random pilots such as the built-in ones.")
+			"of the spectrum. Where the sample clock disagrees, the receiver's error is taken from that. Use random pilots such as the built-in ones.")
 	}
-	if r.ToneHz != nil {
+	if len(r.Unused) > 0 {
+		var names []string
+		for _, v := range slices.Sorted(slices.Values(r.Unused)) {
+			names = append(names, fmt.Sprintf("RX %d", v+1))
+		}
+		m.warn("channel_unused", fmt.Sprintf("Left out of the measurement: %s, for holding no signal, or one whose phase moves against the other channels'. "+
+			"Check the cables. Files that were not recorded together, on one clock, must be replayed one by one.", strings.Join(names, ", ")))
+	}
+	// A shift moves the receiver's own DC to where it passes for a tone.
+	lineHz := m.rateHz / float64(m.Waveform.Subcarriers())
+	if r.ToneHz != nil && (m.shiftHz() == 0 || math.Abs(*r.ToneHz+m.shiftHz()) > lineHz) {
 		m.warn("interference", fmt.Sprintf("A tone about %.0f kHz from the carrier stands above the noise. The whole-capture result leaves it out, "+
 			"but single blocks suffer. Try another frequency, or shield the link.", *r.ToneHz/1e3))
 	}
-	if r.DC > grossDC {
+	if r.DC > grossDC && converterStep(m.Format) > 0 {
 		m.warn("dc_offset", fmt.Sprintf("The receiver's DC offset is %.0f %% of full scale. It was taken out, but costs headroom. "+
 			"Lower the baseband gain, or switch on the radio's DC correction.", 100*r.DC))
 	}

@@ -140,12 +140,11 @@ func TestTuningStepsCancelOnlyBetweenLikeRadios(t *testing.T) {
 }
 
 func TestCheckDisk(t *testing.T) {
-	b := newRig().mustOpen(t, pairConfig())
 	dir := filepath.Join(t.TempDir(), "runs", "new")
-	if err := b.CheckDisk(dir, 0.001); err != nil {
+	if err := CheckDisk(dir, 0.001, 8e6); err != nil {
 		t.Error(err)
 	}
-	wantKind(t, b.CheckDisk(dir, 1e9), ErrFailed, "needs 8000000.0 GB")
+	wantKind(t, CheckDisk(dir, 1e9, 8e6), ErrFailed, "needs 8000000.0 GB")
 }
 
 func TestSurveyTellsAMissingLibraryFromAMissingPermission(t *testing.T) {

@@ -11,18 +11,17 @@ const reserveBytes = 16e6
 
 // CheckDisk returns ErrFailed unless a recording of durationS seconds fits in
 // dir, which need not exist yet. A disk that does not tell its free space passes.
-func (b *Bench) CheckDisk(dir string, durationS float64) error {
+func CheckDisk(dir string, durationS, bytesPerS float64) error {
 	existing := dir
 	for _, err := os.Stat(existing); err != nil && existing != filepath.Dir(existing); _, err = os.Stat(existing) {
 		existing = filepath.Dir(existing)
 	}
 	free, known := freeBytes(existing)
-	bytesPerS := b.RX.SampleRateHz * float64(b.Channels*b.Format().SampleBytes())
 	need := durationS*bytesPerS + reserveBytes
 	if !known || need <= free {
 		return nil
 	}
-	return failure("recording %g s needs %s, and the disk of %s has %s free, enough for %.3g s; shorten --duration, lower --rate, or choose another disk with --out",
+	return failure("%g s of samples needs %s, and the disk of %s has %s free, enough for %.3g s; shorten --duration, lower --rate, or choose another disk with --out",
 		durationS, size(need), dir, size(free), max(free-reserveBytes, 0)/bytesPerS)
 }
 

@@ -45,18 +45,29 @@ func characterizeLive(ctx context.Context, r *Request, f *folder) (*analysis.Out
 	return o, err
 }
 
+// A seriesLog is series.csv. Its file keeps any error for when the folder is
+// closed: a full disk is no reason to end a measurement that needs none.
+type seriesLog struct {
+	file      *lazyFile
+	carrierHz float64
+	writer    *report.SeriesWriter
+}
+
+// write adds readings, after the header if that is still to be written.
+func (l *seriesLog) write(readings ...summary.Reading) {
+	if l.writer == nil {
+		l.writer, _ = report.NewSeriesWriter(l.file, l.carrierHz)
+	}
+	for i := 0; i < len(readings) && l.writer != nil; i++ {
+		_ = l.writer.Write(readings[i])
+	}
+}
+
 // seriesLogger writes each reading to series.csv at once, and shows it if live.
 func (r *Request) seriesLogger(f *folder, in analysis.Input, live bool) func(summary.Reading) {
-	var series *report.SeriesWriter
+	f.series = &seriesLog{file: f.create(seriesFile), carrierHz: in.CarrierHz()}
 	return func(reading summary.Reading) {
-		// The file keeps any error, for when the folder is closed: a full disk
-		// is no reason to end a measurement that needs none.
-		if series == nil {
-			series, _ = report.NewSeriesWriter(f.create(seriesFile), in.CarrierHz())
-		}
-		if series != nil {
-			_ = series.Write(reading)
-		}
+		f.series.write(reading)
 		if live {
 			r.Display.Reading(report.Status(reading, in.CarrierHz()))
 		}

@@ -43,10 +43,12 @@ func diskFailed(err error) error {
 // A folder holds one run's files. Each is created when it is first written, and
 // never over another, so a run that fails early leaves nothing in the way of the next.
 type folder struct {
-	dir     string
-	created []string // folders, innermost first
-	blocks  *bufio.Writer
-	open    []*lazyFile
+	dir        string
+	created    []string // folders, innermost first
+	blocks     *bufio.Writer
+	blocksFile *lazyFile
+	series     *seriesLog
+	open       []*lazyFile
 }
 
 // openFolder makes dir, or a new folder under runs/ if that is "".
@@ -121,7 +123,8 @@ func (f *folder) create(name string) *lazyFile {
 
 func (f *folder) blockLog() io.Writer {
 	if f.blocks == nil {
-		f.blocks = bufio.NewWriterSize(f.create(blocksFile), 1<<16)
+		f.blocksFile = f.create(blocksFile)
+		f.blocks = bufio.NewWriterSize(f.blocksFile, 1<<16)
 	}
 	return f.blocks
 }
@@ -129,19 +132,19 @@ func (f *folder) blockLog() io.Writer {
 // writeResults leaves failures of the disk for close to report, once.
 func (f *folder) writeResults(o *analysis.Outcome) error {
 	s := &o.Summary
-	if f.blocks != nil && f.blocks.Buffered() == 0 {
-		// A measurement has a block log even if it is empty.
-		for _, file := range f.open {
-			_, _ = file.Write(nil)
-		}
+	// A measurement has its logs even if they are empty.
+	if f.blocksFile != nil {
+		_, _ = f.blocksFile.Write(nil)
+	}
+	if f.series != nil {
+		f.series.write()
 	}
 	err := WriteJSON(f.create(summaryFile), s)
 	if err == nil && s.Curves != nil {
 		err = report.CurvesCSV(f.create(curvesFile), s.Curves)
 	}
 	if err == nil {
-		page := bufio.NewWriterSize(f.create(ReportFile), 1<<18)
-		err = errors.Join(report.HTML(page, s, &o.Plots), page.Flush())
+		err = report.HTML(f.create(ReportFile), s, &o.Plots)
 	}
 	if errors.Is(err, bench.ErrFailed) {
 		return nil

@@ -1,15 +1,18 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/hiltest/hiltest/capture"
+	"github.com/hiltest/hiltest/internal/bench"
 	"github.com/hiltest/hiltest/internal/stream"
 )
 
@@ -34,6 +37,13 @@ func Generate(ctx context.Context, r *Request, path string) (string, error) {
 	}
 	if freq := r.Config.Radio.CenterFreqHz; freq != nil {
 		m.CenterFreqHz = float64(*freq)
+	}
+	// A raw file's extension names its format.
+	format, _ := capture.ParseFormat(strings.TrimPrefix(filepath.Ext(path), "."))
+	if r.File.DurationS > 0 {
+		if err := bench.CheckDisk(filepath.Dir(path), r.File.DurationS, rateHz*float64(w.Antennas()*cmp.Or(format, m.Format, capture.CF32).SampleBytes())); err != nil {
+			return "", err
+		}
 	}
 	out, err := capture.Create(path, m)
 	if errors.Is(err, fs.ErrExist) {

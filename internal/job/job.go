@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/internal/analysis"
@@ -38,13 +39,13 @@ type Request struct {
 	// SentRateHz and SentHz are those of a transmitter that hiltest does not drive, or 0.
 	SentRateHz, SentHz float64
 
-	OutDir, JUnitPath string
-	Display           Display
+	OutDir  string
+	Display Display
 }
 
 // Said tells which settings the user chose, rather than left at their defaults.
 type Said struct {
-	Rate, Duration, SingleBlocks bool
+	Rate, Duration, SingleBlocks, TxAntennas bool
 	// Estimator is set by the config file, and Algorithm by the flag.
 	Estimator, Algorithm bool
 }
@@ -69,22 +70,7 @@ type task func(ctx context.Context, r *Request, f *folder) (*analysis.Outcome, e
 
 // perform does t and writes its results. It returns both a Result and an error
 // for a run that was cut short.
-func (r *Request) perform(ctx context.Context, t task) (*Result, error) {
-	if err := checkJUnit(r.JUnitPath); err != nil {
-		return nil, err
-	}
-	result, err := r.performIn(ctx, t)
-	if r.JUnitPath != "" {
-		s := &summary.Summary{Command: r.Command}
-		if result != nil {
-			s = result.Summary
-		}
-		err = errors.Join(err, writeJUnit(r.JUnitPath, s, err))
-	}
-	return result, err
-}
-
-func (r *Request) performIn(ctx context.Context, t task) (_ *Result, err error) {
+func (r *Request) perform(ctx context.Context, t task) (_ *Result, err error) {
 	f, err := openFolder(r.OutDir, r.Command)
 	if err != nil {
 		return nil, err
@@ -95,10 +81,11 @@ func (r *Request) performIn(ctx context.Context, t task) (_ *Result, err error) 
 		return nil, err
 	}
 	s := &o.Summary
-	if err != nil {
+	// Of several radios, each row has its own failure.
+	if interrupted := errors.Is(err, context.Canceled); interrupted || err != nil && s.Radios == nil {
 		cause := "it was interrupted"
-		if !errors.Is(err, context.Canceled) {
-			cause = err.Error()
+		if !interrupted {
+			cause, _, _ = strings.Cut(err.Error(), "\n")
 		}
 		s.Warnings = append(s.Warnings, summary.Warning{Code: "incomplete", Message: fmt.Sprintf("This is the result so far. The run ended early: %s.", cause)})
 	}

@@ -13,13 +13,26 @@ import (
 	"github.com/hiltest/hiltest/internal/summary"
 )
 
-// checkJUnit makes way for a JUnit file. A CI job uses one name for every run,
+// WithJUnit calls do and, if path is not "", writes its verdicts or its failure there.
+func WithJUnit(path, command string, do func() (*Result, error)) (*Result, error) {
+	if path == "" {
+		return do()
+	}
+	if err := makeWay(path); err != nil {
+		return nil, err
+	}
+	result, err := do()
+	s := &summary.Summary{Command: command}
+	if result != nil {
+		s = result.Summary
+	}
+	return result, errors.Join(err, writeJUnit(path, s, err))
+}
+
+// makeWay makes way for a JUnit file. A CI job uses one name for every run,
 // and a stale pass must not stand there, so an earlier report of hiltest's moves
 // to NAME.1, NAME.2 and so on. Any other file is refused.
-func checkJUnit(path string) error {
-	if path == "" {
-		return nil
-	}
+func makeWay(path string) error {
 	file, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {

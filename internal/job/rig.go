@@ -55,6 +55,9 @@ func (r *Request) openRig(duration config.Seconds) (_ *rig, err error) {
 	if g.playsFile = strings.HasPrefix(strings.ToLower(r.Config.Radio.RX), "file:"); g.playsFile && !r.Said.Duration {
 		g.durationS, g.in.DurationS = math.Inf(1), 0
 	}
+	if !g.playsFile && (file.Format != "" || file.StartS != 0 || file.SkipBytes != 0) {
+		return nil, errors.New("--format, --start and --skip-bytes describe a recording; leave them out, or pass one")
+	}
 	if b.TX != nil {
 		if r.WaveformPath != "" || r.SentHz != 0 || r.SentRateHz != 0 {
 			return nil, errors.New("--waveform, --tx-freq and --tx-rate describe a transmitter that hiltest does not drive; " +
@@ -119,7 +122,7 @@ func (r *Request) stream(ctx context.Context, g *rig, f *folder, keep bool, cons
 	var w *capture.Writer
 	if keep {
 		if !math.IsInf(g.durationS, 1) {
-			if err := g.CheckDisk(f.dir, g.durationS); err != nil {
+			if err := bench.CheckDisk(f.dir, g.durationS, g.in.RateHz*float64(g.in.Channels*g.in.Format.SampleBytes())); err != nil {
 				return nil, err
 			}
 		}

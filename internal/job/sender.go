@@ -1,6 +1,8 @@
 package job
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 
@@ -42,6 +44,9 @@ func (r *Request) describeSender(in *analysis.Input, own *waveform.Waveform, own
 			}
 			ownFrom = "the settings"
 		}
+		if asked := r.Config.Waveform.TxAntennas; r.Said.TxAntennas && *asked != in.Waveform.Antennas() {
+			return nil, fmt.Errorf("--tx-antennas %d contradicts the waveform in %s, which has %d; leave the flag out", *asked, cmp.Or(ownFrom, "the recording"), in.Waveform.Antennas())
+		}
 		inputs = append(inputs, summary.Input{Name: "waveform", Value: describeWaveform(in.Waveform), From: ownFrom})
 	}
 	if r.SentRateHz != 0 {
@@ -49,7 +54,7 @@ func (r *Request) describeSender(in *analysis.Input, own *waveform.Waveform, own
 	}
 	if r.SentHz != 0 {
 		if in.TunedHz == 0 {
-			return nil, fmt.Errorf("--tx-freq needs the receiver's tuning too; pass --freq")
+			return nil, errors.New("--tx-freq needs the receiver's tuning too; pass --freq")
 		}
 		in.SentHz, freqFrom = r.SentHz, "--tx-freq"
 	}

@@ -2,6 +2,7 @@ package job
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -71,7 +72,7 @@ func (r *Request) recall(stored json.RawMessage, in *analysis.Input) error {
 		return damaged(err)
 	}
 	if s.SentRateHz < 0 || s.SentHz < 0 || s.TuningStdHz < 0 {
-		return damaged(fmt.Errorf("a rate or frequency is negative"))
+		return damaged(errors.New("a rate or frequency is negative"))
 	}
 	in.TuningStdHz = s.TuningStdHz
 	// The transmitter's values stand only beside the receiver's that they were recorded with.

@@ -37,7 +37,7 @@ func characterizeSeveral(ctx context.Context, r *Request, f *folder) (*analysis.
 		} else {
 			one.Config.Radio.TX = radio
 		}
-		result, err := one.performIn(ctx, characterizeLive)
+		result, err := one.perform(ctx, characterizeLive)
 		row := summary.RadioRow{Radio: radio}
 		if err != nil {
 			row.Error = err.Error()

@@ -28,7 +28,7 @@ func measure(source stream.Source, channels int, c Config) (m measured, err erro
 		m.observations = append(m.observations, o)
 	})
 	if err == nil {
-		m.Estimate, err = recorder.Finish(float64(window.End()) / SampleRateHz)
+		m.Estimate, err = recorder.Finish(float64(window.End())/SampleRateHz, 0)
 		m.CFOHz.Std, m.SFOPPM.Std = math.Hypot(m.CFOHz.Std, m.ExtraCFOStdHz), math.Hypot(m.SFOPPM.Std, m.ExtraSFOStdPPM)
 	}
 	return m, err

@@ -99,7 +99,31 @@ func (c *curve) fit(middle float64) (trend, bool) {
 	if m.withDrift {
 		t.drift = new(average(m.drift, func(s solution) (float64, float64) { return s.drift, s.driftVar }))
 	}
+	c.allowForLostTime(&t)
 	return t, true
+}
+
+// allowForLostTime guards t against gaps that took more time than is known.
+// Those make the slopes of the runs differ by more than the drift within them explains.
+func (c *curve) allowForLostTime(t *trend) {
+	if len(c.runs) < 2 || t.drift == nil {
+		return
+	}
+	var sum, weight float64
+	for i, r := range c.runs {
+		if len(r.points) <= 2*minDriftSteps {
+			continue
+		}
+		if own, _ := (&curve{runs: c.runs[i : i+1]}).fit((r.first + r.last) / 2); own.drift.Std > 0 {
+			w := 1 / (own.drift.Std * own.drift.Std)
+			sum, weight = sum+w*own.drift.Value, weight+w
+		}
+	}
+	within, std := sum/weight, 1/math.Sqrt(weight)
+	if apart := math.Abs(t.drift.Value - within); apart > 3*math.Hypot(std, t.drift.Std) {
+		t.drift.Value, t.drift.Std = within, max(std, t.drift.Std)
+		t.slope.Std = math.Hypot(t.slope.Std, apart*c.length()/2)
+	}
 }
 
 func (m *model) freedom() int {

@@ -42,7 +42,7 @@ func (o oscillator) record(rng *rand.Rand, options Options) (*Recorder, Estimate
 			SignalPower: 1, NoisePower: 0.01,
 		})
 	}
-	e, err := r.Finish(float64(o.steps) * stepS)
+	e, err := r.Finish(float64(o.steps)*stepS, 0)
 	return r, e, err
 }
 
@@ -173,10 +173,28 @@ func TestSummedFrequenciesGiveTheirMean(t *testing.T) {
 		}
 		r.Add(Observation{TimeS: float64(i) * stepS, StepS: stepS, Phase: phase, PhaseStepVar: math.Pow(stdHz*stepS, 2), LeadVar: 1})
 	}
-	e, _ := r.Finish((n - 1) * stepS)
+	e, _ := r.Finish((n-1)*stepS, 0)
 	mean, std := phase/((n-1)*stepS), stdHz/math.Sqrt(n-1)
 	if math.Abs(e.CFOHz.Value-mean) > 1e-6 || math.Abs(e.CFOHz.Std/std-1) > 0.2 {
 		t.Errorf("%g ± %g Hz, want %g ± %g", e.CFOHz.Value, e.CFOHz.Std, mean, std)
+	}
+}
+
+func TestDriftHoldsAcrossALossOfUnknownLength(t *testing.T) {
+	const hzPerS, lostS = 100, 0.7
+	rng := rand.New(rand.NewPCG(11, 12))
+	r := NewRecorder(Options{})
+	for i := range 2000 {
+		seen := (float64(i) + 0.5) * stepS
+		at := seen
+		if i >= 500 {
+			at += lostS
+		}
+		r.Add(Observation{TimeS: seen, StepS: stepS, Break: i == 500, Phase: hzPerS*at*at/2 + 1e-3*rng.NormFloat64(), PhaseVar: 1e-6, LeadVar: 1})
+	}
+	e, _ := r.Finish(2, 1)
+	if drift := e.CarrierDriftHzPerS; math.Abs(drift.Value-hzPerS) > min(3*drift.Std, 0.1) || math.Abs(e.CFOHz.Value-hzPerS*(2+lostS)/2) > 3*e.CFOHz.Std {
+		t.Errorf("%g ± %g Hz, drifting %g ± %g Hz/s", e.CFOHz.Value, e.CFOHz.Std, drift.Value, drift.Std)
 	}
 }
 

@@ -15,6 +15,8 @@ const (
 	minAllanSteps = 8
 	// A signal observed within edgeSteps of an end of the capture reaches that end.
 	edgeSteps = 4
+	// usualLossS is about one USB transfer. A much longer loss shows in the fit.
+	usualLossS = 0.01
 )
 
 // Options chooses what a Recorder gives besides the mean offsets.
@@ -33,6 +35,8 @@ type Estimate struct {
 	// The drifts are nil where the capture is too short to show them.
 	CarrierDriftHzPerS, ClockDriftPPMPerS *summary.Measurement
 	SNRdB                                 float64
+	// FromS and ToS are the ends of the span that the means are over.
+	FromS, ToS float64
 	// Series is the readings, averaged down where there are thousands.
 	Series []summary.Reading
 	Allan  []summary.AllanPoint
@@ -85,10 +89,10 @@ func (r *Recorder) addToAllan(o Observation) {
 	r.allan.Add(timeError(o))
 }
 
-// Finish returns the means over a capture that ended at endS, or over the part
-// from the signal's start to its end. With too few observations, the error
-// wraps ErrNoSignal.
-func (r *Recorder) Finish(endS float64) (Estimate, error) {
+// Finish returns the means over a capture whose last sample is at endS, or over the part
+// from the signal's start to its end. untimed counts the losses of unknown
+// length. With too few observations, the error wraps ErrNoSignal.
+func (r *Recorder) Finish(endS float64, untimed int) (Estimate, error) {
 	errShort := fmt.Errorf("%w for long enough to measure: record for longer, or with fewer gaps", ErrNoSignal)
 	if r.whole.count == 0 {
 		return Estimate{}, errShort
@@ -97,11 +101,12 @@ func (r *Recorder) Finish(endS float64) (Estimate, error) {
 	// Under a drift, the mean depends on just where the span begins and ends.
 	// Those of the capture are known; those of a signal only to within a step.
 	first, last := r.whole.carrier.ends()
-	var vagueS float64
+	lostS := usualLossS * math.Sqrt(float64(untimed))
+	vagueS := lostS / 2
 	if margin := edgeSteps * r.last.StepS; first < margin && endS-last < margin {
 		first, last = 0, endS
 	} else {
-		vagueS = r.last.StepS / 2
+		vagueS += r.last.StepS / 2
 	}
 	e, ok := r.whole.estimate((first + last) / 2)
 	if !ok {
@@ -110,7 +115,11 @@ func (r *Recorder) Finish(endS float64) (Estimate, error) {
 	if e.CarrierDriftHzPerS != nil && e.ClockDriftPPMPerS != nil {
 		e.CFOHz.Std = math.Hypot(e.CFOHz.Std, e.CarrierDriftHzPerS.Value*vagueS)
 		e.SFOPPM.Std = math.Hypot(e.SFOPPM.Std, e.ClockDriftPPMPerS.Value*vagueS)
+		for _, drift := range []*summary.Measurement{e.CarrierDriftHzPerS, e.ClockDriftPPMPerS} {
+			drift.Std = math.Hypot(drift.Std, drift.Value*lostS/(last-first))
+		}
 	}
+	e.FromS, e.ToS = first, last
 	e.Series = r.series.kept
 	if r.allan != nil {
 		e.Allan = r.allan.Points()

@@ -23,8 +23,11 @@ type Summary struct {
 	SampleRateHz *float64 `json:"sample_rate_hz"`
 	CenterFreqHz *float64 `json:"center_freq_hz"`
 	DurationS    *float64 `json:"duration_s"`
-	Blocks       int64    `json:"blocks"`
-	SNRdB        *float64 `json:"snr_db"`
+	// MeasuredFromS and MeasuredToS are the span that the means are over.
+	MeasuredFromS *float64 `json:"measured_from_s,omitempty"`
+	MeasuredToS   *float64 `json:"measured_to_s,omitempty"`
+	Blocks        int64    `json:"blocks"`
+	SNRdB         *float64 `json:"snr_db"`
 
 	CFOHz        *Measurement `json:"cfo_hz"`
 	CFOPPM       *Measurement `json:"cfo_ppm"`

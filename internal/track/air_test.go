@@ -183,11 +183,11 @@ func (a air) source(samples stream.Floats) stream.Source {
 func (a air) track(w *waveform.Waveform, samples stream.Floats) (Result, offset.Estimate, error) {
 	recorder := offset.NewRecorder(offset.Options{})
 	r, err := Track(stream.NewWindow(a.source(samples), len(samples)),
-		Config{Waveform: w, SampleRateHz: a.rate, MaxOffsetHz: 100e-6 * a.freq, Blocks: 16, BlockDelay: a.prefix / 2}, recorder.Add)
+		Config{Waveform: w, SampleRateHz: a.rate, CarrierHz: a.freq, MaxOffsetHz: 100e-6 * a.freq, Blocks: 16, BlockDelay: a.prefix / 2}, recorder.Add)
 	if err != nil {
 		return r, offset.Estimate{}, err
 	}
-	e, err := recorder.Finish(float64(a.samples) / a.rate)
+	e, err := recorder.Finish(float64(a.samples-1)/a.rate, 0)
 	return r, e, err
 }
 

@@ -2,6 +2,7 @@ package track
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hiltest/hiltest/internal/stream"
 )
@@ -37,10 +38,13 @@ func (s *sampler) offer(t *tracker, l *lock, fold slot) {
 		if start < fold.start || start+int64(n) > t.window.End() {
 			continue
 		}
-		b := Block{start, stream.NewFloats(t.window.Channels(), n), l.freq * t.SampleRateHz}
-		t.window.Read(b.Samples, start)
-		for v, x := range b.Samples {
-			l.front.correct(v, x)
+		b, all := Block{Sample: start, CarrierHz: l.freq * t.SampleRateHz}, stream.NewFloats(t.window.Channels(), n)
+		t.window.Read(all, start)
+		for v, x := range all {
+			if !slices.Contains(l.front.unused, v) {
+				l.front.correct(v, x)
+				b.Samples = append(b.Samples, x)
+			}
 		}
 		s.kept = append(s.kept, b)
 	}

@@ -3,6 +3,7 @@ package track
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -20,7 +21,9 @@ func (t *tracker) describe(l *lock, first int64) {
 	r.Inverted, r.Ambiguous = l.front.inverted, l.ambiguous
 	r.DC, r.Image, r.ToneHz = 0, 0, nil
 	for v, dc := range l.front.dc {
-		r.DC, r.Image = max(r.DC, cmplx.Abs(dc)), max(r.Image, cmplx.Abs(l.front.image[v]))
+		if !slices.Contains(l.front.unused, v) {
+			r.DC, r.Image = max(r.DC, cmplx.Abs(dc)), max(r.Image, cmplx.Abs(l.front.image[v]))
+		}
 	}
 	if line, ok := t.tone(l, first); ok {
 		r.ToneHz = new(wrap(t.lineFreq(line)+l.freq) * t.SampleRateHz)

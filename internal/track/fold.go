@@ -92,7 +92,8 @@ type folder struct {
 	fft             *fft.Plan
 	room, view      stream.Floats
 	sums            stream.Floats
-	lines           [][]complex128
+	lines, products [][]complex128 // [rx][line]
+	parts           []complex128   // [rx]
 	product, delays []complex128
 }
 
@@ -104,7 +105,8 @@ func newFolders(w *stream.Window, period, count int) []*folder {
 			window: w, period: period, fft: plan,
 			room: stream.NewFloats(w.Channels(), max(1, cacheSamples/w.Channels()/period)*period),
 			view: make(stream.Floats, w.Channels()), sums: stream.NewFloats(w.Channels(), period),
-			lines: newLines(w.Channels(), period), product: make([]complex128, period), delays: make([]complex128, period),
+			lines: newLines(w.Channels(), period), products: newLines(w.Channels(), period), parts: make([]complex128, w.Channels()),
+			product: make([]complex128, period), delays: make([]complex128, period),
 		}
 	}
 	return folders

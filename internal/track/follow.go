@@ -27,6 +27,8 @@ const (
 	minGateSamples, maxGateSamples = 0.01, 0.4
 	// A burst of interference may hide maxMisses folds, or disturb maxBurst.
 	maxMisses, maxBurst = 8, 4
+	// minBurst is the power, against the signal's, from which it counts as one.
+	minBurst = 1e-3
 	// These are the weights of each fold in the course's rates and in the gate's scale.
 	rateGain, scatterGain = 1.0 / 8, 1.0 / 64
 )
@@ -64,23 +66,26 @@ func (t *tracker) follow(l *lock, earliest int64) (resume int64, more bool) {
 		t.window.Discard(f.held.start)
 		slots := t.plan(&l.course, next, size)
 		if len(slots) == 0 {
-			if f.misses == 0 && f.accepted > 1 {
-				f.emit()
-			}
+			f.flush()
 			return l.end(f.held.slot), f.misses > 0
 		}
 		freq := l.freq
 		fits, checkups := f.fitAll(slots)
 		for i, s := range slots {
 			if gap, ok := f.countedGap(s); ok {
-				if f.misses == 0 && f.accepted > 1 {
-					f.emit()
-				}
+				f.flush()
 				t.lastEnd = noEnd
 				return gap, true
 			}
-			if f.judge(s, fits[i]) && checkups[i] != nil {
-				l.trust.update(checkups[i])
+			f.judge(s, fits[i])
+			if c := checkups[i]; c != nil && f.misses == 0 {
+				if t.leaveOutStrays(f.template, c.sums, l.trust.relativeNoise(f.template.shares)+fits[i].misfit) {
+					t.lastEnd = noEnd
+					return s.start, true
+				}
+				if f.coasted == 0 {
+					l.trust.update(c)
+				}
 			}
 			if f.misses > maxMisses {
 				return l.end(f.held.slot), true
@@ -103,8 +108,8 @@ func (f *follower) firstPeriod(earliest int64) int64 {
 	level := 1.0
 	for ; f.lock.slot(first-1, f.foldPeriods).start >= earliest; first-- {
 		s := f.lock.slot(first-1, 1)
-		f.template.multiply(folder.product, folder.fold(folder.lines, single, max(s.start, earliest)))
-		sum, _ := correlateAt(folder.product, s.delay)
+		f.template.multiply(folder, folder.fold(folder.lines, single, max(s.start, earliest)))
+		sum, _ := f.template.correlate(folder, s.delay)
 		if cmplx.Abs(sum) < 0.6*f.template.energy {
 			break
 		}
@@ -144,22 +149,22 @@ func (f *follower) countedGap(s slot) (int64, bool) {
 }
 
 // judge accepts the fold if it holds the signal where the course expects it.
-// It reports whether the fold is also clean.
-func (f *follower) judge(s slot, fit fit) bool {
+func (f *follower) judge(s slot, fit fit) {
 	l := f.lock
 	// A fold far weaker than usual may be a carrier that has moved by whole
 	// cycles a fold, which the phases cannot show.
 	if !(fit.match > 0.5*l.usual.match && power(fit.gain) > 0.2*power(l.usual.gain)) {
 		f.misses, f.coasted = f.misses+1, f.coasted+1
-		return false
+		return
 	}
 	// Misfit beyond the usual is a burst of interference: noise, for this fold.
 	noise, burst := l.trust.relativeNoise(f.template.shares), max(0, fit.misfit-2*l.usual.misfit)
 	phaseVar, leadVar := f.template.variances(fit, noise+burst)
 	phase, lead := l.surprise(s, fit)
-	if f.accepted == 0 && burst > 0 {
+	disturbed := burst*f.template.used > minBurst*power(fit.gain)*f.template.energy
+	if f.accepted == 0 && disturbed {
 		f.misses++ // it may hold the jump that ended the last run
-		return false
+		return
 	}
 	if f.accepted > 0 {
 		sigmas := gateSigmas * float64(1+f.coasted)
@@ -168,7 +173,7 @@ func (f *follower) judge(s slot, fit fit) bool {
 		if math.Abs(phase) > min(max(sigmas*math.Sqrt(max(l.phaseScatter, 2*phaseVar)), minGateCycles), maxGateCycles) ||
 			math.Abs(lead) > min(max(sigmas*math.Sqrt(max(l.leadScatter, 2*leadVar)), minGateSamples), widest) {
 			f.misses++
-			return false
+			return
 		}
 		f.emit()
 	}
@@ -184,15 +189,17 @@ func (f *follower) judge(s slot, fit fit) bool {
 	f.accepted, f.misses = f.accepted+1, 0
 
 	switch {
-	case burst > 0 && f.coasted < maxBurst:
+	case disturbed && f.coasted < maxBurst:
 		// Half a jump looks like a burst, and must not lead the course across it.
 		f.coasted++
-		return false
-	case burst > 0:
-		l.usual.misfit = fit.misfit // it has come to stay
+		return
+	case f.accepted == 1:
 		l.fix(s, fit, 0)
-	case f.accepted == 1 || f.coasted > 0:
-		l.fix(s, fit, 0)
+	case f.coasted > 0:
+		if disturbed {
+			l.usual.misfit = fit.misfit // it has come to stay
+		}
+		l.fix(s, fit, rateGain)
 	default:
 		l.phaseScatter += (phase*phase - l.phaseScatter) * scatterGain
 		l.leadScatter += (lead*lead - l.leadScatter) * scatterGain
@@ -201,7 +208,13 @@ func (f *follower) judge(s slot, fit fit) bool {
 	l.usual.gain += complex((cmplx.Abs(fit.gain)-real(l.usual.gain))*memory, 0)
 	l.usual.misfit += (fit.misfit - l.usual.misfit) * memory
 	f.coasted = 0
-	return true
+}
+
+// flush passes on the held fold at the end of a run, if nothing spoke against it.
+func (f *follower) flush() {
+	if f.misses == 0 && f.accepted > 1 {
+		f.emit()
+	}
 }
 
 // emit passes the held fold on.
@@ -235,7 +248,7 @@ func (f *follower) noteGap() {
 	f.result.Gaps = append(f.result.Gaps, gap)
 }
 
-// noEnd stands for tracker.lastEnd where the source itself reported the gap.
+// noEnd stands for tracker.lastEnd where a run ended for a reason that is reported elsewhere.
 const noEnd = -1
 
 // lostCount totals the source's counted losses up to an advancing sample.

@@ -13,14 +13,18 @@ import (
 type frontEnd struct {
 	inverted  bool
 	dc, image []complex128 // by channel
+	unused    []int        // channels that are corrected to zero
 }
 
 func (t *tracker) newFrontEnd(s sighting) frontEnd {
-	return frontEnd{s.inverted, t.meanOver(s.start, s.start+s.samples), make([]complex128, t.window.Channels())}
+	return frontEnd{s.inverted, t.meanOver(s.start, s.start+s.samples), make([]complex128, t.window.Channels()), slices.Clone(t.result.Unused)}
 }
 
 // axes returns what the real and the imaginary unit are corrected to.
 func (f frontEnd) axes(v int) (re, im complex128) {
+	if slices.Contains(f.unused, v) {
+		return 0, 0
+	}
 	re, im = 1-f.image[v], 1i*(1+f.image[v])
 	if f.inverted {
 		im = -im
@@ -52,6 +56,7 @@ func (t *tracker) meanOver(from, to int64) []complex128 {
 
 // dcLine returns the line nearest to the receiver's DC, and its frequency there.
 func dcLine(period int, freq float64) (i int, offset float64) {
+	freq = wrap(freq)
 	m := math.Round(-freq * float64(period))
 	return (int(m) + period/2 + period) % period, freq + m/float64(period)
 }
@@ -63,7 +68,7 @@ func (t *tracker) refineFrontEnd(l *lock, folds training) frontEnd {
 	flipped := l.front
 	flipped.inverted = !flipped.inverted
 	mirror, _ := t.average(meanComb(t.period, t.foldPeriods, l.freq, flipped), folds)
-	refined := frontEnd{l.front.inverted, slices.Clone(l.front.dc), make([]complex128, len(mirror))}
+	refined := frontEnd{l.front.inverted, slices.Clone(l.front.dc), make([]complex128, len(mirror)), l.front.unused}
 	for v, weights := range l.trust.weights(l.lines, l.freq) {
 		// Where the image rotates away, the conjugate's fold is conj(image) × the signal.
 		image, variance := regress(mirror[v], l.lines[v], weights)

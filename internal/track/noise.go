@@ -2,6 +2,7 @@ package track
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/combin"
@@ -115,10 +116,12 @@ func (tr *trust) weights(lines [][]complex128, freq float64) [][]float64 {
 type checkup struct {
 	noise []float64
 	left  [][]float64
+	sums  []complex128
 }
 
+// checkup examines the fold that f has just fitted.
 func (f *folder) checkup(t *template, fit fit, probe *comb, start int64) *checkup {
-	c := &checkup{left: t.leaves(f.lines, fit)}
+	c := &checkup{sums: slices.Clone(f.parts), left: t.leaves(f.lines, fit)}
 	for _, row := range f.fold(f.lines, probe, start) {
 		c.noise = append(c.noise, noiseLevel(powers(row)))
 	}

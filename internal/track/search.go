@@ -79,6 +79,8 @@ func (t *tracker) search(at, from int64) (sighting, bool) {
 				found = next
 			}
 		}
+		look, _ = t.readLook(found.start)
+		t.leaveOutConstant(look)
 		found.earliest = earliest
 		return found, true
 	}
@@ -176,5 +178,6 @@ func mean(x []complex64) complex128 {
 	for _, y := range x {
 		sum += complex128(y)
 	}
-	return scale(sum, 1/float64(len(x)))
+	// Dividing gives a constant back exactly.
+	return complex(real(sum)/float64(len(x)), imag(sum)/float64(len(x)))
 }

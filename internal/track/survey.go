@@ -1,7 +1,9 @@
 package track
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 )
@@ -16,70 +18,119 @@ const (
 	// A fold is as long as these allow.
 	maxFoldS       = 1e-3
 	maxFoldSamples = 16384
-	maxSmear       = 0.5  // samples that the clock slips within it
-	maxWander      = 0.04 // cycles of phase noise from one to the next
-	minCaptureFold = 24   // folds in the whole capture
+	maxSmear       = 0.5   // samples that the clock slips within it
+	maxWander      = 0.04  // cycles of phase noise from one to the next
+	maxSweep       = 0.002 // cycles a fold that the carrier drifts from one to the next
+	minCaptureFold = 24    // folds in the whole capture
 	// But it is long enough to gather this SNR, at which its phase and delay are Gaussian.
 	minFoldSNR = 200
 )
 
-// survey fits short folds from the sighting on, knowing nothing of the clock.
-// It returns the signal's course and a suitable number of periods for a fold.
-func (t *tracker) survey(s sighting, front frontEnd, rough *template) (course, int, bool) {
+// A survey is short folds from a sighting on, fitted with no knowledge of the clock.
+type survey struct {
+	sighting
+	period, periods int
+	fits            []fit
+	sums            [][]complex128 // [fold][rx], of the folds that hold any signal
+
+	// The steps in phase and delay that lead to these folds are the signal's own.
+	folds, phases, delays []float64
+	jumps                 int
+}
+
+func (t *tracker) newSurvey(s sighting, front frontEnd, rough *template) *survey {
 	short := meanComb(t.period, max(1, int(s.samples)/t.period/4), s.freq, front)
 	size := short.samples()
-	fits := make([]fit, (t.window.Fill(s.start+surveyFolds*size)-s.start)/size)
-	t.onAllCores(len(fits), func(f *folder, i int) {
-		fits[i] = rough.fitAnywhere(f, f.fold(f.lines, short, s.start+int64(i)*size))
+	n := int((t.window.Fill(s.start+surveyFolds*size) - s.start) / size)
+	v := &survey{sighting: s, period: t.period, periods: short.periods, fits: make([]fit, n), sums: make([][]complex128, n)}
+	t.onAllCores(n, func(f *folder, i int) {
+		v.fits[i] = rough.fitAnywhere(f, f.fold(f.lines, short, s.start+int64(i)*size))
+		v.sums[i] = slices.Clone(f.parts)
 	})
+	// Silence and bursts of interference say nothing about the channels.
+	best := slices.MaxFunc(v.fits, func(a, b fit) int { return cmp.Compare(a.match, b.match) }).match
+	for i := n - 1; i >= 0; i-- {
+		if !(v.fits[i].match >= 0.15*best) {
+			v.sums = slices.Delete(v.sums, i, i+1)
+		}
+	}
+	return v
+}
+
+func (v *survey) foldSamples() float64 { return float64(v.periods * v.period) }
+
+// findSteps reports whether the signal keeps its course for a few folds.
+func (v *survey) findSteps() bool {
 	var best float64
-	for _, f := range fits[:min(4, len(fits))] {
+	for _, f := range v.fits[:min(4, len(v.fits))] {
 		best = max(best, f.match)
 	}
-
-	var folds []int
-	var phases, delays []float64
-	for i := 1; i < len(fits); i++ {
-		if min(fits[i-1].match, fits[i].match) > 0.6*best {
-			folds = append(folds, i)
-			phases = append(phases, wrap(fits[i].phase()-fits[i-1].phase()-s.freq*float64(size)))
-			delays = append(delays, math.Remainder(fits[i].delay-fits[i-1].delay, float64(t.period)))
+	var folds, phases, delays []float64
+	for i := 1; i < len(v.fits); i++ {
+		if before, f := v.fits[i-1], v.fits[i]; min(before.match, f.match) > 0.6*best {
+			folds = append(folds, float64(i))
+			phases = append(phases, wrap(f.phase()-before.phase()-v.freq*v.foldSamples()))
+			delays = append(delays, math.Remainder(f.delay-before.delay, float64(v.period)))
 		}
 	}
 	if len(folds) < 2 {
-		return course{}, 0, false
+		return false
 	}
 	usualPhase, usualDelay := median(phases), median(delays)
-	steady, jumps := 0, 0
-	for i := range folds {
+	for i, fold := range folds {
 		if math.Abs(phases[i]-usualPhase) < jumpCycles && math.Abs(delays[i]-usualDelay) < jumpSamples {
-			folds[steady], phases[steady], delays[steady] = folds[i], phases[i], delays[i]
-			if steady > 0 && folds[steady] > folds[steady-1]+1 {
-				jumps++
+			if n := len(v.folds); n > 0 && fold > v.folds[n-1]+1 {
+				v.jumps++
 			}
-			steady++
+			v.folds, v.phases, v.delays = append(v.folds, fold), append(v.phases, phases[i]), append(v.delays, delays[i])
 		}
 	}
-	if steady < 2 {
-		return course{}, 0, false
-	}
-	phaseStep, phaseVar := stat.MeanVariance(phases[:steady], nil)
-	anchor, start := fits[folds[0]], s.start+int64(folds[0])*size
+	return len(v.folds) >= 2
+}
+
+// anchor returns the first fold known to lie wholly within the signal, and its start.
+func (v *survey) anchor() (fit, int64) {
+	return v.fits[int(v.folds[0])], v.start + int64(v.folds[0]*v.foldSamples())
+}
+
+// chart returns the signal's course.
+func (t *tracker) chart(v *survey) course {
+	anchor, start := v.anchor()
 	c := course{
 		period: t.period, origin: start,
-		at: float64(short.periods) / 2, lead: -anchor.delay, slip: -stat.Mean(delays[:steady], nil) / float64(short.periods),
-		sample: float64(start) + float64(size-1)/2, phase: anchor.phase(), freq: s.freq + phaseStep/float64(size),
+		at: float64(v.periods) / 2, lead: -anchor.delay, slip: -stat.Mean(v.delays, nil) / float64(v.periods),
+		sample: float64(start) + (v.foldSamples()-1)/2, phase: anchor.phase(), freq: v.freq + stat.Mean(v.phases, nil)/v.foldSamples(),
 	}
+	// Where the range is wider than the sample rate, the clock tells the aliases apart.
+	if t.CarrierHz != 0 {
+		expected := c.slip / float64(t.period) * t.CarrierHz / t.SampleRateHz
+		alias := c.freq + math.Round(expected-c.freq)
+		if math.Abs(alias-expected) < 0.1 && math.Abs(alias)*t.SampleRateHz < 1.05*t.MaxOffsetHz {
+			c.freq = alias
+		}
+	}
+	return c
+}
 
-	period, periods := float64(t.period), float64(short.periods)
+// suitFolds returns how many periods a fold should have.
+func (t *tracker) suitFolds(v *survey, c course, rough *template) int {
+	anchor, start := v.anchor()
+	period, periods, steps := float64(t.period), float64(v.periods), float64(len(v.folds))
 	snr := rough.used * anchor.match / (1 - anchor.match) / periods
 	whiteVar, _ := rough.variances(anchor, anchor.misfit)
-	wanderVar := max(phaseVar-3*whiteVar, 0) / periods
+	level, sweep := stat.LinearRegression(v.folds, v.phases, nil, false)
+	var stepVar float64
+	for i, fold := range v.folds {
+		stepVar += math.Pow(v.phases[i]-level-sweep*fold, 2) / max(steps-2, 1)
+	}
+	wanderVar := max(stepVar-3*whiteVar, 0) / periods
+	sweep = max(math.Abs(sweep)-3*math.Sqrt(12*stepVar/(steps*steps*steps)), 0) / (periods * periods)
+
 	longest := math.Floor(min(maxFoldS*t.SampleRateHz, maxFoldSamples) / period)
 	available := float64(t.window.Fill(start+int64(minCaptureFold*longest*period))-start) / period
-	longest = min(longest, available/minCaptureFold, maxSmear/math.Abs(c.slip), maxWander*maxWander/wanderVar)
-	if jumps > 0 || steady < len(fits)/2 {
-		longest = min(longest, float64(steady)*periods/float64(jumps+1)/6)
+	longest = min(longest, available/minCaptureFold, maxSmear/math.Abs(c.slip), maxWander*maxWander/wanderVar, math.Sqrt(maxSweep/sweep))
+	if v.jumps > 0 || len(v.folds) < len(v.fits)/2 {
+		longest = min(longest, steps*periods/float64(v.jumps+1)/6)
 	}
-	return c, int(max(longest, math.Ceil(min(minFoldSNR/snr, 4*periods)), 1)), true
+	return int(max(longest, math.Ceil(min(minFoldSNR/snr, 4*periods)), 1))
 }

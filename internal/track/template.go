@@ -4,6 +4,9 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
 )
 
 // A template is what a fold looks like at phase 0 and delay 0, and how far each
@@ -16,31 +19,32 @@ type template struct {
 	used   float64   // lines with any weight
 	energy float64   // Σ weights·|lines|²
 	shares []float64 // of energy, by channel
-	// centre and spread are the mean and variance of the lines' frequency, in
-	// radians per sample, by their share of energy.
+	// centre is the lines' mean frequency by energy, in radians per sample, and
+	// spread their variance about each channel's own mean.
 	centre, spread float64
 }
 
 func newTemplate(lines [][]complex128, weights [][]float64) *template {
 	period := len(lines[0])
-	t := &template{lines: lines, weights: weights, matched: newLines(len(lines), period), shares: make([]float64, len(lines))}
+	t := &template{lines: lines, weights: weights, matched: newLines(len(lines), period)}
 	for v, row := range lines {
+		var energy, first, second float64
 		for i, x := range row {
 			w := weights[v][i]
 			t.matched[v][i] = scale(cmplx.Conj(x), w)
 			omega, e := 2*math.Pi*float64(i-period/2)/float64(period), w*power(x)
-			t.shares[v] += e
-			t.energy, t.centre, t.spread = t.energy+e, t.centre+e*omega, t.spread+e*omega*omega
+			energy, first, second = energy+e, first+e*omega, second+e*omega*omega
 			if w > 0 {
 				t.used++
 			}
 		}
+		centre := first / max(energy, math.SmallestNonzeroFloat64)
+		t.shares = append(t.shares, energy)
+		t.energy, t.centre, t.spread = t.energy+energy, t.centre+first, t.spread+second-first*centre
 	}
-	for v := range t.shares {
-		t.shares[v] /= t.energy
-	}
+	floats.Scale(1/t.energy, t.shares)
 	t.centre /= t.energy
-	t.spread = t.spread/t.energy - t.centre*t.centre
+	t.spread /= t.energy
 	return t
 }
 
@@ -62,47 +66,65 @@ func (t *template) variances(f fit, noise float64) (phase, delay float64) {
 	return unit * (1 + t.centre*t.centre/t.spread) / (4 * math.Pi * math.Pi), unit / t.spread
 }
 
-// fitNear climbs from delay by Gauss-Newton steps, until they are lost in the noise.
+// fitNear climbs from delay by Gauss-Newton steps, until they are lost in the
+// noise. It leaves each channel's part of the gain in f.parts.
 func (t *template) fitNear(f *folder, lines [][]complex128, delay float64) fit {
-	energy := t.multiply(f.product, lines)
+	return t.climb(f, t.multiply(f, lines), delay)
+}
+
+// fitAnywhere is fitNear from the best of all whole delays.
+func (t *template) fitAnywhere(f *folder, lines [][]complex128) fit {
+	energy := t.multiply(f, lines)
+	clear(f.product)
+	for _, product := range f.products {
+		cmplxs.Add(f.product, product)
+	}
+	return t.climb(f, energy, float64(floats.MaxIdx(powers(f.fft.Inverse(f.delays, f.product)))))
+}
+
+func (t *template) climb(f *folder, energy, delay float64) fit {
 	tolerance := min(max(4/math.Sqrt(t.energy*t.spread), 1e-4), 0.02)
 	var sum complex128
 	for range 8 {
-		var moment complex128
-		sum, moment = correlateAt(f.product, delay)
-		if sum == 0 {
-			return fit{delay: delay}
-		}
-		step := min(max(-imag(moment*cmplx.Conj(sum))/power(sum)/t.spread, -0.5), 0.5)
+		var step float64
+		sum, step = t.correlate(f, delay)
 		delay += step
 		if math.Abs(step) < tolerance {
 			sum *= cmplx.Rect(1+t.spread*step*step/2, t.centre*step)
 			break
 		}
 	}
+	if sum == 0 {
+		return fit{delay: delay}
+	}
 	explained := min(power(sum)/t.energy, energy)
 	return fit{scale(sum, 1/t.energy), delay, explained / energy, (energy - explained) / t.used}
 }
 
-// fitAnywhere is fitNear from the best of all whole delays.
-func (t *template) fitAnywhere(f *folder, lines [][]complex128) fit {
-	t.multiply(f.product, lines)
-	var best, delay float64
-	for d, c := range f.fft.Inverse(f.delays, f.product) {
-		if power(c) > best {
-			best, delay = power(c), float64(d)
+// correlate sums f.products at delay, and returns the step toward their peak.
+// For that step each channel has a phase of its own: those of a real receiver
+// drift apart a little, which must not pass for a delay.
+func (t *template) correlate(f *folder, delay float64) (sum complex128, step float64) {
+	var pull, size float64
+	for v, product := range f.products {
+		part, moment := correlateAt(product, delay)
+		if f.parts[v], sum = part, sum+part; part != 0 {
+			magnitude := math.Sqrt(power(part))
+			pull, size = pull+imag(moment*cmplx.Conj(part))/magnitude, size+magnitude
 		}
 	}
-	return t.fitNear(f, lines, delay)
+	if size == 0 {
+		return 0, 0
+	}
+	return sum, min(max(-pull/size/t.spread, -0.5), 0.5)
 }
 
-// multiply stores Σ_rx matched·lines in dst and returns the lines' weighted energy.
-func (t *template) multiply(dst []complex128, lines [][]complex128) (energy float64) {
-	clear(dst)
+// multiply stores matched·lines in f.products and returns the lines' weighted energy.
+func (t *template) multiply(f *folder, lines [][]complex128) (energy float64) {
 	for v, row := range lines {
-		matched, weights, dst := t.matched[v][:len(row)], t.weights[v][:len(row)], dst[:len(row)]
+		matched, weights, product := t.matched[v][:len(row)], t.weights[v][:len(row)], f.products[v][:len(row)]
 		for i, y := range row {
-			dst[i] += matched[i] * y
+			product[i] = matched[i] * y
 			energy += weights[i] * power(y)
 		}
 	}

@@ -25,6 +25,8 @@ import (
 type Config struct {
 	Waveform     *waveform.Waveform
 	SampleRateHz float64
+	// CarrierHz, if not 0, lets the clock decide among carriers a sample rate apart.
+	CarrierHz float64
 	// MaxOffsetHz is how far from the tuning the carrier is searched for.
 	MaxOffsetHz float64
 	// GiveUpS, if not 0, ends a search that has found nothing in that time.
@@ -45,6 +47,10 @@ type Result struct {
 	// Response is the channel, [rx][tx][FFT bin of the waveform], with the
 	// strongest path at delay 0.
 	Response [][][]complex128
+
+	// Unused lists the channels that held no signal, or not the others' clock.
+	// They count as zeros, and Blocks leave them out.
+	Unused []int
 
 	Inverted bool
 	// Ambiguous reports that another carrier offset fits the pilots as well.

@@ -30,28 +30,30 @@ func TestMeasuresThroughImpairments(t *testing.T) {
 		slack float64 // on five bounds
 		gaps  []summary.Gap
 	}{
-		"2x2":             {air: air{tx: 2, rx: 2, ppm: 17.3, snrDB: 20}},
-		"4x1, N=64":       {air: air{n: 64, tx: 4, ppm: -60, snrDB: -5}},
-		"N=2048":          {air: air{n: 2048, ppm: 95, snrDB: 0}, slack: 1.5},
-		"odd period":      {air: air{n: 96, prefix: 21, ppm: -8, snrDB: 10}},
-		"far off":         {air: air{freq: 6e9, rate: 2e6, ppm: -99, snrDB: -5}},
-		"separate clocks": {air: air{ppm: 3.3, extraPPM: -15, snrDB: 20}},
-		"shared clock":    {air: air{dc: 0.3, image: 0.03, snrDB: 20}},
-		"nearly shared":   {air: air{ppm: 0.003, dc: 0.3, image: 0.05i, snrDB: 30}},
-		"DC on a line":    {air: air{ppm: 50_007.0 / 2430, dc: 0.5, snrDB: 20}, slack: 2},
-		"tone":            {air: air{ppm: 11, tone: 1, toneHz: 987e3, snrDB: 20}, slack: 1.5},
-		"tone on a line":  {air: air{ppm: 10, tone: 0.3, toneHz: 24_300 + 1e6 + 15, snrDB: 20}},
-		"inverted":        {air: air{ppm: 23, inverted: true, image: 0.1, dc: 0.2i, snrDB: 20}},
-		"coarse":          {air: air{ppm: 5, step: 0.25, clip: 1.5, snrDB: 20}, slack: 2},
-		"drift":           {air: air{ppm: 5, driftPPMPerS: 0.5, rate: 2e6, snrDB: 10}},
-		"short":           {air: air{ppm: 30, samples: 2000, snrDB: 20}, slack: 1.5},
-		"late":            {air: air{ppm: -21, silent: [][2]int{{0, 200_000}}, snrDB: 0}, slack: 3},
-		"stops":           {air: air{ppm: -21, silent: [][2]int{{200_000, 1 << 30}}, snrDB: 20}, slack: 3},
-		"bursts":          {air: air{ppm: 40, bursts: [][2]int{{90_000, 93_000}, {250_000, 262_000}}, snrDB: 20}},
-		"one sample lost": {air{ppm: 12, drops: [][2]int{{204_000, 1}}, snrDB: 0}, 2.5, []summary.Gap{{Sample: 204_000, Cause: summary.GapSamplesLost}}},
-		"periods lost":    {air{ppm: 12, drops: [][2]int{{150_000, 16_000}}, snrDB: 20}, 2.5, []summary.Gap{{Sample: 150_000, Cause: summary.GapSamplesLost}}},
-		"loss reported":   {air: air{ppm: 12, drops: [][2]int{{150_000, 777}}, reported: true, snrDB: 20}, slack: 2.5},
-		"pause":           {air{ppm: 12, silent: [][2]int{{150_000, 250_000}}, snrDB: 20}, 4, []summary.Gap{{Sample: 150_000, Cause: summary.GapSignalLost}}},
+		"2x2":                {air: air{tx: 2, rx: 2, ppm: 17.3, snrDB: 20}},
+		"4x1, N=64":          {air: air{n: 64, tx: 4, ppm: -60, snrDB: -5}},
+		"N=2048":             {air: air{n: 2048, ppm: 95, snrDB: 0}, slack: 1.5},
+		"odd period":         {air: air{n: 96, prefix: 21, ppm: -8, snrDB: 10}},
+		"far off":            {air: air{freq: 6e9, rate: 2e6, ppm: -99, snrDB: -5}},
+		"past half the rate": {air: air{freq: 5.8e9, rate: 1e6, ppm: 97, snrDB: 10}},
+		"fast drift":         {air: air{freq: 5.8e9, rate: 2e6, ppm: 5, driftPPMPerS: 2, snrDB: 20}, slack: 3},
+		"separate clocks":    {air: air{ppm: 3.3, extraPPM: -15, snrDB: 20}},
+		"shared clock":       {air: air{dc: 0.3, image: 0.03, snrDB: 20}},
+		"nearly shared":      {air: air{ppm: 0.003, dc: 0.3, image: 0.05i, snrDB: 30}},
+		"DC on a line":       {air: air{ppm: 50_007.0 / 2430, dc: 0.5, snrDB: 20}, slack: 2},
+		"tone":               {air: air{ppm: 11, tone: 1, toneHz: 987e3, snrDB: 20}, slack: 1.5},
+		"tone on a line":     {air: air{ppm: 10, tone: 0.3, toneHz: 24_300 + 1e6 + 15, snrDB: 20}},
+		"inverted":           {air: air{ppm: 23, inverted: true, image: 0.1, dc: 0.2i, snrDB: 20}},
+		"coarse":             {air: air{ppm: 5, step: 0.25, clip: 1.5, snrDB: 20}, slack: 2},
+		"drift":              {air: air{ppm: 5, driftPPMPerS: 0.5, rate: 2e6, snrDB: 10}},
+		"short":              {air: air{ppm: 30, samples: 2000, snrDB: 20}, slack: 1.5},
+		"late":               {air: air{ppm: -21, silent: [][2]int{{0, 200_000}}, snrDB: 0}, slack: 3},
+		"stops":              {air: air{ppm: -21, silent: [][2]int{{200_000, 1 << 30}}, snrDB: 20}, slack: 3},
+		"bursts":             {air: air{ppm: 40, bursts: [][2]int{{90_000, 93_000}, {250_000, 262_000}}, snrDB: 20}},
+		"one sample lost":    {air{ppm: 12, drops: [][2]int{{204_000, 1}}, snrDB: 0}, 2.5, []summary.Gap{{Sample: 204_000, Cause: summary.GapSamplesLost}}},
+		"periods lost":       {air{ppm: 12, drops: [][2]int{{150_000, 16_000}}, snrDB: 20}, 2.5, []summary.Gap{{Sample: 150_000, Cause: summary.GapSamplesLost}}},
+		"loss reported":      {air: air{ppm: 12, drops: [][2]int{{150_000, 777}}, reported: true, snrDB: 20}, slack: 2.5},
+		"pause":              {air{ppm: 12, silent: [][2]int{{150_000, 250_000}}, snrDB: 20}, 4, []summary.Gap{{Sample: 150_000, Cause: summary.GapSignalLost}}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -171,7 +173,7 @@ func TestNeverANumberFromAnythingElse(t *testing.T) {
 		if c.sent == nil {
 			c.sent = a.waveform()
 		}
-		_, e, err := a.track(a.waveform(), a.receive(c.sent, rng))
+		_, e, err := a.track(a.waveform(), a.receive(c.sent, rand.New(rand.NewPCG(9, 11))))
 		if !errors.Is(err, offset.ErrNoSignal) || !strings.Contains(err.Error(), c.says) {
 			t.Errorf("%s: got %v, %+v; want an error that says %q", name, err, e.CFOHz, c.says)
 		}
@@ -203,6 +205,28 @@ func TestRandomLinksAreRightOrRefused(t *testing.T) {
 	}
 	if measured < trials*3/4 {
 		t.Errorf("only %d of %d links were measured", measured, trials)
+	}
+}
+
+func TestDeadAndForeignChannelsAreLeftOut(t *testing.T) {
+	t.Parallel()
+	a := air{ppm: 31, snrDB: 20, echoes: 2}.withDefaults()
+	for name, other := range map[string]air{
+		"constant":      {dc: 0.03 + 0.03i, snrDB: 1e4, silent: [][2]int{{0, 1 << 30}}},
+		"noise":         {silent: [][2]int{{0, 1 << 30}}},
+		"another clock": {ppm: 31.1, snrDB: 10},
+		"a close clock": {ppm: 31.003, snrDB: 10},
+	} {
+		w, rng := a.waveform(), rand.New(rand.NewPCG(19, 20))
+		r, e, err := a.track(w, append(other.withDefaults().receive(w, rng), a.receive(w, rng)...))
+		if err != nil || len(r.Unused) != 1 || len(r.Gaps) > 0 || len(r.Blocks[15].Samples) != 1 {
+			t.Fatalf("%s: %v; unused %v, gaps %v", name, err, r.Unused, r.Gaps)
+		}
+		// Of two good signals, either may be the one that stays.
+		kept := []air{a, other.withDefaults()}[r.Unused[0]]
+		if carrier, clock := kept.errors(e); math.Abs(carrier) > 4*e.CFOHz.Std || math.Abs(clock) > min(4*e.SFOPPM.Std, 0.02) {
+			t.Errorf("%s: errors %g ± %g Hz and %g ± %g ppm", name, carrier, e.CFOHz.Std, clock, e.SFOPPM.Std)
+		}
 	}
 }
 

@@ -40,13 +40,16 @@ type training struct {
 func (t *tracker) train(s sighting) (*lock, bool) {
 	l := &lock{ambiguous: s.ambiguous, front: t.newFrontEnd(s)}
 	rough := t.roughTemplate(s, l.front)
-	var periods int
-	var ok bool
-	if l.course, periods, ok = t.survey(s, l.front, rough); !ok {
+	view := t.newSurvey(s, l.front, rough)
+	if t.leaveOutIncoherent(view.sums) {
+		return t.train(s)
+	}
+	if !view.findSteps() {
 		return nil, false
 	}
+	l.course = t.chart(view)
 	if t.result.Periods == 0 {
-		t.foldPeriods = periods
+		t.foldPeriods = t.suitFolds(view, l.course, rough)
 	}
 	folds := t.chooseFolds(l, rough)
 	if len(folds.slots) < 2 {
