@@ -57,7 +57,9 @@ func (m *measurement) finish(recorder *offset.Recorder, found []summary.Gap) (of
 func (m *measurement) setOffsets(e offset.Estimate) {
 	s := &m.Summary
 	s.MeasuredFromS, s.MeasuredToS = &e.FromS, &e.ToS
-	if endS := m.endS(); e.ToS-e.FromS < wholeShare*endS {
+	// Under a drift, even a small missing part moves the mean.
+	endS, drift := m.endS(), e.CarrierDriftHzPerS
+	if e.ToS-e.FromS < wholeShare*endS || drift != nil && math.Abs(drift.Value*(e.FromS+e.ToS-endS)/2) > 2*e.CFOHz.Std+drift.Std*endS {
 		m.warn("partial_signal", fmt.Sprintf("The signal was followed only from %.3g to %.3g s of the %.3g s, and the result is the mean over that part. "+
 			"If the transmitter should have been on throughout, check it, its cable and its gain.", e.FromS, e.ToS, endS))
 	}
