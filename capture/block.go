@@ -1,6 +1,9 @@
 package capture
 
-import "github.com/hiltest/hiltest/capture/internal/pcm"
+import (
+	"github.com/hiltest/hiltest/capture/internal/pcm"
+	"github.com/hiltest/hiltest/internal/vec"
+)
 
 // A Block is a stretch of a recording with no gap or retune inside it. It holds
 // the samples as the file stores them, so that each core can convert its own
@@ -79,14 +82,8 @@ func (p *part) deinterleave(dst [][]complex64, src []byte, n int) {
 			}
 		}
 		for c, channel := range dst {
-			gather(channel[at:at+count], run[c:], p.channels)
+			vec.Gather(channel[at:at+count], run[c:], p.channels)
 		}
-	}
-}
-
-func gather(dst, src []complex64, stride int) {
-	for i := range dst {
-		dst[i] = src[i*stride]
 	}
 }
 
