@@ -37,7 +37,8 @@ func MeasureAligned(ctx context.Context, r *capture.Reader, in Input, o Options)
 		if blocks, m.Cut = cutter.cut(blockBatch); m.Cut == nil {
 			m.Cut = ctx.Err()
 		}
-		log.add(blocks, func(b block, line *summary.Block, _ estimator.Flags) {
+		log.add(blocks, func(b block, line *summary.Block, flags estimator.Flags) {
+			m.sketch(b, line, flags)
 			if line.Algorithm != string(log.algorithms[0]) || line.CRLB == nil {
 				return
 			}
@@ -66,6 +67,7 @@ func MeasureAligned(ctx context.Context, r *capture.Reader, in Input, o Options)
 		m.warn("truncated", fmt.Sprintf("The last %d samples are less than a block of %d, and were left out. "+
 			"Check --channels, and that the prefix has been removed.", cutter.filled, cutter.size))
 	}
+	m.centreSketch()
 	m.warnOfFlags(log, 0)
 	if !(total > (1+minAlignedSNR)*noise) {
 		m.warn("no_fit", "The blocks fit the pilots little better than noise would, so their estimates mean nothing. "+

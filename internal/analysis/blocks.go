@@ -74,7 +74,7 @@ func (m *measurement) newBlockLog(c estimator.Config) (*blockLog, error) {
 	return log, nil
 }
 
-// add logs each block by each algorithm, and shows each line to each, if not nil.
+// add logs each block by each algorithm, and shows each line to each.
 func (l *blockLog) add(blocks []block, each func(block, *summary.Block, estimator.Flags)) {
 	type entry struct {
 		line  *summary.Block
@@ -99,9 +99,7 @@ func (l *blockLog) add(blocks []block, each func(block, *summary.Block, estimato
 				l.flagged++
 			}
 			_, _ = l.m.BlockLog.Write(append(e.text, '\n'))
-			if each != nil {
-				each(batch[i/len(l.algorithms)], e.line, e.flags)
-			}
+			each(batch[i/len(l.algorithms)], e.line, e.flags)
 		}
 	}
 }

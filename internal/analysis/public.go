@@ -44,12 +44,12 @@ func (m *measurement) measureWiFi() error {
 			waiting = append(waiting, block{sample: b.Sample, samples: b.Samples, coarse: p.CoarseHz / m.rateHz * float64(len(b.Samples[0]))})
 		}
 		if len(waiting) >= blockBatch {
-			log.add(waiting, nil)
+			log.add(waiting, m.sketch)
 			waiting = nil
 		}
 		return nil
 	})
-	log.add(waiting, nil)
+	log.add(waiting, m.sketch)
 	if tally.Packets() == 0 {
 		return fmt.Errorf("%w: no Wi-Fi packet with an OFDM preamble; check that the recording is centred on a 20 MHz channel "+
 			"with 802.11a, g, n or ac traffic, and the format, the rate and the gain", offset.ErrNoSignal)
@@ -58,6 +58,7 @@ func (m *measurement) measureWiFi() error {
 	s := &m.Summary
 	s.Blocks, s.SNRdB, s.Warnings = int64(len(wifi.Packet{}.Blocks))*tally.Packets(), &snrDB, warnings
 	m.setCarrier(cfoHz)
+	m.centreSketch()
 	m.warnOfFlags(log, 0.5)
 	return nil
 }

@@ -7,6 +7,36 @@ import (
 	"github.com/hiltest/hiltest/internal/summary"
 )
 
+// maxSketched is how many estimates are plotted where every block has one.
+const maxSketched = 3000
+
+func blockError(line *summary.Block, epsilon, eta float64) summary.BlockError {
+	return summary.BlockError{
+		Algorithm: line.Algorithm, Epsilon: line.Epsilon - epsilon, Eta: line.Eta - eta,
+		EpsilonCRLBStd: math.Sqrt(line.CRLB.EpsWC), EtaCRLBStd: math.Sqrt(line.CRLB.EtaWC),
+	}
+}
+
+// sketch keeps the first estimates for the report, where there is no whole
+// capture to score them against. centreSketch then takes off their mean.
+func (m *measurement) sketch(_ block, line *summary.Block, _ estimator.Flags) {
+	if line.CRLB != nil && len(m.Plots.Scatter) < maxSketched {
+		m.Plots.Scatter = append(m.Plots.Scatter, blockError(line, 0, 0))
+	}
+}
+
+func (m *measurement) centreSketch() {
+	var epsilon, eta tally
+	for _, e := range m.Plots.Scatter {
+		epsilon.add(e.Epsilon, 0)
+		eta.add(e.Eta, 0)
+	}
+	for i := range m.Plots.Scatter {
+		m.Plots.Scatter[i].Epsilon -= epsilon.mean
+		m.Plots.Scatter[i].Eta -= eta.mean
+	}
+}
+
 // A score totals single-block errors into Summary.SingleBlock.
 type score struct{ *Outcome }
 
@@ -19,10 +49,7 @@ func (s score) add(line *summary.Block, flags estimator.Flags, epsilon, eta floa
 	if line.CRLB == nil {
 		return
 	}
-	e := summary.BlockError{
-		Algorithm: line.Algorithm, Epsilon: line.Epsilon - epsilon, Eta: line.Eta - eta,
-		EpsilonCRLBStd: math.Sqrt(line.CRLB.EpsWC), EtaCRLBStd: math.Sqrt(line.CRLB.EtaWC),
-	}
+	e := blockError(line, epsilon, eta)
 	s.Plots.Scatter = append(s.Plots.Scatter, e)
 	sum := s.Summary.SingleBlock[line.Algorithm]
 	sum.Blocks++

@@ -29,9 +29,10 @@ type labelledSVG struct {
 
 // drawings returns those of a result's figures that have data.
 func drawings(s *summary.Summary, p *summary.Plots) []drawing {
+	// Curves come first, since they are the answer of the commands that have them.
 	figures := []figure{
-		spectrumFigure(p.Spectrum), offsetsFigure(s, p.Series), scatterFigure(p.Scatter),
-		channelFigure(p.Channels), allanFigure(s.Allan), curvesFigure(s.Curves), couplingFigure(p.Coupling),
+		curvesFigure(s.Curves), couplingFigure(p.Coupling),
+		spectrumFigure(p.Spectrum), offsetsFigure(s, p.Series), scatterFigure(p.Scatter), channelFigure(p.Channels), allanFigure(s.Allan),
 	}
 	all := make([]drawing, len(figures))
 	var drawn sync.WaitGroup

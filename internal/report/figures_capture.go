@@ -145,7 +145,7 @@ func scatterFigure(errors []summary.BlockError) figure {
 	}
 	return figure{
 		title:   title,
-		caption: "Each mark is one block's estimate less the whole-capture value; an algorithm at the bound keeps about 95 % of its marks between the lines.",
+		caption: "Each mark is one block's estimate less the value from the whole capture; an algorithm at the bound keeps about 95 % of its marks between the lines.",
 		charts: []chart{
 			chartOf("Carrier offset ε", unit{name: "subcarrier spacings"}, func(e summary.BlockError) (float64, float64) { return e.Epsilon, e.EpsilonCRLBStd }),
 			chartOf("Sample clock offset η", unit{"ppm", 1e-6}, func(e summary.BlockError) (float64, float64) { return e.Eta, e.EtaCRLBStd }),
