@@ -3,18 +3,20 @@ package waveform
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 )
 
 // definition is the stored form of a Waveform, with pilots as [antenna][bin][re, im].
+// The counts are floats because programs that re-save JSON may write 128 as 128.0.
 type definition struct {
-	Subcarriers  int            `json:"subcarriers"`
-	CyclicPrefix int            `json:"cyclic_prefix"`
+	Subcarriers  float64        `json:"subcarriers"`
+	CyclicPrefix float64        `json:"cyclic_prefix"`
 	Pilots       [][][2]float64 `json:"pilots"`
 }
 
 // MarshalJSON returns the waveform's whole definition, pilots included.
 func (w *Waveform) MarshalJSON() ([]byte, error) {
-	d := definition{Subcarriers: w.Subcarriers(), CyclicPrefix: w.prefix}
+	d := definition{Subcarriers: float64(w.Subcarriers()), CyclicPrefix: float64(w.prefix)}
 	for _, row := range w.pilots {
 		pairs := make([][2]float64, len(row))
 		for k, x := range row {
@@ -30,12 +32,12 @@ func (w *Waveform) MarshalJSON() ([]byte, error) {
 func (w *Waveform) UnmarshalJSON(data []byte) error {
 	var d definition
 	if err := json.Unmarshal(data, &d); err != nil {
-		return err
+		return fmt.Errorf("subcarriers, cyclic_prefix and the pilots' parts must be plain numbers, without quotes: %w", err)
 	}
 	var pilots [][]complex128
 	for u, pairs := range d.Pilots {
-		if len(pairs) != d.Subcarriers {
-			return fmt.Errorf("antenna %d has %d pilots for %d subcarriers", u+1, len(pairs), d.Subcarriers)
+		if float64(len(pairs)) != d.Subcarriers {
+			return fmt.Errorf("antenna %d has %d pilots for %g subcarriers", u+1, len(pairs), d.Subcarriers)
 		}
 		row := make([]complex128, len(pairs))
 		for k, p := range pairs {
@@ -43,7 +45,10 @@ func (w *Waveform) UnmarshalJSON(data []byte) error {
 		}
 		pilots = append(pilots, row)
 	}
-	read, err := FromPilots(pilots, d.CyclicPrefix)
+	if d.CyclicPrefix != math.Trunc(d.CyclicPrefix) || math.Abs(d.CyclicPrefix) > math.MaxInt32 {
+		return fmt.Errorf("cyclic prefix of %g samples: use a whole number", d.CyclicPrefix)
+	}
+	read, err := FromPilots(pilots, int(d.CyclicPrefix))
 	if err != nil {
 		return err
 	}

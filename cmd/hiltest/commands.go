@@ -101,7 +101,7 @@ Repeat --rx or --tx to measure several radios against one. Examples:
 		Description: "Example:\n\n  hiltest config > my.toml",
 		Action: func(*cli.Context) error {
 			_, err := fmt.Print(config.DefaultText())
-			return err
+			return printFailure(err)
 		},
 	}, {
 		Name:      "completion",
@@ -139,7 +139,7 @@ func measuring(do func(context.Context, *job.Request) (*job.Result, error)) cli.
 		if err == nil && !limits.Passed(result.Summary.Limits) {
 			return errLimit
 		}
-		return errors.Join(err, printErr)
+		return errors.Join(err, printFailure(printErr))
 	}
 }
 
@@ -161,5 +161,5 @@ func generate(c *cli.Context) error {
 		said += "\nSettings are from " + r.ConfigPath + "."
 	}
 	_, err = fmt.Println(printable(said))
-	return err
+	return printFailure(err)
 }

@@ -30,7 +30,7 @@ func completion(c *cli.Context) error {
 		return errors.New("name the shell: hiltest completion bash, zsh or fish")
 	}
 	_, err := fmt.Print(script)
-	return err
+	return printFailure(err)
 }
 
 func bashCompletion(app *cli.App) string {

@@ -16,7 +16,7 @@ func devices(c *cli.Context) error {
 	if c.Bool("json") {
 		e := json.NewEncoder(os.Stdout)
 		e.SetIndent("", "  ")
-		return e.Encode(drivers)
+		return printFailure(e.Encode(drivers))
 	}
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 3, ' ', 0)
 	for _, d := range drivers {
@@ -35,5 +35,5 @@ func devices(c *cli.Context) error {
 			fmt.Fprintf(table, "  %s\n", printable(d.Problem))
 		}
 	}
-	return table.Flush()
+	return printFailure(table.Flush())
 }

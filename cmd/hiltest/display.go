@@ -2,14 +2,18 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
 	"strings"
+	"syscall"
 	"time"
 	"unicode"
 
 	"golang.org/x/term"
+
+	"github.com/hiltest/hiltest/internal/bench"
 )
 
 const (
@@ -81,6 +85,15 @@ func printable(text string) string {
 		}
 		return r
 	}, text)
+}
+
+// printFailure passes on an error from writing to standard output, unless it is
+// only that a reader such as head has seen enough.
+func printFailure(err error) error {
+	if err == nil || errors.Is(err, syscall.EPIPE) {
+		return nil
+	}
+	return fmt.Errorf("%w: %w", bench.ErrFailed, err)
 }
 
 // interruption words a cancelled context as users know it.
