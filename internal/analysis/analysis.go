@@ -81,6 +81,7 @@ type measurement struct {
 	Input
 	Options
 	*Outcome
+	levels *monitor
 	window *stream.Window
 	// rateHz is that of window, which the reference decides.
 	rateHz float64
@@ -130,8 +131,8 @@ func Measure(source stream.Source, in Input, o Options) (*Outcome, error) {
 	if err != nil {
 		return nil, err
 	}
-	levels := newMonitor(source, in, o.OnProgress)
-	converted, err := resample.New(levels, in.Channels, in.RateHz, m.rateHz, m.shiftHz())
+	m.levels = newMonitor(source, in, o.OnProgress)
+	converted, err := resample.New(m.levels, in.Channels, in.RateHz, m.rateHz, m.shiftHz())
 	if err != nil {
 		return nil, err
 	}
@@ -145,9 +146,9 @@ func Measure(source stream.Source, in Input, o Options) (*Outcome, error) {
 		err = m.measureTraining()
 	}
 	m.Cut = m.window.Err()
-	m.Summary.DurationS = new(float64(levels.samples) / in.RateHz)
-	m.Plots.Spectrum = levels.spectrum()
-	advice := m.warnOfLevels(levels)
+	m.Summary.DurationS = new(float64(m.levels.samples) / in.RateHz)
+	m.Plots.Spectrum = m.levels.spectrum()
+	advice := m.warnOfLevels(m.levels)
 	if err != nil && advice != "" {
 		err = fmt.Errorf("%w. %s", err, advice)
 	}

@@ -59,16 +59,16 @@ func (m *measurement) setOffsets(e offset.Estimate) {
 	s.MeasuredFromS, s.MeasuredToS = &e.FromS, &e.ToS
 	// Under a drift, even a small missing part moves the mean.
 	endS, drift := m.endS(), e.CarrierDriftHzPerS
-	if e.ToS-e.FromS < wholeShare*endS || drift != nil && math.Abs(drift.Value*(e.FromS+e.ToS-endS)/2) > 2*e.CFOHz.Std+drift.Std*endS {
+	if e.ToS-e.FromS < wholeShare*endS || math.Abs(drift.Value*(e.FromS+e.ToS-endS)/2) > 2*e.CFOHz.Std+drift.Std*endS {
 		m.warn("partial_signal", fmt.Sprintf("The signal was followed only from %.3g to %.3g s of the %.3g s, and the result is the mean over that part. "+
 			"If the transmitter should have been on throughout, check it, its cable and its gain.", e.FromS, e.ToS, endS))
 	}
 	s.SNRdB, s.SFOPPM, s.DriftPPMPerS, s.Allan = &e.SNRdB, &e.SFOPPM, e.ClockDriftPPMPerS, e.Allan
 	m.Plots.Series = e.Series
 	m.setCarrier(e.CFOHz)
-	if carrierHz := m.CarrierHz(); carrierHz != 0 && e.CarrierDriftHzPerS != nil {
+	if carrierHz := m.CarrierHz(); carrierHz != 0 {
 		// Under strong phase noise the sample clock shows a drift more sharply.
-		if drift := scaled(*e.CarrierDriftHzPerS, 1e6/carrierHz); s.DriftPPMPerS == nil || drift.Std < s.DriftPPMPerS.Std {
+		if drift := scaled(*e.CarrierDriftHzPerS, 1e6/carrierHz); drift.Std < s.DriftPPMPerS.Std {
 			s.DriftPPMPerS = drift
 		}
 	}
@@ -110,8 +110,10 @@ func (m *measurement) oscillatorOffset() *summary.Measurement {
 		return &carrier
 	}
 	apart, std := math.Abs(carrier.Value-clock.Value), math.Hypot(carrier.Std, clock.Std)
-	if apart > disagreeSigmas*std && m.ambiguous {
-		s.CFOPPM.Std, s.CFOHz.Std = apart, apart*1e-6*m.CarrierHz()
+	if m.ambiguous {
+		// Only the clock vouches for the carrier.
+		s.CFOPPM.Std = max(s.CFOPPM.Std, apart, clock.Std)
+		s.CFOHz.Std = s.CFOPPM.Std * 1e-6 * m.CarrierHz()
 		return clock
 	}
 	if apart > disagreeSigmas*std {

@@ -24,6 +24,10 @@ const (
 	// off single blocks. It leaves MML inside its range; taking off all would put
 	// the truth on a grid point and fake an error below the bound.
 	coarseStep = 0.05
+	// An offset of less than stillCycles over the capture is uncertain by stillShare of itself.
+	stillCycles, stillShare = 1, 0.003
+	// Clipping shifts the delay by about clippedDelay samples, in a ripple with each sample slipped.
+	clippedDelay = 0.005
 )
 
 func (m *measurement) measureTraining() error {
@@ -52,6 +56,7 @@ func (m *measurement) measureTraining() error {
 	}
 	m.Summary.Blocks = result.Periods
 	m.ambiguous = result.Ambiguous
+	m.allowForDistortion(&estimate)
 	m.setOffsets(estimate)
 	m.Plots.Channels = channelResponses(result.Response, m.Waveform, m.rateHz)
 	m.warnOfReceiver(result)
@@ -62,6 +67,20 @@ func (m *measurement) measureTraining() error {
 	}
 	m.Summary.Timing = &summary.Timing{ErrorSamples: delay, ArrivalSample: m.recorded(result.ArrivalSample)}
 	return m.scoreBlocks(c, result.Blocks, estimate)
+}
+
+// allowForDistortion widens the uncertainties where the receiver's distortion
+// moves too slowly against the signal to average out, or to show in the residuals.
+func (m *measurement) allowForDistortion(e *offset.Estimate) {
+	spanS := e.ToS - e.FromS
+	if hz := math.Abs(e.CFOHz.Value); hz*spanS < stillCycles {
+		e.CFOHz.Std = math.Hypot(e.CFOHz.Std, stillShare*hz)
+	}
+	if m.levels.clipped() > 0 {
+		samples := spanS * m.rateHz
+		slipped := math.Abs(e.SFOPPM.Value) * 1e-6 * samples
+		e.SFOPPM.Std = math.Hypot(e.SFOPPM.Std, clippedDelay/max(1, slipped)/samples*1e6)
+	}
 }
 
 // scoreBlocks estimates each block alone and takes the whole capture as the truth:

@@ -59,8 +59,8 @@ func (m *measurement) warnOfInversion(inverted bool) {
 func (m *measurement) warnOfReceiver(r track.Result) {
 	m.warnOfInversion(r.Inverted)
 	if r.Ambiguous {
-		m.warn("ambiguous_carrier", "These pilots fit almost as well at another carrier offset, so the carrier may be wrong by whole lines "+
-			"of the spectrum. Where the sample clock disagrees, the receiver's error is taken from that. Use random pilots such as the built-in ones.")
+		m.warn("ambiguous_carrier", "Another carrier offset fits almost as well. The receiver's error is taken from the sample clock, and the carrier is no surer than that. "+
+			"Use random pilots such as the built-in ones, and a sample rate over twice estimator.max_offset_ppm of the frequency.")
 	}
 	if len(r.Unused) > 0 {
 		var names []string

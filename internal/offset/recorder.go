@@ -31,8 +31,7 @@ type Options struct {
 
 // An Estimate is the outcome of a whole capture.
 type Estimate struct {
-	CFOHz, SFOPPM summary.Measurement
-	// The drifts are nil where the capture is too short to show them.
+	CFOHz, SFOPPM                         summary.Measurement
 	CarrierDriftHzPerS, ClockDriftPPMPerS *summary.Measurement
 	SNRdB                                 float64
 	// FromS and ToS are the ends of the span that the means are over.
@@ -109,15 +108,14 @@ func (r *Recorder) Finish(endS float64, untimed int) (Estimate, error) {
 		vagueS += r.last.StepS / 2
 	}
 	e, ok := r.whole.estimate((first + last) / 2)
-	if !ok {
+	// With too few observations for a drift, the data say nothing of their own scatter.
+	if !ok || e.CarrierDriftHzPerS == nil || e.ClockDriftPPMPerS == nil {
 		return Estimate{}, errShort
 	}
-	if e.CarrierDriftHzPerS != nil && e.ClockDriftPPMPerS != nil {
-		e.CFOHz.Std = math.Hypot(e.CFOHz.Std, e.CarrierDriftHzPerS.Value*vagueS)
-		e.SFOPPM.Std = math.Hypot(e.SFOPPM.Std, e.ClockDriftPPMPerS.Value*vagueS)
-		for _, drift := range []*summary.Measurement{e.CarrierDriftHzPerS, e.ClockDriftPPMPerS} {
-			drift.Std = math.Hypot(drift.Std, drift.Value*lostS/(last-first))
-		}
+	e.CFOHz.Std = math.Hypot(e.CFOHz.Std, e.CarrierDriftHzPerS.Value*vagueS)
+	e.SFOPPM.Std = math.Hypot(e.SFOPPM.Std, e.ClockDriftPPMPerS.Value*vagueS)
+	for _, drift := range []*summary.Measurement{e.CarrierDriftHzPerS, e.ClockDriftPPMPerS} {
+		drift.Std = math.Hypot(drift.Std, drift.Value*lostS/(last-first))
 	}
 	e.FromS, e.ToS = first, last
 	e.Series = r.series.kept

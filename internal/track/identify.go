@@ -11,7 +11,9 @@ import (
 
 const (
 	// falseAlarm is the chance that one look at noise is taken for the waveform.
-	falseAlarm = 1e-12
+	// Something that clearly repeats is no noise. It shows the same lines at every
+	// look, so it gets one chance, of mistaken, however long it lasts.
+	falseAlarm, mistaken = 1e-12, 1e-6
 	// minExplained keeps out the waveform's own sidelobes, which with thousands
 	// of lines are significant though small.
 	minExplained = 0.12
@@ -37,8 +39,8 @@ type hypothesis struct {
 
 // identify tries each line within range as the carrier, with the spectrum
 // upright and inverted, and accepts the best if noise could not fit that well.
-// lines and fraction come from findComb.
-func (t *tracker) identify(lines [][]complex128, fraction float64) (identity, bool) {
+// lines and fraction come from findComb, and chance is that allowed to noise.
+func (t *tracker) identify(lines [][]complex128, fraction, chance float64) (identity, bool) {
 	reach := int(math.Min(t.MaxOffsetHz/t.SampleRateHz, 1)*float64(t.period)) + 1 + guardLines
 	first, last := max(-reach, -t.period/2), min(reach, (t.period-1)/2)
 	var tried []hypothesis
@@ -69,7 +71,7 @@ func (t *tracker) identify(lines [][]complex128, fraction float64) (identity, bo
 	if 2*reach < t.period && max(best.shift, -best.shift) > reach-guardLines/2 {
 		return identity{}, false
 	}
-	if !t.confirm(best.arrange(t.folders[0].lines, lines), best.delay, 2*(last-first+1)) {
+	if !t.confirm(best.arrange(t.folders[0].lines, lines), best.delay, chance/float64(2*(last-first+1))) {
 		return identity{}, false
 	}
 	freq := wrap((float64(best.shift) + fraction) / float64(t.period))
@@ -119,7 +121,7 @@ func (t *tracker) correlate(f *folder, lines [][]complex128) (delay int, score f
 
 // confirm fits channels of a few lengths around delay. In white noise, the share
 // of the energy that r of n dimensions explain follows Beta(r, n−r).
-func (t *tracker) confirm(lines [][]complex128, delay, hypotheses int) bool {
+func (t *tracker) confirm(lines [][]complex128, delay int, chance float64) bool {
 	delayLines(lines, 1, -float64(delay))
 	weights := make([]float64, t.period)
 	floats.AddConst(1, weights)
@@ -138,7 +140,7 @@ func (t *tracker) confirm(lines [][]complex128, delay, hypotheses int) bool {
 		}
 		n, r := channels*float64(t.period), channels*float64(taps*len(t.reference))
 		if r < n && left/total <= 1-minExplained &&
-			mathext.RegIncBeta(n-r, r, left/total) < falseAlarm/float64(hypotheses*t.period*len(lengths)) {
+			mathext.RegIncBeta(n-r, r, left/total) < chance/float64(t.period*len(lengths)) {
 			return true
 		}
 	}

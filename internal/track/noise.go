@@ -74,7 +74,7 @@ func (t *tracker) newTrust(l *lock, folds training, scatter [][]float64) trust {
 	f := t.folders[0]
 	for n := range trainProbes {
 		start := min(folds.slots[n*len(folds.slots)/trainProbes].start, end-probe.samples())
-		for v, row := range f.fold(f.lines, probe, max(start, first-1)) {
+		for v, row := range f.fold(f.lines, probe, start) {
 			levels[v] = append(levels[v], noiseLevel(powers(row)))
 		}
 	}

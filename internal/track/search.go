@@ -21,7 +21,7 @@ const (
 	// changeSigmas and combSigmas only save work; identify decides.
 	changeSigmas = 4
 	combSigmas   = 4.5
-	// certainCombSigmas is enough to tell the user that something repeats.
+	// certainCombSigmas is enough to be sure that something repeats.
 	certainCombSigmas = 10
 )
 
@@ -122,8 +122,11 @@ func (t *tracker) examine(look stream.Floats, at int64) (sighting, bool) {
 	if !(sigmas > combSigmas) {
 		return sighting{}, false
 	}
-	s.periodic = s.periodic || sigmas > certainCombSigmas
-	id, ok := t.identify(lines, fraction)
+	chance := falseAlarm
+	if sigmas > certainCombSigmas {
+		s.periodic, chance = true, mistaken
+	}
+	id, ok := t.identify(lines, fraction, chance)
 	s.identified = s.identified || ok
 	return sighting{start: at, samples: int64(look.Len()), identity: id}, ok
 }

@@ -14,6 +14,8 @@ const (
 	// than these are jumps.
 	jumpCycles  = 0.2
 	jumpSamples = 0.4
+	// A clock further off than maxSlip is a fit hopping between equal peaks.
+	maxSlip = 2e-3
 
 	// A fold is as long as these allow.
 	maxFoldS       = 1e-3
@@ -30,8 +32,10 @@ const (
 type survey struct {
 	sighting
 	period, periods int
-	fits            []fit
-	sums            [][]complex128 // [fold][rx], of the folds that hold any signal
+	// repeat is the period, or half of it where the prefix is the whole symbol.
+	repeat int
+	fits   []fit
+	sums   [][]complex128 // [fold][rx], of the folds that hold any signal
 
 	// The steps in phase and delay that lead to these folds are the signal's own.
 	folds, phases, delays []float64
@@ -43,6 +47,9 @@ func (t *tracker) newSurvey(s sighting, front frontEnd, rough *template) *survey
 	size := short.samples()
 	n := int((t.window.Fill(s.start+surveyFolds*size) - s.start) / size)
 	v := &survey{sighting: s, period: t.period, periods: short.periods, fits: make([]fit, n), sums: make([][]complex128, n)}
+	if v.repeat = t.period; t.Waveform.Prefix() == t.Waveform.Subcarriers() {
+		v.repeat /= 2
+	}
 	t.onAllCores(n, func(f *folder, i int) {
 		v.fits[i] = rough.fitAnywhere(f, f.fold(f.lines, short, s.start+int64(i)*size))
 		v.sums[i] = slices.Clone(f.parts)
@@ -70,7 +77,7 @@ func (v *survey) findSteps() bool {
 		if before, f := v.fits[i-1], v.fits[i]; min(before.match, f.match) > 0.6*best {
 			folds = append(folds, float64(i))
 			phases = append(phases, wrap(f.phase()-before.phase()-v.freq*v.foldSamples()))
-			delays = append(delays, math.Remainder(f.delay-before.delay, float64(v.period)))
+			delays = append(delays, math.Remainder(f.delay-before.delay, float64(v.repeat)))
 		}
 	}
 	if len(folds) < 2 {
@@ -85,7 +92,7 @@ func (v *survey) findSteps() bool {
 			v.folds, v.phases, v.delays = append(v.folds, fold), append(v.phases, phases[i]), append(v.delays, delays[i])
 		}
 	}
-	return len(v.folds) >= 2
+	return len(v.folds) >= 2 && math.Abs(usualDelay) < maxSlip*v.foldSamples()
 }
 
 // anchor returns the first fold known to lie wholly within the signal, and its start.
@@ -93,23 +100,24 @@ func (v *survey) anchor() (fit, int64) {
 	return v.fits[int(v.folds[0])], v.start + int64(v.folds[0]*v.foldSamples())
 }
 
-// chart returns the signal's course.
-func (t *tracker) chart(v *survey) course {
+// chart returns the signal's course, and whether the carrier's alias is in doubt.
+func (t *tracker) chart(v *survey) (c course, doubtful bool) {
 	anchor, start := v.anchor()
-	c := course{
+	c = course{
 		period: t.period, origin: start,
 		at: float64(v.periods) / 2, lead: -anchor.delay, slip: -stat.Mean(v.delays, nil) / float64(v.periods),
 		sample: float64(start) + (v.foldSamples()-1)/2, phase: anchor.phase(), freq: v.freq + stat.Mean(v.phases, nil)/v.foldSamples(),
 	}
 	// Where the range is wider than the sample rate, the clock tells the aliases apart.
-	if t.CarrierHz != 0 {
+	if t.CarrierHz != 0 && (1-math.Abs(c.freq))*t.SampleRateHz < t.MaxOffsetHz {
 		expected := c.slip / float64(t.period) * t.CarrierHz / t.SampleRateHz
 		alias := c.freq + math.Round(expected-c.freq)
-		if math.Abs(alias-expected) < 0.1 && math.Abs(alias)*t.SampleRateHz < 1.05*t.MaxOffsetHz {
+		if math.Abs(alias)*t.SampleRateHz < 1.05*t.MaxOffsetHz {
 			c.freq = alias
 		}
+		return c, math.Abs(c.freq-expected) > 0.1
 	}
-	return c
+	return c, false
 }
 
 // suitFolds returns how many periods a fold should have.

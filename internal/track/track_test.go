@@ -33,6 +33,7 @@ func TestMeasuresThroughImpairments(t *testing.T) {
 		"2x2":                {air: air{tx: 2, rx: 2, ppm: 17.3, snrDB: 20}},
 		"4x1, N=64":          {air: air{n: 64, tx: 4, ppm: -60, snrDB: -5}},
 		"N=2048":             {air: air{n: 2048, ppm: 95, snrDB: 0}, slack: 1.5},
+		"prefix of N":        {air: air{prefix: 128, tx: 2, ppm: 50, snrDB: 10}},
 		"odd period":         {air: air{n: 96, prefix: 21, ppm: -8, snrDB: 10}},
 		"far off":            {air: air{freq: 6e9, rate: 2e6, ppm: -99, snrDB: -5}},
 		"past half the rate": {air: air{freq: 5.8e9, rate: 1e6, ppm: 97, snrDB: 10}},

@@ -38,7 +38,7 @@ type training struct {
 // receiver's flaws and the template. The template is the folds' mean and not a
 // model, so no filter, echo or distortion can bias the phases and delays.
 func (t *tracker) train(s sighting) (*lock, bool) {
-	l := &lock{ambiguous: s.ambiguous, front: t.newFrontEnd(s)}
+	l := &lock{front: t.newFrontEnd(s)}
 	rough := t.roughTemplate(s, l.front)
 	view := t.newSurvey(s, l.front, rough)
 	if t.leaveOutIncoherent(view.sums) {
@@ -47,7 +47,8 @@ func (t *tracker) train(s sighting) (*lock, bool) {
 	if !view.findSteps() {
 		return nil, false
 	}
-	l.course = t.chart(view)
+	l.course, l.ambiguous = t.chart(view)
+	l.ambiguous = l.ambiguous || s.ambiguous
 	if t.result.Periods == 0 {
 		t.foldPeriods = t.suitFolds(view, l.course, rough)
 	}
