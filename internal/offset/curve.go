@@ -1,5 +1,10 @@
 package offset
 
+import (
+	"math"
+	"math/cmplx"
+)
+
 // minRunPoints is what thinning leaves of a run, so that it still shows a slope.
 const minRunPoints = 4
 
@@ -19,8 +24,9 @@ func (a extent) merge(b extent, share float64) extent {
 // A point is the weighted mean of consecutive observations.
 type point struct {
 	time     extent
-	timeVar  float64 // of the instants averaged; a drift needs it
-	walk     extent  // variance carried forward since the run began
+	timeVar  float64    // of the instants averaged; a drift needs it
+	walk     extent     // variance carried forward since the run began
+	ripple   complex128 // the ripple's phasor; see expectRipple
 	value    float64
 	variance float64 // of value's white error
 	weight   float64
@@ -66,10 +72,13 @@ func (r *run) thin() {
 // capacity points, plus a few for each run, and costs a line through it nothing.
 type curve struct {
 	capacity int
-	runs     []run
-	size     int
-	limit    int
-	walked   float64
+	// rippleUnit is the ripple that distortion as strong as the signal would
+	// cause, or 0 to fit none.
+	rippleUnit float64
+	runs       []run
+	size       int
+	limit      int
+	walked     float64
 }
 
 // A sample is one observation of a curve's quantity.
@@ -133,3 +142,14 @@ func (c *curve) length() (sum float64) {
 
 // ends returns the times of the first and the last observation.
 func (c *curve) ends() (first, last float64) { return c.runs[0].first, c.runs[len(c.runs)-1].last }
+
+// expectRipple has fit allow for a ripple of the given unit, whose phase in
+// cycles is turnsAt a time.
+func (c *curve) expectRipple(unit float64, turnsAt func(timeS float64) float64) {
+	c.rippleUnit = unit
+	for _, r := range c.runs {
+		for i := range r.points {
+			r.points[i].ripple = cmplx.Rect(1, 2*math.Pi*turnsAt(r.points[i].time.mean))
+		}
+	}
+}

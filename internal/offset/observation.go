@@ -34,6 +34,10 @@ type Observation struct {
 	// clock offset η. LeadVar is the variance of its white error.
 	LeadS, LeadVar float64
 
+	// SampleS, if not 0, is the time between the receiver's samples. Aliasing
+	// can put a ripple on Phase and LeadS that repeats as LeadS grows by that much.
+	SampleS float64
+
 	// SignalPower and NoisePower are per sample, over the whole sample rate.
 	SignalPower, NoisePower float64
 

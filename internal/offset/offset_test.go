@@ -114,7 +114,7 @@ func TestFilterEqualsDenseLeastSquares(t *testing.T) {
 	}
 	c.runs[0].thin()
 	c.runs[0].thin()
-	got := (&model{curve: &c, middle: (n - 1) / 2.0, steps: n/group - 1, withDrift: true}).solve(walk)
+	got := (&model{curve: &c, middle: (n - 1) / 2.0, steps: n/group - 1, withDrift: true}).solve(walk)[0]
 
 	var x, weight, normal, want mat.Dense
 	x.Mul(mean, design)
@@ -195,6 +195,23 @@ func TestDriftHoldsAcrossALossOfUnknownLength(t *testing.T) {
 	e, _ := r.Finish(2, 1)
 	if drift := e.CarrierDriftHzPerS; math.Abs(drift.Value-hzPerS) > min(3*drift.Std, 0.1) || math.Abs(e.CFOHz.Value-hzPerS*(2+lostS)/2) > 3*e.CFOHz.Std {
 		t.Errorf("%g ± %g Hz, drifting %g ± %g Hz/s", e.CFOHz.Value, e.CFOHz.Std, drift.Value, drift.Std)
+	}
+}
+
+func TestRippleWithEachSampleSlippedIsTakenOut(t *testing.T) {
+	const sampleS, noise, n = 1e-7, 6e-4, 250
+	for _, slipped := range []float64{1.3, 2.5, 7.4} {
+		rng := rand.New(rand.NewPCG(13, 14))
+		r := NewRecorder(Options{})
+		for i := range n {
+			lead := slipped * float64(i) / n
+			lead += 0.003*math.Sin(2*math.Pi*lead+1) + noise*rng.NormFloat64()
+			r.Add(Observation{TimeS: float64(i) * stepS, StepS: stepS, SampleS: sampleS, PhaseVar: 1, LeadS: lead * sampleS, LeadVar: math.Pow(noise*sampleS, 2)})
+		}
+		e, _ := r.Finish((n-1)*stepS, 0)
+		if miss := math.Abs(e.SFOPPM.Value - slipped*sampleS/(n*stepS)*1e6); miss > 3*e.SFOPPM.Std || e.SFOPPM.Std > 5**e.SFOPPM.CRLBStd {
+			t.Errorf("%g samples slipped: off by %g ± %g ppm, with a bound of %g", slipped, miss, e.SFOPPM.Std, *e.SFOPPM.CRLBStd)
+		}
 	}
 }
 

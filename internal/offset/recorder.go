@@ -107,6 +107,7 @@ func (r *Recorder) Finish(endS float64, untimed int) (Estimate, error) {
 	} else {
 		vagueS += r.last.StepS / 2
 	}
+	r.whole.expectRipple(r.last.SampleS, (first+last)/2)
 	e, ok := r.whole.estimate((first + last) / 2)
 	// With too few observations for a drift, the data say nothing of their own scatter.
 	if !ok || e.CarrierDriftHzPerS == nil || e.ClockDriftPPMPerS == nil {
@@ -149,6 +150,24 @@ func (s *stretch) add(o Observation) {
 	s.signal += o.SignalPower
 	s.noise += o.NoisePower
 	s.count++
+}
+
+// expectRipple takes the ripple's phase from a first fit of the clock. The leads
+// themselves would not do: their noise would explain itself.
+func (s *stretch) expectRipple(sampleS, middleS float64) {
+	if sampleS == 0 {
+		return
+	}
+	clock, ok := s.clock.fit(middleS)
+	if !ok || clock.drift == nil {
+		return
+	}
+	slipped := func(timeS float64) float64 {
+		t := timeS - middleS
+		return (clock.slope.Value + clock.drift.Value*t/2) * t * 1e-6 / sampleS
+	}
+	s.carrier.expectRipple(1/(2*math.Pi), slipped)
+	s.clock.expectRipple(sampleS*1e6, slipped)
 }
 
 func (s *stretch) estimate(middleS float64) (Estimate, bool) {

@@ -181,7 +181,7 @@ func (f *follower) judge(s slot, fit fit) {
 	f.held.slot = s
 	f.held.Observation = offset.Observation{
 		TimeS: (middle + float64(f.lost.before(f.window, s.start))) / rate,
-		StepS: float64(f.foldSamples()) / rate, Averaged: true,
+		StepS: float64(f.foldSamples()) / rate, SampleS: 1 / rate, Averaged: true,
 		Phase: l.phaseAt(middle) + phase, PhaseVar: phaseVar,
 		LeadS: (l.leadAt(s.middle()) + lead) / rate, LeadVar: leadVar / (rate * rate),
 		SignalPower: f.power * power(fit.gain), NoisePower: floats.Sum(l.trust.noise) / float64(len(l.trust.noise)),

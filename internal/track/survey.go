@@ -23,7 +23,7 @@ const (
 	maxSmear       = 0.5   // samples that the clock slips within it
 	maxWander      = 0.04  // cycles of phase noise from one to the next
 	maxSweep       = 0.002 // cycles a fold that the carrier drifts from one to the next
-	minCaptureFold = 24    // folds in the whole capture
+	minCaptureFold = 24    // folds in the whole signal
 	// But it is long enough to gather this SNR, at which its phase and delay are Gaussian.
 	minFoldSNR = 200
 )
@@ -31,6 +31,7 @@ const (
 // A survey is short folds from a sighting on, fitted with no knowledge of the clock.
 type survey struct {
 	sighting
+	comb            *comb
 	period, periods int
 	// repeat is the period, or half of it where the prefix is the whole symbol.
 	repeat int
@@ -46,7 +47,7 @@ func (t *tracker) newSurvey(s sighting, front frontEnd, rough *template) *survey
 	short := meanComb(t.period, max(1, int(s.samples)/t.period/4), s.freq, front)
 	size := short.samples()
 	n := int((t.window.Fill(s.start+surveyFolds*size) - s.start) / size)
-	v := &survey{sighting: s, period: t.period, periods: short.periods, fits: make([]fit, n), sums: make([][]complex128, n)}
+	v := &survey{sighting: s, comb: short, period: t.period, periods: short.periods, fits: make([]fit, n), sums: make([][]complex128, n)}
 	if v.repeat = t.period; t.Waveform.Prefix() == t.Waveform.Subcarriers() {
 		v.repeat /= 2
 	}
@@ -120,9 +121,21 @@ func (t *tracker) chart(v *survey) (c course, doubtful bool) {
 	return c, false
 }
 
+// periodsAhead returns about how long the signal lasts, in periods, up to most.
+func (t *tracker) periodsAhead(v *survey, rough *template, most float64) float64 {
+	anchor, start := v.anchor()
+	f, size := t.folders[0], v.comb.samples()
+	for end := t.window.Fill(start + int64(most)*int64(t.period)); end-size > start; end = start + (end-start)*3/4 {
+		if rough.fitAnywhere(f, f.fold(f.lines, v.comb, end-size)).match > 0.5*anchor.match {
+			return float64(end-start) / float64(t.period)
+		}
+	}
+	return float64(v.periods)
+}
+
 // suitFolds returns how many periods a fold should have.
 func (t *tracker) suitFolds(v *survey, c course, rough *template) int {
-	anchor, start := v.anchor()
+	anchor, _ := v.anchor()
 	period, periods, steps := float64(t.period), float64(v.periods), float64(len(v.folds))
 	snr := rough.used * anchor.match / (1 - anchor.match) / periods
 	whiteVar, _ := rough.variances(anchor, anchor.misfit)
@@ -135,8 +148,7 @@ func (t *tracker) suitFolds(v *survey, c course, rough *template) int {
 	sweep = max(math.Abs(sweep)-3*math.Sqrt(12*stepVar/(steps*steps*steps)), 0) / (periods * periods)
 
 	longest := math.Floor(min(maxFoldS*t.SampleRateHz, maxFoldSamples) / period)
-	available := float64(t.window.Fill(start+int64(minCaptureFold*longest*period))-start) / period
-	longest = min(longest, available/minCaptureFold, maxSmear/math.Abs(c.slip), maxWander*maxWander/wanderVar, math.Sqrt(maxSweep/sweep))
+	longest = min(longest, t.periodsAhead(v, rough, minCaptureFold*longest)/minCaptureFold, maxSmear/math.Abs(c.slip), maxWander*maxWander/wanderVar, math.Sqrt(maxSweep/sweep))
 	if v.jumps > 0 || len(v.folds) < len(v.fits)/2 {
 		longest = min(longest, steps*periods/float64(v.jumps+1)/6)
 	}

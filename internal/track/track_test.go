@@ -50,6 +50,7 @@ func TestMeasuresThroughImpairments(t *testing.T) {
 		"short":              {air: air{ppm: 30, samples: 2000, snrDB: 20}, slack: 1.5},
 		"late":               {air: air{ppm: -21, silent: [][2]int{{0, 200_000}}, snrDB: 0}, slack: 3},
 		"stops":              {air: air{ppm: -21, silent: [][2]int{{200_000, 1 << 30}}, snrDB: 20}, slack: 3},
+		"brief":              {air: air{ppm: -21, rate: 20e6, silent: [][2]int{{0, 100_000}, {160_000, 1 << 30}}, snrDB: 20}, slack: 18},
 		"bursts":             {air: air{ppm: 40, bursts: [][2]int{{90_000, 93_000}, {250_000, 262_000}}, snrDB: 20}},
 		"one sample lost":    {air{ppm: 12, drops: [][2]int{{204_000, 1}}, snrDB: 0}, 2.5, []summary.Gap{{Sample: 204_000, Cause: summary.GapSamplesLost}}},
 		"periods lost":       {air{ppm: 12, drops: [][2]int{{150_000, 16_000}}, snrDB: 20}, 2.5, []summary.Gap{{Sample: 150_000, Cause: summary.GapSamplesLost}}},
