@@ -28,6 +28,8 @@ const (
 	stillCycles, stillShare = 1, 0.003
 	// Clipping shifts the delay by about clippedDelay samples, in a ripple with each sample slipped.
 	clippedDelay = 0.005
+	// The tracker's own errors over a capture, which show only without noise.
+	floorCycles, floorDelay = 2e-6, 1e-5
 )
 
 func (m *measurement) measureTraining() error {
@@ -69,18 +71,19 @@ func (m *measurement) measureTraining() error {
 	return m.scoreBlocks(c, result.Blocks, estimate)
 }
 
-// allowForDistortion widens the uncertainties where the receiver's distortion
+// allowForDistortion widens the uncertainties by distortion that
 // moves too slowly against the signal to average out, or to show in the residuals.
 func (m *measurement) allowForDistortion(e *offset.Estimate) {
 	spanS := e.ToS - e.FromS
-	if hz := math.Abs(e.CFOHz.Value); hz*spanS < stillCycles {
-		e.CFOHz.Std = math.Hypot(e.CFOHz.Std, stillShare*hz)
+	cycles, delay := floorCycles, floorDelay
+	if turned := math.Abs(e.CFOHz.Value) * spanS; turned < stillCycles {
+		cycles += stillShare * turned
 	}
+	samples := spanS * m.rateHz
 	if m.levels.clipped() > 0 {
-		samples := spanS * m.rateHz
-		slipped := math.Abs(e.SFOPPM.Value) * 1e-6 * samples
-		e.SFOPPM.Std = math.Hypot(e.SFOPPM.Std, clippedDelay/max(1, slipped)/samples*1e6)
+		delay += clippedDelay / max(1, math.Abs(e.SFOPPM.Value)*1e-6*samples)
 	}
+	e.CFOHz.Std, e.SFOPPM.Std = math.Hypot(e.CFOHz.Std, cycles/spanS), math.Hypot(e.SFOPPM.Std, delay/samples*1e6)
 }
 
 // scoreBlocks estimates each block alone and takes the whole capture as the truth:
