@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 // Bounds are Cramér-Rao lower bounds on variance, for one block with θ known.
@@ -42,7 +44,7 @@ func (e *Estimator) Bounds(p Params, noiseVar float64) (Bounds, error) {
 	f.unwhiten(&f.coordinates)
 	coupling := pairProducts(f.inPaperScale(f.coordinates))
 	coupled := coupling.epsilon*wc.epsilon + coupling.eta*wc.eta + 2*coupling.cross*wc.cross
-	alone := energy(f.inPaperScale(f.whitener).Data) * float64(len(p.Channel))
+	alone := scalar.Energy(f.inPaperScale(f.whitener).Data) * float64(len(p.Channel))
 
 	half := noiseVar / 2 / norm / norm
 	b := Bounds{half * wc.epsilon, half * wc.eta, half * woc.epsilon, half * woc.eta, noiseVar * (alone + coupled/2)}
@@ -79,7 +81,7 @@ func (f *narrowFit) assume(p Params) (norm float64, err error) {
 		return 0, errors.New("the channel is empty or all zeros, so the offsets have no bound")
 	}
 	for i, h := range f.taps.Data {
-		f.taps.Data[i] = scale(h, 1/norm)
+		f.taps.Data[i] = scalar.Scale(h, 1/norm)
 	}
 	f.moveTo(point{p.Epsilon, p.Eta, p.Theta % f.n}, nil, f.factorsFor(p.Eta))
 	product(&f.coordinates, f.narrow.fromTaps, f.taps)
@@ -93,7 +95,7 @@ func (f *narrowFit) inPaperScale(coordinates cmatrix) cmatrix {
 	for i := range f.taps.Rows {
 		row, gain := f.taps.Row(i), 1/f.gains[i%f.tx]
 		for j, x := range row {
-			row[j] = scale(x, gain)
+			row[j] = scalar.Scale(x, gain)
 		}
 	}
 	return f.taps

@@ -15,6 +15,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 // An Algorithm is a way to search for ε, η and θ.
@@ -134,9 +136,9 @@ func (e *Estimator) load(block [][]complex128) (float64, error) {
 	case peak < 1e-100 || peak > 1e100:
 		return 0, fmt.Errorf("the block's largest sample is %g, outside 1e-100 to 1e100: check the sample format", peak)
 	}
-	norm := math.Sqrt(energy(e.block.Data))
+	norm := math.Sqrt(scalar.Energy(e.block.Data))
 	for i, x := range e.block.Data {
-		e.block.Data[i] = scale(x, 1/norm)
+		e.block.Data[i] = scalar.Scale(x, 1/norm)
 	}
 	return norm, nil
 }
@@ -144,7 +146,7 @@ func (e *Estimator) load(block [][]complex128) (float64, error) {
 // derotate writes Dᴴr for each receive antenna into the columns of dst from
 // first on. D turns by cycles a sample.
 func derotate(dst cmatrix, first int, block cmatrix, cycles float64) {
-	step, phasor := turn(-cycles), complex(1, 0)
+	step, phasor := scalar.Turn(-cycles), complex(1, 0)
 	for i := range block.Cols {
 		row := dst.Data[i*dst.Stride+first:][:block.Rows]
 		for v := range row {

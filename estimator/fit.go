@@ -1,6 +1,10 @@
 package estimator
 
-import "math"
+import (
+	"math"
+
+	"github.com/hiltest/hiltest/internal/scalar"
+)
 
 // A narrowFit is the model on L taps at one point, in the frame that D's
 // rotation has been taken out of. Matrices have a column per receive antenna.
@@ -74,7 +78,7 @@ func (f *narrowFit) unwhiten(dst *cmatrix) {
 func (f *narrowFit) explained(block cmatrix, at point) float64 {
 	f.moveTo(at, f.narrowSignals, f.narrowFactors)
 	f.projectBlock(block)
-	return energy(f.whitened.Data)
+	return scalar.Energy(f.whitened.Data)
 }
 
 // solve fits the channel by least squares and returns the residual's energy.
@@ -89,7 +93,7 @@ func (f *narrowFit) solve(block cmatrix, at point) float64 {
 	for i, x := range f.model.Data {
 		f.residual.Data[i] -= x
 	}
-	f.solved, f.residualEnergy = true, energy(f.residual.Data)
+	f.solved, f.residualEnergy = true, scalar.Energy(f.residual.Data)
 	return f.residualEnergy
 }
 
@@ -123,8 +127,8 @@ func (f *narrowFit) differentiate() (known, unknown information) {
 		row, slope, n := f.derivatives.Row(i), f.modelSlope.Row(i), float64(i)
 		for v, x := range f.model.Row(i) {
 			turned := complex(-imag(x)*step*n, real(x)*step*n)
-			row[v] = scale(turned, 1+f.at.eta)
-			row[rx+v] = scale(turned, f.at.epsilon+f.centre()) + scale(slope[v], n)
+			row[v] = scalar.Scale(turned, 1+f.at.eta)
+			row[rx+v] = scalar.Scale(turned, f.at.epsilon+f.centre()) + scalar.Scale(slope[v], n)
 		}
 	}
 	f.project(f.derivatives)
@@ -145,8 +149,8 @@ func pairProducts(m cmatrix) information {
 		right := row[len(row)/2:]
 		for v, y := range right {
 			x := row[v]
-			sum.epsilon += power(x)
-			sum.eta += power(y)
+			sum.epsilon += scalar.Power(x)
+			sum.eta += scalar.Power(y)
 			sum.cross += real(x)*real(y) + imag(x)*imag(y)
 		}
 	}

@@ -3,6 +3,7 @@ package estimator
 import (
 	"math"
 
+	"github.com/hiltest/hiltest/internal/scalar"
 	"github.com/hiltest/hiltest/internal/vec"
 )
 
@@ -46,7 +47,7 @@ func (p *plan) newLagTable() *lagTable {
 		setAdjoint(&qh, q)
 		lowerProduct(&projection, qh, qh)
 		for lag := range n {
-			weight := scale(turn(p.rotation(0, eta)*float64(lag)), float64(min(lag+1, 2)))
+			weight := scalar.Scale(scalar.Turn(p.rotation(0, eta)*float64(lag)), float64(min(lag+1, 2)))
 			diagonal := t.diagonals.Data[lagStart(lag, n)*width+k:]
 			for i := range n - lag {
 				diagonal[i*width] = complex64(weight * projection.Data[(i+lag)*n+i])
@@ -56,7 +57,7 @@ func (p *plan) newLagTable() *lagTable {
 	t.phasors.Resize(n, len(t.offsets.nodes))
 	for lag := range n {
 		for i, offset := range t.offsets.nodes {
-			t.phasors.Row(lag)[i] = turn(-offset * float64(lag) / float64(n))
+			t.phasors.Row(lag)[i] = scalar.Turn(-offset * float64(lag) / float64(n))
 		}
 	}
 	return t

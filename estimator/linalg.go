@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/cmplxs"
 
+	"github.com/hiltest/hiltest/internal/scalar"
 	"github.com/hiltest/hiltest/internal/vec"
 )
 
@@ -71,9 +72,9 @@ func whiten(dst *cmatrix, gram cmatrix) cmatrix {
 		row := dst.Row(i)
 		for j, g := range gram.Row(i)[:i] {
 			above := dst.Row(j)
-			row[j] = scale(g-dotConj(above[:j], row), real(above[j]))
+			row[j] = scalar.Scale(g-dotConj(above[:j], row), real(above[j]))
 		}
-		row[i] = complex(1/math.Sqrt(max(real(gram.Row(i)[i])-energy(row[:i]), 0)+ridge), 0)
+		row[i] = complex(1/math.Sqrt(max(real(gram.Row(i)[i])-scalar.Energy(row[:i]), 0)+ridge), 0)
 	}
 	// T·Lᴴ = I, a row at a time. Row i needs only the rows of L below it.
 	for i := range m {
@@ -81,7 +82,7 @@ func whiten(dst *cmatrix, gram cmatrix) cmatrix {
 		clear(row[:i])
 		for j := i + 1; j < m; j++ {
 			below := dst.Row(j)
-			row[j] = scale(dotConj(below[i:j], row[i:]), -real(below[j]))
+			row[j] = scalar.Scale(dotConj(below[i:j], row[i:]), -real(below[j]))
 		}
 	}
 	return *dst
@@ -97,7 +98,7 @@ func orthonormalise(x cmatrix, tolerance float64) (u, s cmatrix) {
 	left := make([]float64, m)
 	for i := range m {
 		copy(work.Row(i), columns.Row(i))
-		work.Row(i)[n+i], left[i] = 1, energy(columns.Row(i))
+		work.Row(i)[n+i], left[i] = 1, scalar.Energy(columns.Row(i))
 	}
 	remove := func(from, unit []complex128) { cmplxs.AddScaled(from, -cmplxs.Dot(unit[:n], from[:n]), unit) }
 	rank := 0
@@ -114,10 +115,10 @@ func orthonormalise(x cmatrix, tolerance float64) (u, s cmatrix) {
 		for i := range rank {
 			remove(pivot, work.Row(i))
 		}
-		cmplxs.ScaleReal(1/math.Sqrt(energy(pivot[:n])), pivot)
+		cmplxs.ScaleReal(1/math.Sqrt(scalar.Energy(pivot[:n])), pivot)
 		for i := rank + 1; i < m; i++ {
 			remove(work.Row(i), pivot)
-			left[i] = energy(work.Row(i)[:n])
+			left[i] = scalar.Energy(work.Row(i)[:n])
 		}
 	}
 	return adjoint(work.View(0, 0, rank, n)), adjoint(work.View(0, n, rank, m))
@@ -132,18 +133,6 @@ func dotConj(a, b []complex128) complex128 {
 		im += real(x)*imag(y) - imag(x)*real(y)
 	}
 	return complex(re, im)
-}
-
-func scale(x complex128, by float64) complex128 { return complex(real(x)*by, imag(x)*by) }
-
-func power(x complex128) float64 { return real(x)*real(x) + imag(x)*imag(x) }
-
-func energy(x []complex128) float64 {
-	var sum float64
-	for _, v := range x {
-		sum += power(v)
-	}
-	return sum
 }
 
 // peakPart returns the largest real or imaginary magnitude, or NaN if there is one.
@@ -164,12 +153,6 @@ func argmax(x []float64) int {
 		}
 	}
 	return best
-}
-
-// turn returns exp(j2π·cycles).
-func turn(cycles float64) complex128 {
-	sin, cos := math.Sincos(2 * math.Pi * (cycles - math.Round(cycles)))
-	return complex(cos, sin)
 }
 
 // transpose sets dst to aᵀ and returns it.

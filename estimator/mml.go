@@ -1,6 +1,10 @@
 package estimator
 
-import "math"
+import (
+	"math"
+
+	"github.com/hiltest/hiltest/internal/scalar"
+)
 
 // mmlRange is the |ε| up to which the paper vouches for MML.
 const mmlRange = 0.1
@@ -17,7 +21,7 @@ type mmlTerms struct {
 func mmlTermsOf(both cmatrix, rampedEnergy float64) mmlTerms {
 	half := len(both.Data) / 2
 	plain, ramped := both.Data[:half], both.Data[half:]
-	return mmlTerms{energy(plain), imag(dotConj(ramped, plain)), rampedEnergy - energy(ramped)}
+	return mmlTerms{scalar.Energy(plain), imag(dotConj(ramped, plain)), rampedEnergy - scalar.Energy(ramped)}
 }
 
 // peak returns the best ε′ and the block's energy less the paper's J3.
@@ -39,10 +43,10 @@ func (e *Estimator) searchMML() (epsilon, eta float64) {
 	for v := range rx {
 		ramped := s.ramped.Row(rx + v)
 		for i, x := range e.block.Row(v) {
-			ramped[i] = scale(x, step*float64(i))
+			ramped[i] = scalar.Scale(x, step*float64(i))
 		}
 	}
-	rampedEnergy := energy(s.ramped.Data[size:])
+	rampedEnergy := scalar.Energy(s.ramped.Data[size:])
 
 	// The winner is often among the points that settling computed.
 	best := struct{ eta, offset, score float64 }{eta: math.NaN(), score: math.Inf(-1)}

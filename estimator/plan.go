@@ -4,6 +4,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/hiltest/hiltest/internal/scalar"
 	"github.com/hiltest/hiltest/internal/vec"
 )
 
@@ -72,10 +73,10 @@ func newPlan(c Config) *plan {
 	}
 	p.config.Pilots = make([][]complex128, tx)
 	for u, row := range c.Pilots {
-		norm := math.Sqrt(energy(row))
+		norm := math.Sqrt(scalar.Energy(row))
 		p.gains[u] = norm / math.Sqrt(float64(n))
 		for _, x := range row {
-			p.config.Pilots[u] = append(p.config.Pilots[u], scale(x, 1/norm))
+			p.config.Pilots[u] = append(p.config.Pilots[u], scalar.Scale(x, 1/norm))
 		}
 	}
 	p.narrow = p.newNarrowBasis()
@@ -90,7 +91,7 @@ func newPlan(c Config) *plan {
 func (p *plan) spectra(firstDelay, delays int) cmatrix {
 	roots := make([]complex128, p.n)
 	for i := range roots {
-		roots[i] = turn(-float64(i) / float64(p.n))
+		roots[i] = scalar.Turn(-float64(i) / float64(p.n))
 	}
 	x := vec.NewMatrix[complex128](p.n, delays*p.tx)
 	for i := range p.n {
@@ -117,7 +118,7 @@ func (p *plan) newNarrowBasis() narrowBasis {
 		adjointProduct(&inside, rowSpace, recipe)
 		product(&b.toTaps, rowSpace, inside)
 	}
-	b.noiseGain = energy(b.toTaps.Data)
+	b.noiseGain = scalar.Energy(b.toTaps.Data)
 	for k := range p.n {
 		for j := range u.Cols {
 			u.Row(k)[j] *= complex(0, 2*math.Pi*float64(k-p.n/2)/float64(p.n))
@@ -149,5 +150,5 @@ func (p *plan) rotation(epsilon, eta float64) float64 {
 
 // tapScale takes antenna u's taps from the paper's scale to the narrow basis's.
 func (p *plan) tapScale(u, theta int) complex128 {
-	return scale(turn(-p.centre()*float64(theta%p.n)/float64(p.n)), p.gains[u])
+	return scalar.Scale(scalar.Turn(-p.centre()*float64(theta%p.n)/float64(p.n)), p.gains[u])
 }

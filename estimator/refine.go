@@ -1,6 +1,10 @@
 package estimator
 
-import "math"
+import (
+	"math"
+
+	"github.com/hiltest/hiltest/internal/scalar"
+)
 
 // A freedom says which offsets may move.
 type freedom struct{ epsilon, eta bool }
@@ -74,7 +78,7 @@ func (f *narrowFit) firstTapEnergy() float64 {
 	whiten(&f.products, f.gram)
 	product(&f.taps, first, f.coordinates)
 	adjointProduct(&f.whitened, f.products, f.taps)
-	return energy(f.whitened.Data)
+	return scalar.Energy(f.whitened.Data)
 }
 
 // refine is Gauss-Newton on the residual that the best channel on L taps

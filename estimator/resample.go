@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/dsp/fourier"
 
+	"github.com/hiltest/hiltest/internal/scalar"
 	"github.com/hiltest/hiltest/internal/vec"
 )
 
@@ -26,7 +27,7 @@ var windowSeries = sync.OnceValue(func() rmatrix {
 	for i, position := range chebyshevNodes(-1, 1, windowTerms) {
 		for row := range windowRows {
 			x := (float64(2*row+1)-position)/windowRows - 1
-			values.Row(i)[row] = besselI0(windowBeta * math.Sqrt(1-x*x))
+			values.Row(i)[row] = scalar.BesselI0(windowBeta * math.Sqrt(1-x*x))
 		}
 	}
 	// Column k of powers holds the coefficients of Tₖ = 2x·Tₖ₋₁ − Tₖ₋₂.
@@ -51,15 +52,6 @@ func windowGain(f float64) float64 {
 	return windowRows * math.Sinh(z) / z
 }
 
-func besselI0(x float64) float64 {
-	sum := 0.0
-	for k, term := 1.0, 1.0; term > 1e-18*sum; k++ {
-		sum += term
-		term *= x * x / (4 * k * k)
-	}
-	return sum
-}
-
 // tableRows returns the rows in one period of a table for n subcarriers.
 func tableRows(n int) int { return 1 << bits.Len(uint(2*n-1)) }
 
@@ -77,7 +69,7 @@ func tabulate(table *cmatrix, spectra cmatrix) {
 	for j := range spectra.Cols {
 		clear(signal)
 		for k, gain := range gains {
-			signal[(k-n/2)&(rows-1)] = scale(spectra.Row(k)[j], gain)
+			signal[(k-n/2)&(rows-1)] = scalar.Scale(spectra.Row(k)[j], gain)
 		}
 		fourier.SequenceRadix2(signal)
 		for i := range table.Rows {

@@ -1,6 +1,10 @@
 package estimator
 
-import "math"
+import (
+	"math"
+
+	"github.com/hiltest/hiltest/internal/scalar"
+)
 
 // rounding exceeds the error of any score in double precision. A block's energy is 1.
 const rounding = 1e-11
@@ -93,7 +97,7 @@ func (e *Estimator) peakEnergy(cfo axis, whitened cmatrix) (epsilon, top float64
 	s.row.Resize(1, len(cfo.nodes))
 	size := len(whitened.Data) / len(cfo.nodes)
 	for i := range cfo.nodes {
-		s.row.Data[i] = energy(whitened.Data[i*size:][:size])
+		s.row.Data[i] = scalar.Energy(whitened.Data[i*size:][:size])
 	}
 	values := cfo.onGrid(&s.line, s.row).Data
 	best := argmax(values)

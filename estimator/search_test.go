@@ -1,6 +1,10 @@
 package estimator
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/hiltest/hiltest/internal/scalar"
+)
 
 // withoutLagTable searches as a large N does.
 func withoutLagTable(c Config) *Estimator {
@@ -18,7 +22,7 @@ func exhaustive(e *Estimator) (ml, mml contest) {
 		epsilon, score := e.bestCarrier(p.cfo, eta)
 		ml.offer(score, epsilon, eta, 0)
 		both := e.wide.correlate(ramped, []float64{0}, e.wide.whitener(eta))
-		offset, score := mmlTermsOf(both, energy(ramped.Data[len(e.block.Data):])).peak()
+		offset, score := mmlTermsOf(both, scalar.Energy(ramped.Data[len(e.block.Data):])).peak()
 		mml.offer(score, offset/(1+eta), eta, 0)
 	}
 	return ml, mml

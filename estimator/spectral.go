@@ -3,6 +3,8 @@ package estimator
 import (
 	"math"
 	"math/cmplx"
+
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 // A spectralScreen is the screen for large N. Instead of reading the whole
@@ -39,7 +41,7 @@ func (s *spectralScreen) correlate(eta float64) cmatrix {
 	s.resampler.read(&s.spectra, s.table, p.n, eta, -lowest)
 	// The table counts time from the block's middle.
 	middle := float64(p.n/2) / float64(p.n)
-	phasor, step := turn(middle*lowest), turn(middle*(1+eta))
+	phasor, step := scalar.Turn(middle*lowest), scalar.Turn(middle*(1+eta))
 	for k := range p.n {
 		row := s.spectra.Row(k)
 		for j, x := range row {
@@ -63,13 +65,13 @@ func (s *spectralScreen) energies(dst rmatrix, block cmatrix) float64 {
 		time := float64(i)/float64(p.n) - 0.5
 		miss := bound * math.Pow(2*time, float64(count))
 		for node, offset := range offsets.nodes {
-			phasor := turn(-offset * time)
+			phasor := scalar.Turn(-offset * time)
 			for v := range block.Rows {
 				s.rotated.Row(node*block.Rows + v)[i] = block.Row(v)[i] * phasor
 			}
 		}
 		for v := range block.Rows {
-			missed += miss * miss * power(block.Row(v)[i])
+			missed += miss * miss * scalar.Power(block.Row(v)[i])
 		}
 	}
 	s.load(s.rotated)

@@ -10,6 +10,7 @@ import (
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/estimator"
 	"github.com/hiltest/hiltest/internal/offset"
+	"github.com/hiltest/hiltest/internal/scalar"
 	"github.com/hiltest/hiltest/internal/summary"
 )
 
@@ -47,7 +48,7 @@ func MeasureAligned(ctx context.Context, r *capture.Reader, in Input, o Options)
 			noise += line.NoiseVar
 			for _, row := range b.samples {
 				for _, y := range row {
-					total += power(y) / float64(len(row)*len(b.samples))
+					total += scalar.Power(y) / float64(len(row)*len(b.samples))
 				}
 			}
 		})

@@ -105,7 +105,7 @@ func newMeasurement(in Input, o Options) (*measurement, error) {
 	case WiFi:
 		m.rateHz, occupied = wifi.SampleRateHz, 0.9
 	case LTE:
-		m.rateHz, occupied = lte.SampleRateHz, 0.75
+		m.rateHz = lte.SampleRateHz
 	}
 	if need := occupied*m.rateHz + 2*math.Abs(m.shiftHz()); in.RateHz < need && o.Reference != Aligned {
 		return nil, fmt.Errorf("a recording at %.6g MS/s cannot hold a signal sent at %.6g MS/s, %.6g kHz from the tuning: it needs %.3g MS/s; "+
@@ -148,7 +148,7 @@ func Measure(source stream.Source, in Input, o Options) (*Outcome, error) {
 	m.Cut = m.window.Err()
 	m.Summary.DurationS = new(float64(m.levels.samples) / in.RateHz)
 	m.Plots.Spectrum = m.levels.spectrum()
-	advice := m.warnOfLevels(m.levels)
+	advice := m.warnOfLevels()
 	if err != nil && advice != "" {
 		err = fmt.Errorf("%w. %s", err, advice)
 	}

@@ -43,11 +43,11 @@ func TestLevelsAreJudgedByTheConverter(t *testing.T) {
 			samples[0][i] = complex(value(), value())
 		}
 		m := &measurement{Input: Input{Channels: 1, Format: c.format, RateHz: 1e6}, Outcome: &Outcome{}}
-		levels := newMonitor(&streamtest.Pieces{{Samples: samples}}, m.Input, nil)
-		if _, err := levels.Next(); err != nil {
+		m.levels = newMonitor(&streamtest.Pieces{{Samples: samples}}, m.Input, nil)
+		if _, err := m.levels.Next(); err != nil {
 			t.Fatal(err)
 		}
-		if m.warnOfLevels(levels); !reflect.DeepEqual(codes(m), c.want) {
+		if m.warnOfLevels(); !reflect.DeepEqual(codes(m), c.want) {
 			t.Errorf("%s: warnings %v, want %v", name, m.Summary.Warnings, c.want)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/internal/fft"
+	"github.com/hiltest/hiltest/internal/scalar"
 	"github.com/hiltest/hiltest/internal/stream"
 	"github.com/hiltest/hiltest/internal/summary"
 )
@@ -89,12 +90,12 @@ func (m *monitor) note(weight float64) {
 			m.magnitudes[math.Float32bits(real(y))<<1>>(magnitudeShift+1)] += weight
 			m.magnitudes[math.Float32bits(imag(y))<<1>>(magnitudeShift+1)] += weight
 			z := complex128(y)
-			sum, energy = sum+z, energy+power(z)
+			sum, energy = sum+z, energy+scalar.Power(z)
 			m.tapered[i] = complex(real(z)*m.taper[i], imag(z)*m.taper[i])
 		}
-		m.variance += weight * max(0, energy-power(sum)/snippetSamples) / float64(snippetSamples*len(m.snippet))
+		m.variance += weight * max(0, energy-scalar.Power(sum)/snippetSamples) / float64(snippetSamples*len(m.snippet))
 		for k, y := range m.fft.Forward(m.bins, m.tapered) {
-			m.powers[v][(k+snippetSamples/2)%snippetSamples] += weight * power(y)
+			m.powers[v][(k+snippetSamples/2)%snippetSamples] += weight * scalar.Power(y)
 		}
 	}
 }
@@ -146,5 +147,3 @@ func converterStep(f capture.Format) float64 {
 	}
 	return math.Ldexp(1, 1-4*f.SampleBytes())
 }
-
-func power(x complex128) float64 { return real(x)*real(x) + imag(x)*imag(x) }

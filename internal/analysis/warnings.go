@@ -24,18 +24,18 @@ const (
 )
 
 // warnOfLevels returns its advice too, since it may explain a missing signal.
-func (m *measurement) warnOfLevels(levels *monitor) (advice string) {
-	level, step := levels.rms(), converterStep(m.Format)
-	switch share := levels.clipped(); {
+func (m *measurement) warnOfLevels() (advice string) {
+	level, step := m.levels.rms(), converterStep(m.Format)
+	switch share := m.levels.clipped(); {
 	case share > 0:
 		m.Clipped = true
 		sigmas := max(distuv.UnitNormal.Quantile(1-share/2), 0.1)
 		advice = fmt.Sprintf("The receiver clips on %.2g %% of its samples, which adds noise and spoils single blocks. "+
 			"Lower --rx-gain, or else --tx-gain, by about %.0f dB.", 100*share, max(3, decibels(headroomSigmas/sigmas)))
 		m.warn("clipping", advice)
-	case levels.weight > 0 && level == 0:
+	case m.levels.weight > 0 && level == 0:
 		advice = "Every sample is the same: if the receiver works, raise --rx-gain by about 40 dB."
-	case levels.weight > 0 && level < faintSteps*step:
+	case m.levels.weight > 0 && level < faintSteps*step:
 		advice = fmt.Sprintf("The samples span only %.1f steps of the converter (rms). Raise --rx-gain by about %.0f dB.", level/step, decibels(goodLevel/level))
 		m.warn("low_level", advice)
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/internal/bench"
+	"github.com/hiltest/hiltest/internal/report"
 	"github.com/hiltest/hiltest/internal/stream"
 )
 
@@ -71,5 +72,5 @@ func Generate(ctx context.Context, r *Request, path string) (string, error) {
 		replay = "the same waveform settings"
 	}
 	return fmt.Sprintf("Wrote %s: %s of %d samples (%s).\nTransmit it in a loop at %s, and replay the recording with %s.",
-		path, count(periods, "period"), period.Len(), describeWaveform(w), rate(rateHz), replay), err
+		path, report.Count(periods, "period"), period.Len(), describeWaveform(w), rate(rateHz), replay), err
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/hiltest/hiltest/internal/analysis"
 	"github.com/hiltest/hiltest/internal/config"
 	"github.com/hiltest/hiltest/internal/offset"
+	"github.com/hiltest/hiltest/internal/report"
 	"github.com/hiltest/hiltest/internal/summary"
 )
 
@@ -64,7 +65,7 @@ func replay(ctx context.Context, r *Request, f *folder) (*analysis.Outcome, erro
 	o.Summary.Warnings = append(found, o.Summary.Warnings...)
 	inputs := []summary.Input{
 		{Name: "recording", Value: name},
-		{Name: "format", Value: fmt.Sprintf("%s %s, %s", info.Container, info.Format.Name(), count(info.Channels, "channel")), From: info.FormatFrom},
+		{Name: "format", Value: fmt.Sprintf("%s %s, %s", info.Container, info.Format.Name(), report.Count(info.Channels, "channel")), From: info.FormatFrom},
 	}
 	if in.RateHz != 0 {
 		inputs = append(inputs, summary.Input{Name: "sample rate", Value: rate(in.RateHz), From: info.RateFrom})

@@ -12,6 +12,7 @@ import (
 	"github.com/hiltest/hiltest/internal/bench"
 	"github.com/hiltest/hiltest/internal/config"
 	"github.com/hiltest/hiltest/internal/offset"
+	"github.com/hiltest/hiltest/internal/report"
 	"github.com/hiltest/hiltest/internal/summary"
 	"github.com/hiltest/hiltest/internal/wifi"
 )
@@ -73,7 +74,7 @@ func (r *Request) openRig(duration config.Seconds) (_ *rig, err error) {
 	if err != nil {
 		return nil, err
 	}
-	tuning := rate(g.in.RateHz) + ", " + count(b.Channels, "channel")
+	tuning := rate(g.in.RateHz) + ", " + report.Count(b.Channels, "channel")
 	if g.in.TunedHz != 0 {
 		tuning = frequency(g.in.TunedHz) + ", " + tuning
 	}
@@ -152,7 +153,7 @@ func (r *Request) stream(ctx context.Context, g *rig, f *folder, keep bool, cons
 	warnings := notices(g.Notices())
 	if n := s.TxUnderruns(); n > 0 {
 		warnings = append(warnings, summary.Warning{Code: "tx_underrun", Message: fmt.Sprintf(
-			"The transmitter ran out of samples (%s), which breaks the waveform. Lower the sample rate, or give it its own USB controller.", count(n, "time"))})
+			"The transmitter ran out of samples (%s), which breaks the waveform. Lower the sample rate, or give it its own USB controller.", report.Count(n, "time"))})
 	}
 	return warnings, err
 }

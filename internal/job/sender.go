@@ -8,6 +8,7 @@ import (
 
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/internal/analysis"
+	"github.com/hiltest/hiltest/internal/report"
 	"github.com/hiltest/hiltest/internal/summary"
 	"github.com/hiltest/hiltest/waveform"
 )
@@ -68,15 +69,8 @@ func (r *Request) describeSender(in *analysis.Input, own *waveform.Waveform, own
 }
 
 func describeWaveform(w *waveform.Waveform) string {
-	return fmt.Sprintf("%d subcarriers, prefix %d, %s", w.Subcarriers(), w.Prefix(), count(w.Antennas(), "antenna"))
+	return fmt.Sprintf("%d subcarriers, prefix %d, %s", w.Subcarriers(), w.Prefix(), report.Count(w.Antennas(), "antenna"))
 }
 
 func rate(hz float64) string      { return fmt.Sprintf("%.12g MS/s", hz/1e6) }
 func frequency(hz float64) string { return fmt.Sprintf("%.12g MHz", hz/1e6) }
-
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}

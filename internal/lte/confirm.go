@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/hiltest/hiltest/internal/fft"
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 const (
@@ -57,9 +58,9 @@ func (s *stretch) syncSymbol(channel int, l lock, offset float64) (y syncSymbol,
 	for i := range y {
 		y[i] = b[bandEdge+subcarrier(i, syncEdge)]
 	}
-	if had = energy(y[:]); had > 0 {
+	if had = scalar.Energy(y[:]); had > 0 {
 		for i, z := range y {
-			y[i] = scaled(z, 1/math.Sqrt(had))
+			y[i] = scalar.Scale(z, 1/math.Sqrt(had))
 		}
 	}
 	return y, had
@@ -79,7 +80,7 @@ func (s *stretch) secondaryResponse(channel int, l lock) syncSymbol {
 	_, symbol := l.syncSymbols()
 	y, _ := s.syncSymbol(channel, l, l.offset(symbol))
 	for i, d := range &secondaries()[l.id][l.half] {
-		y[i] = scaled(y[i], d)
+		y[i] = scalar.Scale(y[i], d)
 	}
 	return y
 }
@@ -94,7 +95,7 @@ func (p *profile) add(response *syncSymbol) {
 	}
 	profileFFT.Forward(delays[:], x[:])
 	for i, z := range &delays {
-		p[i] += power(z)
+		p[i] += scalar.Power(z)
 	}
 }
 
@@ -104,7 +105,7 @@ func (y *syncSymbol) impulse() (h [taps]complex128) {
 		for i, z := range y {
 			h[t] += z * steering[t][bandEdge+subcarrier(i, syncEdge)]
 		}
-		h[t] = scaled(h[t], 1/math.Sqrt(syncLen))
+		h[t] = scalar.Scale(h[t], 1/math.Sqrt(syncLen))
 	}
 	return h
 }
@@ -115,7 +116,7 @@ type tapPowers [taps]float64
 func meanPowers(impulses [][taps]complex128) (p tapPowers) {
 	for t := range p {
 		for _, h := range impulses {
-			p[t] += power(h[t]) / float64(len(impulses))
+			p[t] += scalar.Power(h[t]) / float64(len(impulses))
 		}
 		p[t] = max(0, p[t]-1.0/syncLen)
 	}
@@ -132,7 +133,7 @@ func (p tapPowers) sum() (total float64) {
 // smooth returns the Wiener estimate of the response with these taps.
 func (p tapPowers) smooth(h [taps]complex128) (y syncSymbol) {
 	for t, z := range h {
-		z = scaled(z, p[t]/(p[t]+1.0/syncLen))
+		z = scalar.Scale(z, p[t]/(p[t]+1.0/syncLen))
 		for i := range y {
 			y[i] += z * cmplx.Conj(steering[t][bandEdge+subcarrier(i, syncEdge)])
 		}
@@ -160,7 +161,7 @@ func (s *stretch) confirm(l lock) (sighting, bool) {
 	for i := range impulses {
 		y, had := s.primaryResponse(i%channels, l.skip(i/channels))
 		impulses[i] = y.impulse()
-		share := energy(impulses[i][:]) - float64(taps)/syncLen
+		share := scalar.Energy(impulses[i][:]) - float64(taps)/syncLen
 		strengths[i/channels] += share
 		strength += share * had / float64(bursts)
 	}
@@ -222,15 +223,15 @@ func (s *stretch) identify(l lock, responses []syncSymbol) (best lock, match flo
 				sums[i/channels%2][k] += y[k] * cmplx.Conj(h)
 			}
 		}
-		total := 2 * syncLen * (energy(sums[0][:]) + energy(sums[1][:]))
+		total := 2 * syncLen * (scalar.Energy(sums[0][:]) + scalar.Energy(sums[1][:]))
 		for id := l.id % sectors; id < sectors*groups; id += sectors {
 			for half := range 2 {
 				even, odd := &secondaries()[id][half], &secondaries()[id][1-half]
 				var z complex128
 				for k := range syncLen {
-					z += scaled(sums[0][k], even[k]) + scaled(sums[1][k], odd[k])
+					z += scalar.Scale(sums[0][k], even[k]) + scalar.Scale(sums[1][k], odd[k])
 				}
-				if m := power(z) / total; m > match {
+				if m := scalar.Power(z) / total; m > match {
 					best, match = l, m
 					best.id, best.layout, best.half = id, layout, half
 				}

@@ -102,22 +102,5 @@ func (l lock) skip(n int) lock {
 	return l
 }
 
-// turn returns exp(2πj·cycles).
-func turn(cycles float64) complex128 {
-	sin, cos := math.Sincos(2 * math.Pi * cycles)
-	return complex(cos, sin)
-}
-
-// cycles is the inverse of turn.
+// cycles is the inverse of scalar.Turn.
 func cycles(z complex128) float64 { return cmplx.Phase(z) / (2 * math.Pi) }
-
-func power(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
-
-func scaled(z complex128, by float64) complex128 { return complex(real(z)*by, imag(z)*by) }
-
-func energy(x []complex128) (sum float64) {
-	for _, z := range x {
-		sum += power(z)
-	}
-	return sum
-}

@@ -5,6 +5,8 @@ import (
 	"math/cmplx"
 
 	"gonum.org/v1/gonum/cmplxs"
+
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 // A meter measures each burst against the channel that earlier ones showed:
@@ -51,7 +53,7 @@ func newMeter(s *stretch, seen sighting) *meter {
 		m.middle += symbol.offset / float64(len(m.halves[0]))
 	}
 	for _, x := range s.channels {
-		m.gains = append(m.gains, math.Sqrt(float64(len(x))/energy(x)))
+		m.gains = append(m.gains, math.Sqrt(float64(len(x))/scalar.Energy(x)))
 	}
 	bursts := make([][]complex128, seen.bursts)
 	for i := range bursts {
@@ -60,14 +62,14 @@ func newMeter(s *stretch, seen sighting) *meter {
 		bursts[i] = make([]complex128, paths)
 		var total float64
 		for _, e := range m.elements {
-			total += power(e.y)
+			total += scalar.Power(e.y)
 		}
 		for path, z := range m.sums {
 			if z != 0 {
-				bursts[i][path] = scaled(z, 1/m.counts[path]/math.Sqrt(total))
+				bursts[i][path] = scalar.Scale(z, 1/m.counts[path]/math.Sqrt(total))
 			}
 		}
-		if energy(bursts[i]) > energy(m.response) {
+		if scalar.Energy(bursts[i]) > scalar.Energy(m.response) {
 			copy(m.response, bursts[i])
 		}
 	}
@@ -75,7 +77,7 @@ func newMeter(s *stretch, seen sighting) *meter {
 		next := make([]complex128, paths)
 		for _, burst := range bursts {
 			weight := cmplxs.Dot(burst, m.response)
-			cmplxs.AddScaled(next, weight/complex(math.Sqrt(energy(m.response)), 0), burst)
+			cmplxs.AddScaled(next, weight/complex(math.Sqrt(scalar.Energy(m.response)), 0), burst)
 		}
 		m.response = next
 	}
@@ -92,7 +94,7 @@ func (m *meter) gather(s *stretch, l lock) {
 		m.elements = m.plan.gather(m.elements, s, channel, l)
 		for i := range m.elements[first:] {
 			e := &m.elements[first+i]
-			e.y = scaled(e.y, gain)
+			e.y = scalar.Scale(e.y, gain)
 		}
 	}
 }
@@ -118,7 +120,7 @@ func (m *meter) read(s *stretch, l lock) reading {
 	// The slopes' means and variances, weighted by the channel's power.
 	var norm, meanK, varK, meanT, varT float64
 	for _, e := range m.elements {
-		w := power(m.response[e.path])
+		w := scalar.Power(m.response[e.path])
 		k, t := m.slopes(e)
 		norm, meanK, varK, meanT, varT = norm+w, meanK+w*k, varK+w*k*k, meanT+w*t, varT+w*t*t
 	}
@@ -130,7 +132,7 @@ func (m *meter) read(s *stretch, l lock) reading {
 		for _, e := range m.elements {
 			w := e.y * cmplx.Conj(m.response[e.path])
 			k, t := m.slopes(e)
-			z, byK, byT = z+w, byK+scaled(w, k-meanK), byT+scaled(w, t-meanT)
+			z, byK, byT = z+w, byK+scalar.Scale(w, k-meanK), byT+scalar.Scale(w, t-meanT)
 		}
 		return z, byK, byT
 	}
@@ -140,7 +142,7 @@ func (m *meter) read(s *stretch, l lock) reading {
 		r.delay, r.carrierHz = r.delay+delay, r.carrierHz+hz
 		for i, e := range m.elements {
 			k, t := m.slopes(e)
-			m.elements[i].y *= turn(-k*delay - t*hz)
+			m.elements[i].y *= scalar.Turn(-k*delay - t*hz)
 		}
 	}
 	z, _, _ := correlate()
@@ -148,18 +150,18 @@ func (m *meter) read(s *stretch, l lock) reading {
 	r.amplitude = cmplx.Abs(z) / norm
 
 	var total, byPath, paths float64
-	back := turn(-cycles(z))
+	back := scalar.Turn(-cycles(z))
 	for i, e := range m.elements {
 		m.elements[i].y *= back
-		total += power(e.y)
+		total += scalar.Power(e.y)
 	}
 	m.sumByPath()
 	for path, n := range m.counts {
 		if n > 0 {
-			byPath, paths = byPath+power(m.sums[path])/n, paths+1
+			byPath, paths = byPath+scalar.Power(m.sums[path])/n, paths+1
 		}
 	}
-	n, explained := float64(len(m.elements)), power(z)/norm
+	n, explained := float64(len(m.elements)), scalar.Power(z)/norm
 	noise := max(total-explained, 1e-12*total) / (n - 2)
 	r.change = (byPath - explained) / (paths - 1) / max(total-byPath, 1e-12*total) * (n - paths)
 	r.snr = explained / noise
@@ -184,7 +186,7 @@ func (m *meter) learn(r reading) {
 	share := max(1/min(m.learnt, 1024), min(0.5, (m.change-0.25)/(1+m.change)))
 	for path, n := range m.counts {
 		if n > 0 {
-			m.response[path] = scaled(m.response[path], (1-share)*r.amplitude) + scaled(m.sums[path], share/n)
+			m.response[path] = scalar.Scale(m.response[path], (1-share)*r.amplitude) + scalar.Scale(m.sums[path], share/n)
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hiltest/hiltest/internal/fft"
 	"github.com/hiltest/hiltest/internal/parallel"
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 // The search correlates by overlap-save, and transforms back only the half of
@@ -54,7 +55,7 @@ var templates = sync.OnceValue(func() *[shapes][searchBlock / 2]complex128 {
 				d = cmplx.Conj(d)
 			}
 			for n := range symbolLen {
-				x[n] += d * turn(float64(subcarrier(i, syncEdge)*n)/symbolLen)
+				x[n] += d * scalar.Turn(float64(subcarrier(i, syncEdge)*n)/symbolLen)
 			}
 		}
 		blockFFT.Forward(spectrum[:], x[:])
@@ -139,7 +140,7 @@ func (f *finder) transform(s *stretch) {
 	var x, spectrum [searchBlock]complex128
 	for _, samples := range s.channels {
 		samples = samples[reachBefore:]
-		floor := 0.05 * symbolLen * energy(samples) / float64(len(samples))
+		floor := 0.05 * symbolLen * scalar.Energy(samples) / float64(len(samples))
 		for lag := 0; floor > 0 && lag < searchLags && 2*lag < len(samples); lag += searchHop / 2 {
 			clear(x[copy(x[:], samples[2*lag:]):])
 			blockFFT.Forward(spectrum[:], x[:])
@@ -148,13 +149,13 @@ func (f *finder) transform(s *stretch) {
 			for i := range b.spectrum {
 				b.spectrum[i] = cmplx.Conj(spectrum[i^searchBlock/2])
 			}
-			under := energy(x[:symbolLen])
+			under := scalar.Energy(x[:symbolLen])
 			for i := range b.weight {
 				b.weight[i] = float32(floor / (under + floor))
-				under += energy(x[2*i+symbolLen:][:2]) - energy(x[2*i:][:2])
+				under += scalar.Energy(x[2*i+symbolLen:][:2]) - scalar.Energy(x[2*i:][:2])
 			}
 			for i, z := range &b.spectrum {
-				b.spectrum[i] = scaled(z, 1/math.Sqrt(floor)) // keeps any input within float32
+				b.spectrum[i] = scalar.Scale(z, 1/math.Sqrt(floor)) // keeps any input within float32
 			}
 		}
 	}
@@ -179,7 +180,7 @@ func (c *correlator) correlate(blocks []block, t trial) {
 		lagFFT.Forward(c.lags[:], c.product[:])
 		sum := c.power[b.firstLag:][:len(b.weight)]
 		for k, weight := range &b.weight {
-			sum[k] += weight * float32(power(c.lags[k]))
+			sum[k] += weight * float32(scalar.Power(c.lags[k]))
 		}
 	}
 }

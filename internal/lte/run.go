@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 
 	"github.com/hiltest/hiltest/internal/offset"
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 const (
@@ -112,7 +113,7 @@ func (r *run) carrier() (hz []float64, ok bool) {
 	steps := make([]complex128, len(r.held))
 	for i := 1; i < len(r.held); i++ {
 		if a, b := &r.held[i-1], &r.held[i]; b.index == a.index+1 {
-			steps[i] = turn(b.reading.phase - a.reading.phase - baseHz*(b.TimeS-a.TimeS))
+			steps[i] = scalar.Turn(b.reading.phase - a.reading.phase - baseHz*(b.TimeS-a.TimeS))
 		}
 	}
 	hz = make([]float64, len(r.held))
@@ -121,7 +122,7 @@ func (r *run) carrier() (hz []float64, ok bool) {
 		const reach = 12
 		var sum complex128
 		for _, z := range steps[max(0, i-reach):min(len(steps), i+reach)] {
-			sum, pairs = sum+z, pairs+power(z)
+			sum, pairs = sum+z, pairs+scalar.Power(z)
 		}
 		agreeing += cmplx.Abs(sum)
 		local += math.Remainder(cycles(sum)-local, 1)

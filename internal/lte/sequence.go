@@ -3,6 +3,8 @@ package lte
 import (
 	"math"
 	"math/bits"
+
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 // The sequences are those of 3GPP TS 36.211. A cell's identity is
@@ -17,7 +19,7 @@ var primaries = func() (p [sectors][syncLen]complex128) {
 	for sector, root := range [sectors]int{25, 29, 34} {
 		for i := range syncLen {
 			n := subcarrier(i, syncEdge) + syncEdge
-			p[sector][i] = turn(-float64(root*n*(n+1)/2%63) / 63)
+			p[sector][i] = scalar.Turn(-float64(root*n*(n+1)/2%63) / 63)
 		}
 	}
 	return p

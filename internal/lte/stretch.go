@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hiltest/hiltest/internal/fft"
+	"github.com/hiltest/hiltest/internal/scalar"
 	"github.com/hiltest/hiltest/internal/stream"
 )
 
@@ -59,7 +60,7 @@ func (s *stretch) load(w *stream.Window, from, to int64) {
 // removeTones subtracts the strongest tones one by one. Fitting each block
 // afresh follows spurs that drift, and unlike a notch filter delays nothing.
 func (s *stretch) removeTones(x []complex128) {
-	if total := energy(x); math.IsNaN(total) || math.IsInf(total, 0) {
+	if total := scalar.Energy(x); math.IsNaN(total) || math.IsInf(total, 0) {
 		clear(x)
 		return
 	}
@@ -68,7 +69,7 @@ func (s *stretch) removeTones(x []complex128) {
 		var bin int
 		var peak, total float64
 		for i, z := range &s.spectrum {
-			p := power(z)
+			p := scalar.Power(z)
 			if total += p; p > peak {
 				bin, peak = i, p
 			}
@@ -76,7 +77,7 @@ func (s *stretch) removeTones(x []complex128) {
 		switch {
 		case peak > toneShare*total:
 			s.subtract(x, s.interpolate(bin)/toneBlock)
-		case power(s.spectrum[0]) > dcShare*total:
+		case scalar.Power(s.spectrum[0]) > dcShare*total:
 			s.subtract(x, 0)
 			return
 		default:
@@ -102,15 +103,15 @@ func (s *stretch) subtract(x []complex128, cyclesPerSample float64) {
 	for i, z := range x {
 		sum += z * cmplx.Conj(tone[i])
 	}
-	amplitude := scaled(sum, 1/float64(len(x)))
+	amplitude := scalar.Scale(sum, 1/float64(len(x)))
 	for i := range x {
 		x[i] -= amplitude * tone[i]
 	}
 }
 
-// rotation fills dst with turn(first + i·step).
+// rotation fills dst with scalar.Turn(first + i·step).
 func rotation(dst []complex128, first, step float64) {
-	z, by := turn(first), turn(step)
+	z, by := scalar.Turn(first), scalar.Turn(step)
 	for i := range dst {
 		dst[i] = z
 		z *= by
@@ -146,7 +147,7 @@ func (s *stretch) demodulate(channel int, l lock, offset float64) (b band) {
 	delay := (body - start) / symbolLen
 	rotation(b[:], -bandEdge*delay, delay)
 	for i := range b {
-		b[i] *= scaled(spectrum[(i-bandEdge)&(symbolLen-1)], math.Sqrt2/16) // 1/√128
+		b[i] *= scalar.Scale(spectrum[(i-bandEdge)&(symbolLen-1)], math.Sqrt2/16) // 1/√128
 	}
 	return b
 }

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/hiltest/hiltest/internal/offset"
+	"github.com/hiltest/hiltest/internal/scalar"
 	"github.com/hiltest/hiltest/internal/stream"
 	"github.com/hiltest/hiltest/waveform"
 )
@@ -205,7 +206,7 @@ func TestNoNumberWithoutACell(t *testing.T) {
 	primaries := make([]complex64, n)
 	for i := range n {
 		for k := 0; i%halfFrame < symbolLen && k < 62; k++ {
-			primaries[i] += complex64(station{}.primary(k) * turn(float64(subcarrier(k, 31)*i)/128))
+			primaries[i] += complex64(station{}.primary(k) * scalar.Turn(float64(subcarrier(k, 31)*i)/128))
 		}
 	}
 	training, err := waveform.New(128, 32, 1)

@@ -1,6 +1,10 @@
 package lte
 
-import "math"
+import (
+	"math"
+
+	"github.com/hiltest/hiltest/internal/scalar"
+)
 
 const (
 	// The carrier is tried in steps that leave it well within the reach of a
@@ -26,13 +30,13 @@ func (s *stretch) coherence(p *plan, seen sighting) coherence {
 			var h [taps]complex128
 			var total float64
 			for _, e := range elements {
-				total += power(e.y)
+				total += scalar.Power(e.y)
 				for t := range h {
 					h[t] += e.y * steering[t][e.bin]
 				}
 			}
 			if total > 0 {
-				sum, count = sum+energy(h[:])/total-taps, count+1
+				sum, count = sum+scalar.Energy(h[:])/total-taps, count+1
 			}
 		}
 	}

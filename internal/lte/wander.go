@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/cmplxs"
+
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 const (
@@ -44,7 +46,7 @@ func (w *wander) closeBlock() {
 		paths := float64(cmplxs.Count(func(z complex128) bool { return z != 0 }, w.block))
 		// Noise alone gives paths/SNR for each block, give or take 1/√paths of that.
 		noise := (paths + 3*math.Sqrt(paths)) * (1/w.anchorSNR + 1/w.blockSNR)
-		w.since = max(w.since, 1-power(cmplxs.Dot(w.anchor, w.block))/energy(w.anchor)/energy(w.block)-noise)
+		w.since = max(w.since, 1-scalar.Power(cmplxs.Dot(w.anchor, w.block))/scalar.Energy(w.anchor)/scalar.Energy(w.block)-noise)
 	}
 	if w.anchor == nil || w.since > wanderRenewal {
 		w.anchor, w.anchorSNR = append(w.anchor[:0], w.block...), w.blockSNR

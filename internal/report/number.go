@@ -158,7 +158,8 @@ func duration(s float64) string {
 }
 
 // count writes "1 block" or "2 blocks".
-func count[N int | int64](n N, noun string) string {
+// Count returns n and the noun, in the plural unless n is 1.
+func Count[N int | int64](n N, noun string) string {
 	if n == 1 {
 		return "1 " + noun
 	}

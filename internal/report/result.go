@@ -70,7 +70,7 @@ func signalLine(s *summary.Summary) string {
 		parts = append(parts, "SNR "+fixed(snr, 1)+" dB")
 	}
 	if s.Blocks > 0 {
-		used := count(s.Blocks, "block")
+		used := Count(s.Blocks, "block")
 		if d := orNaN(s.DurationS); finite(d) {
 			used += " in " + duration(d)
 		}
@@ -97,7 +97,7 @@ func scoreLines(scores map[string]summary.BlockScore) []string {
 		if len(parts) > 0 {
 			line = strings.Join(parts, ", ") + " from the bound"
 		}
-		used := count(score.Blocks, "block")
+		used := Count(score.Blocks, "block")
 		if score.Flagged > 0 {
 			used += fmt.Sprintf(", %d flagged", score.Flagged)
 		}
@@ -113,7 +113,7 @@ func gapsLine(gaps []summary.Gap) string {
 		if g.Cause == summary.GapSignalLost {
 			what = "signal"
 		} else if g.Lost != nil {
-			what = count(*g.Lost, "sample")
+			what = Count(*g.Lost, "sample")
 		}
 		parts = append(parts, what+" lost at "+duration(g.TimeS))
 	}

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hiltest/hiltest/internal/scalar"
 	"github.com/hiltest/hiltest/internal/vec"
 )
 
@@ -33,26 +34,9 @@ func lowPass(pass, stop float64, phases int) (bank vec.FIRBank, taps int) {
 		for k := range taps {
 			t := float64(k+1) - half - float64(p)/float64(phases)
 			// Less its pedestal the window ends at zero, which keeps every row symmetric.
-			rows[p][k] = sinc((pass+stop)*t) * (besselI0(beta*math.Sqrt(1-t*t/(half*half))) - 1)
+			rows[p][k] = scalar.Sinc((pass+stop)*t) * (scalar.BesselI0(beta*math.Sqrt(1-t*t/(half*half))) - 1)
 		}
 		floats.Scale(1/floats.Sum(rows[p]), rows[p])
 	}
 	return vec.NewFIRBank(rows), taps
-}
-
-func sinc(x float64) float64 {
-	if x == 0 {
-		return 1
-	}
-	return math.Sin(math.Pi*x) / (math.Pi * x)
-}
-
-// besselI0 is Σ ((x/2)ᵏ/k!)².
-func besselI0(x float64) float64 {
-	sum, term := 1.0, 1.0
-	for k := 1.0; term > 1e-15*sum; k++ {
-		term *= x * x / (4 * k * k)
-		sum += term
-	}
-	return sum
 }

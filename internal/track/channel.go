@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 // ridge regularises the fit: empty subcarriers leave some tap patterns unseen.
@@ -31,7 +33,7 @@ func (t *tracker) fitChannel(lines []complex128, weights []float64, taps int) ch
 	// transform returns Σ weights·conj(a)·b·exp(j2π·m·d/P) as a function of d.
 	transform := func(a, b []complex128) func(d int) complex128 {
 		for i, w := range weights {
-			f.product[(i+t.period-t.period/2)%t.period] = scale(cmplx.Conj(a[i])*b[i], w)
+			f.product[(i+t.period-t.period/2)%t.period] = scalar.Scale(cmplx.Conj(a[i])*b[i], w)
 		}
 		sums := f.fft.Inverse(make([]complex128, t.period), f.product)
 		return func(d int) complex128 { return sums[(d+t.period)%t.period] }
@@ -82,12 +84,12 @@ func (t *tracker) lineFreq(i int) float64 { return float64(i-t.period/2) / float
 // response returns the gain from transmit antenna u at freq.
 func (c channel) response(u int, freq float64) complex128 {
 	taps := c.taps[u]
-	step := turn(-freq)
+	step := scalar.Turn(-freq)
 	var sum complex128
 	for l := len(taps) - 1; l >= 0; l-- {
 		sum = sum*step + taps[l]
 	}
-	return sum * turn(freq*float64(len(taps)/3))
+	return sum * scalar.Turn(freq*float64(len(taps)/3))
 }
 
 // strongestPath returns the delay at which the matched filters' power peaks.
@@ -97,7 +99,7 @@ func (t *tracker) strongestPath(channels []channel) float64 {
 		for u, sent := range t.reference {
 			row := make([]complex128, t.period)
 			for i, x := range sent {
-				row[i] = scale(c.response(u, t.lineFreq(i)), power(x))
+				row[i] = scalar.Scale(c.response(u, t.lineFreq(i)), scalar.Power(x))
 			}
 			matched = append(matched, row)
 		}
@@ -108,7 +110,7 @@ func (t *tracker) strongestPath(channels []channel) float64 {
 		for i := range powers {
 			for _, row := range matched {
 				sum, _ := correlateAt(row, best+step*float64(i-reach))
-				powers[i] += power(sum)
+				powers[i] += scalar.Power(sum)
 			}
 		}
 		best += step * float64(floats.MaxIdx(powers)-reach)
@@ -125,7 +127,7 @@ func (t *tracker) responses(channels []channel, strongest float64) [][][]complex
 		for u, row := range rows {
 			for k := range row {
 				freq := math.Remainder(float64(k)/float64(n), 1)
-				row[k] = c.response(u, freq) * turn(freq*strongest)
+				row[k] = c.response(u, freq) * scalar.Turn(freq*strongest)
 			}
 		}
 		all = append(all, rows)

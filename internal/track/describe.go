@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 // describe fills in what Result says of the channel and the receiver. The signal
@@ -71,8 +73,8 @@ func (t *tracker) signalPower(l *lock) float64 {
 			if l.trust.steady[v][i] > 0 {
 				x = l.channels[v].lines[i]
 			}
-			smear := max(sinc(t.lineFreq(i)*l.slip*float64(t.foldPeriods)), 0.5)
-			sum += power(x) / (smear * smear)
+			smear := max(scalar.Sinc(t.lineFreq(i)*l.slip*float64(t.foldPeriods)), 0.5)
+			sum += scalar.Power(x) / (smear * smear)
 		}
 	}
 	return sum / float64(len(l.lines))

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 
 	"github.com/hiltest/hiltest/internal/fft"
+	"github.com/hiltest/hiltest/internal/scalar"
 	"github.com/hiltest/hiltest/internal/stream"
 	"github.com/hiltest/hiltest/internal/vec"
 )
@@ -29,18 +30,18 @@ func newComb(period int, weights []float64, freq float64, front frontEnd) *comb 
 	shift := float64(period/2)/float64(period) - freq
 	fillTurns(c.ramp, complex(1/float64(period), 0), shift)
 	turns := make([]complex128, len(weights))
-	fillTurns(turns, turn(freq*float64(len(weights)*period-1)/2), -freq*float64(period))
+	fillTurns(turns, scalar.Turn(freq*float64(len(weights)*period-1)/2), -freq*float64(period))
 	for v, dc := range front.dc {
 		re, im := front.axes(v)
 		row := make([]vec.Weight, len(weights))
 		var sum complex128
 		for p, weight := range weights {
-			w := scale(turns[p], weight)
+			w := scalar.Scale(turns[p], weight)
 			row[p] = vec.NewWeight(w*re, w*im)
 			sum += w
 		}
 		c.weights = append(c.weights, row)
-		c.bias = append(c.bias, sum*(scale(re, real(dc))+scale(im, imag(dc))))
+		c.bias = append(c.bias, sum*(scalar.Scale(re, real(dc))+scalar.Scale(im, imag(dc))))
 	}
 	return c
 }
@@ -58,7 +59,7 @@ func (c *comb) samples() int64 { return int64(c.periods * len(c.ramp)) }
 
 // fillTurns sets dst[i] to first·exp(j2π·step·i).
 func fillTurns(dst []complex128, first complex128, step float64) {
-	by := turn(step)
+	by := scalar.Turn(step)
 	for i := range dst {
 		dst[i] = first
 		first *= by
@@ -71,7 +72,7 @@ func delayLines(lines [][]complex128, gain complex128, delay float64) {
 	period := len(lines[0])
 	by := make([]complex128, period)
 	step := -delay / float64(period)
-	fillTurns(by, gain*turn(-step*float64(period/2)), step)
+	fillTurns(by, gain*scalar.Turn(-step*float64(period/2)), step)
 	for _, row := range lines {
 		cmplxs.Mul(row, by)
 	}

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
+
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 // A frontEnd is the receiver's flaws. A sample x is corrected to y − image·conj(y),
@@ -36,7 +38,7 @@ func (f frontEnd) correct(v int, x []complex64) {
 	re, im := f.axes(v)
 	for i := range x {
 		y := complex128(x[i]) - f.dc[v]
-		x[i] = complex64(scale(re, real(y)) + scale(im, imag(y)))
+		x[i] = complex64(scalar.Scale(re, real(y)) + scalar.Scale(im, imag(y)))
 	}
 }
 
@@ -48,7 +50,7 @@ func (t *tracker) meanOver(from, to int64) []complex128 {
 		part := room.Slice(0, min(room.Len(), int(to-at)))
 		t.window.Read(part, at)
 		for v, x := range part {
-			means[v] += scale(mean(x), float64(len(x))/float64(to-from))
+			means[v] += scalar.Scale(mean(x), float64(len(x))/float64(to-from))
 		}
 	}
 	return means
@@ -79,7 +81,7 @@ func (t *tracker) refineFrontEnd(l *lock, folds training) frontEnd {
 		if still, stillVar := regress(unexplained, mirror[v], weights); stillVar < variance {
 			image, variance = still, stillVar
 		}
-		if power(image) > 9*variance && cmplx.Abs(image) < 0.5 {
+		if scalar.Power(image) > 9*variance && cmplx.Abs(image) < 0.5 {
 			refined.image[v] = image
 		}
 
@@ -87,9 +89,9 @@ func (t *tracker) refineFrontEnd(l *lock, folds training) frontEnd {
 		samples := float64(t.foldSamples())
 		var share complex128
 		for j, f := range folds.fits {
-			share += turn(f.phase() + t.lineFreq(i)*((samples-1)/2-folds.fits[j].delay))
+			share += scalar.Turn(f.phase() + t.lineFreq(i)*((samples-1)/2-folds.fits[j].delay))
 		}
-		line := scale(share*l.channels[v].lines[i], sinc(offset*samples)/float64(len(folds.fits)))
+		line := scalar.Scale(share*l.channels[v].lines[i], scalar.Sinc(offset*samples)/float64(len(folds.fits)))
 		if l.front.inverted {
 			line = cmplx.Conj(line)
 		}
@@ -102,16 +104,9 @@ func (t *tracker) refineFrontEnd(l *lock, folds training) frontEnd {
 func regress(y, x []complex128, weights []float64) (b complex128, variance float64) {
 	var xx, yy float64
 	for i, w := range weights {
-		b += scale(cmplx.Conj(x[i])*y[i], w)
-		xx, yy = xx+w*power(x[i]), yy+w*power(y[i])
+		b += scalar.Scale(cmplx.Conj(x[i])*y[i], w)
+		xx, yy = xx+w*scalar.Power(x[i]), yy+w*scalar.Power(y[i])
 	}
-	b = scale(b, 1/xx)
-	return b, (yy/xx - power(b)) / (float64(len(x)) / 2)
-}
-
-func sinc(x float64) float64 {
-	if x == 0 {
-		return 1
-	}
-	return math.Sin(math.Pi*x) / (math.Pi * x)
+	b = scalar.Scale(b, 1/xx)
+	return b, (yy/xx - scalar.Power(b)) / (float64(len(x)) / 2)
 }

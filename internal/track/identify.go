@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
+
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 const (
@@ -106,7 +108,7 @@ func (t *tracker) correlate(f *folder, lines [][]complex128) (delay int, score f
 				f.product[i] = y * cmplx.Conj(sent[i])
 			}
 			for d, c := range f.fft.Inverse(f.delays, f.product) {
-				profile[d] += power(c)
+				profile[d] += scalar.Power(c)
 			}
 		}
 	}
@@ -132,7 +134,7 @@ func (t *tracker) confirm(lines [][]complex128, delay int, chance float64) bool 
 			fitted := t.fitChannel(row, weights, taps).lines
 			before := total
 			for i, y := range row {
-				left, total = left+power(y-fitted[i]), total+power(y)
+				left, total = left+scalar.Power(y-fitted[i]), total+scalar.Power(y)
 			}
 			if total > before {
 				channels++

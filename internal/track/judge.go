@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hiltest/hiltest/internal/offset"
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 const (
@@ -29,7 +30,7 @@ func (f *follower) judge(s slot, fit fit) {
 	l := f.lock
 	// A fold far weaker than usual may be a carrier that has moved by whole
 	// cycles a fold, which the phases cannot show.
-	if !(fit.match > 0.5*l.usual.match && power(fit.gain) > 0.2*power(l.usual.gain)) {
+	if !(fit.match > 0.5*l.usual.match && scalar.Power(fit.gain) > 0.2*scalar.Power(l.usual.gain)) {
 		f.misses, f.coasted = f.misses+1, f.coasted+1
 		return
 	}
@@ -37,7 +38,7 @@ func (f *follower) judge(s slot, fit fit) {
 	noise, burst := l.trust.relativeNoise(f.template.shares), max(0, fit.misfit-2*l.usual.misfit)
 	phaseVar, leadVar := f.template.variances(fit, noise+burst)
 	phase, lead := l.surprise(s, fit)
-	disturbed := burst*f.template.used > minBurst*power(fit.gain)*f.template.energy
+	disturbed := burst*f.template.used > minBurst*scalar.Power(fit.gain)*f.template.energy
 	if f.accepted == 0 && disturbed {
 		f.misses++ // it may hold the jump that ended the last run
 		return
@@ -60,7 +61,7 @@ func (f *follower) judge(s slot, fit fit) {
 		StepS: float64(f.foldSamples()) / rate, SampleS: 1 / rate, Averaged: true,
 		Phase: l.phaseAt(middle) + phase, PhaseVar: phaseVar,
 		LeadS: (l.leadAt(s.middle()) + lead) / rate, LeadVar: leadVar / (rate * rate),
-		SignalPower: f.power * power(fit.gain), NoisePower: floats.Sum(l.trust.noise) / float64(len(l.trust.noise)),
+		SignalPower: f.power * scalar.Power(fit.gain), NoisePower: floats.Sum(l.trust.noise) / float64(len(l.trust.noise)),
 	}
 	f.accepted, f.misses = f.accepted+1, 0
 

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/combin"
+
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 const (
@@ -32,7 +34,7 @@ func probeComb(period, periods int, freq float64, front frontEnd) *comb {
 	hann := make([]complex128, period) // keeps a tone to a few lines
 	fillTurns(hann, 1, 1/float64(period))
 	for i := range c.ramp {
-		c.ramp[i] = scale(c.ramp[i], (1-real(hann[i]))/math.Sqrt(1.5))
+		c.ramp[i] = scalar.Scale(c.ramp[i], (1-real(hann[i]))/math.Sqrt(1.5))
 	}
 	return c
 }
@@ -96,7 +98,7 @@ func (tr *trust) weights(lines [][]complex128, freq float64) [][]float64 {
 		for i, s := range scatter {
 			switch {
 			case tr.steady[v][i] > 0:
-			case s > tr.outlier*usual+1e-3*power(lines[v][i]):
+			case s > tr.outlier*usual+1e-3*scalar.Power(lines[v][i]):
 				weights[v][i] = usual / s / noise
 			default:
 				weights[v][i] = 1 / noise

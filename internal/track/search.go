@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hiltest/hiltest/internal/fft"
+	"github.com/hiltest/hiltest/internal/scalar"
 	"github.com/hiltest/hiltest/internal/stream"
 )
 
@@ -109,7 +110,7 @@ func repetition(look stream.Floats, period int) (repeat complex128, sigma float6
 			sumRe, sumIm = sumRe+c, sumIm+d
 			re, im, energy = re+(a*c+b*d), im+(b*c-a*d), energy+(c*c+d*d)
 		}
-		dc := power(complex128(complex(sumRe, sumIm))) / float64(n)
+		dc := scalar.Power(complex128(complex(sumRe, sumIm))) / float64(n)
 		repeat += complex(float64(re)-dc, float64(im))
 		sigma = math.Hypot(sigma, float64(energy)-dc)
 	}
@@ -143,25 +144,25 @@ func (s *searcher) findComb(look stream.Floats) (lines [][]complex128, fraction,
 	}
 	strength := make([]float64, cell)
 	for v, x := range look {
-		fillTurns(s.padded[:n], turn(0.5/float64(n)), 1/float64(n))
+		fillTurns(s.padded[:n], scalar.Turn(0.5/float64(n)), 1/float64(n))
 		dc := mean(x)
 		for i, y := range x {
-			s.padded[i] = scale(complex128(y)-dc, 1-real(s.padded[i])) // Hann
+			s.padded[i] = scalar.Scale(complex128(y)-dc, 1-real(s.padded[i])) // Hann
 		}
 		spectrum := s.fft.Forward(s.spectra[v], s.padded)
 		for m := range s.period {
 			around := spectrum[m*cell:][:cell]
 			var level float64
 			for _, y := range around {
-				level += power(y)
+				level += scalar.Power(y)
 			}
 			if level == 0 {
 				continue
 			}
 			unit := math.Sqrt(float64(cell) / level)
 			for r := range around {
-				around[r] = scale(around[r], unit)
-				strength[r] += power(around[r])
+				around[r] = scalar.Scale(around[r], unit)
+				strength[r] += scalar.Power(around[r])
 			}
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/hiltest/hiltest/internal/scalar"
 	"github.com/hiltest/hiltest/internal/stream"
 )
 
@@ -43,7 +44,7 @@ func (t *tracker) leaveOutIncoherent(sums [][]complex128) (changed bool) {
 	strengths := make([]float64, t.window.Channels())
 	for _, fold := range sums {
 		for v, sum := range fold {
-			strengths[v] += power(sum)
+			strengths[v] += scalar.Power(sum)
 		}
 	}
 	best := slices.Index(strengths, slices.Max(strengths))
@@ -63,7 +64,7 @@ func (t *tracker) leaveOutIncoherent(sums [][]complex128) (changed bool) {
 
 // leaveOutStrays does the same from one fold's sums against the final template.
 func (t *tracker) leaveOutStrays(final *template, sums []complex128, noise float64) (changed bool) {
-	best := slices.MaxFunc(sums, func(a, b complex128) int { return cmp.Compare(power(a), power(b)) })
+	best := slices.MaxFunc(sums, func(a, b complex128) int { return cmp.Compare(scalar.Power(a), scalar.Power(b)) })
 	for v, sum := range sums {
 		std := math.Sqrt(noise*final.shares[v]*final.energy) / cmplx.Abs(sum)
 		if math.Abs(cmplx.Phase(sum*cmplx.Conj(best))) > maxStrayRadians+gateSigmas*std {

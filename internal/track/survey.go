@@ -31,8 +31,7 @@ const (
 // A survey is short folds from a sighting on, fitted with no knowledge of the clock.
 type survey struct {
 	sighting
-	comb            *comb
-	period, periods int
+	comb *comb
 	// repeat is the period, or half of it where the prefix is the whole symbol.
 	repeat int
 	fits   []fit
@@ -47,7 +46,7 @@ func (t *tracker) newSurvey(s sighting, front frontEnd, rough *template) *survey
 	short := meanComb(t.period, max(1, int(s.samples)/t.period/4), s.freq, front)
 	size := short.samples()
 	n := int((t.window.Fill(s.start+surveyFolds*size) - s.start) / size)
-	v := &survey{sighting: s, comb: short, period: t.period, periods: short.periods, fits: make([]fit, n), sums: make([][]complex128, n)}
+	v := &survey{sighting: s, comb: short, fits: make([]fit, n), sums: make([][]complex128, n)}
 	if v.repeat = t.period; t.Waveform.Prefix() == t.Waveform.Subcarriers() {
 		v.repeat /= 2
 	}
@@ -65,7 +64,7 @@ func (t *tracker) newSurvey(s sighting, front frontEnd, rough *template) *survey
 	return v
 }
 
-func (v *survey) foldSamples() float64 { return float64(v.periods * v.period) }
+func (v *survey) foldSamples() float64 { return float64(v.comb.samples()) }
 
 // findSteps reports whether the signal keeps its course for a few folds.
 func (v *survey) findSteps() bool {
@@ -106,7 +105,7 @@ func (t *tracker) chart(v *survey) (c course, doubtful bool) {
 	anchor, start := v.anchor()
 	c = course{
 		period: t.period, origin: start,
-		at: float64(v.periods) / 2, lead: -anchor.delay, slip: -stat.Mean(v.delays, nil) / float64(v.periods),
+		at: float64(v.comb.periods) / 2, lead: -anchor.delay, slip: -stat.Mean(v.delays, nil) / float64(v.comb.periods),
 		sample: float64(start) + (v.foldSamples()-1)/2, phase: anchor.phase(), freq: v.freq + stat.Mean(v.phases, nil)/v.foldSamples(),
 	}
 	// Where the range is wider than the sample rate, the clock tells the aliases apart.
@@ -130,13 +129,13 @@ func (t *tracker) periodsAhead(v *survey, rough *template, most float64) float64
 			return float64(end-start) / float64(t.period)
 		}
 	}
-	return float64(v.periods)
+	return float64(v.comb.periods)
 }
 
 // suitFolds returns how many periods a fold should have.
 func (t *tracker) suitFolds(v *survey, c course, rough *template) int {
 	anchor, _ := v.anchor()
-	period, periods, steps := float64(t.period), float64(v.periods), float64(len(v.folds))
+	period, periods, steps := float64(t.period), float64(v.comb.periods), float64(len(v.folds))
 	snr := rough.used * anchor.match / (1 - anchor.match) / periods
 	whiteVar, _ := rough.variances(anchor, anchor.misfit)
 	level, sweep := stat.LinearRegression(v.folds, v.phases, nil, false)

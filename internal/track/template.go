@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 // A template is what a fold looks like at phase 0 and delay 0, and how far each
@@ -31,8 +33,8 @@ func newTemplate(lines [][]complex128, weights [][]float64) *template {
 		var energy, first, second float64
 		for i, x := range row {
 			w := weights[v][i]
-			t.matched[v][i] = scale(cmplx.Conj(x), w)
-			omega, e := 2*math.Pi*float64(i-period/2)/float64(period), w*power(x)
+			t.matched[v][i] = scalar.Scale(cmplx.Conj(x), w)
+			omega, e := 2*math.Pi*float64(i-period/2)/float64(period), w*scalar.Power(x)
 			energy, first, second = energy+e, first+e*omega, second+e*omega*omega
 			if w > 0 {
 				t.used++
@@ -62,7 +64,7 @@ func (f fit) phase() float64 { return cmplx.Phase(f.gain) / (2 * math.Pi) }
 // variances returns the Cramér-Rao bounds of a fit's phase and delay, with both
 // unknown, for noise of noise times what the weights expect.
 func (t *template) variances(f fit, noise float64) (phase, delay float64) {
-	unit := noise / (2 * power(f.gain) * t.energy)
+	unit := noise / (2 * scalar.Power(f.gain) * t.energy)
 	return unit * (1 + t.centre*t.centre/t.spread) / (4 * math.Pi * math.Pi), unit / t.spread
 }
 
@@ -97,8 +99,8 @@ func (t *template) climb(f *folder, energy, delay float64) fit {
 	if sum == 0 {
 		return fit{delay: delay}
 	}
-	explained := min(power(sum)/t.energy, energy)
-	return fit{scale(sum, 1/t.energy), delay, explained / energy, (energy - explained) / t.used}
+	explained := min(scalar.Power(sum)/t.energy, energy)
+	return fit{scalar.Scale(sum, 1/t.energy), delay, explained / energy, (energy - explained) / t.used}
 }
 
 // correlate sums f.products at delay, and returns the step toward their peak.
@@ -109,7 +111,7 @@ func (t *template) correlate(f *folder, delay float64) (sum complex128, step flo
 	for v, product := range f.products {
 		part, moment := correlateAt(product, delay)
 		if f.parts[v], sum = part, sum+part; part != 0 {
-			magnitude := math.Sqrt(power(part))
+			magnitude := math.Sqrt(scalar.Power(part))
 			pull, size = pull+imag(moment*cmplx.Conj(part))/magnitude, size+magnitude
 		}
 	}
@@ -125,7 +127,7 @@ func (t *template) multiply(f *folder, lines [][]complex128) (energy float64) {
 		matched, weights, product := t.matched[v][:len(row)], t.weights[v][:len(row)], f.products[v][:len(row)]
 		for i, y := range row {
 			product[i] = matched[i] * y
-			energy += weights[i] * power(y)
+			energy += weights[i] * scalar.Power(y)
 		}
 	}
 	return energy
@@ -137,7 +139,7 @@ func correlateAt(z []complex128, delay float64) (sum, moment complex128) {
 	// Horner's rule for the polynomial in x = exp(j2πτ/P) and its derivative, on
 	// the even and the odd powers side by side, which the processor overlaps.
 	period := float64(len(z))
-	x := turn(delay / period)
+	x := scalar.Turn(delay / period)
 	var even, odd, evenSlope, oddSlope complex128
 	square, i := x*x, len(z)
 	if i%2 == 1 {
@@ -149,10 +151,10 @@ func correlateAt(z []complex128, delay float64) (sum, moment complex128) {
 		even, odd = even*square+z[i-2], odd*square+z[i-1]
 	}
 	sum = even + odd*x
-	moment = scale((evenSlope+oddSlope*x)*square, 2) + odd*x
+	moment = scalar.Scale((evenSlope+oddSlope*x)*square, 2) + odd*x
 	half := float64(len(z) / 2)
-	back := turn(-delay * half / period)
-	return sum * back, scale(moment-scale(sum, half), 2*math.Pi/period) * back
+	back := scalar.Turn(-delay * half / period)
+	return sum * back, scalar.Scale(moment-scalar.Scale(sum, half), 2*math.Pi/period) * back
 }
 
 // leaves returns the power in each of a fold's lines that its fit does not explain.
@@ -162,7 +164,7 @@ func (t *template) leaves(lines [][]complex128, f fit) (left [][]float64) {
 	gain := cmplx.Abs(f.gain)
 	for v, row := range lines {
 		for i := range row {
-			row[i] -= scale(t.lines[v][i], gain)
+			row[i] -= scalar.Scale(t.lines[v][i], gain)
 		}
 		left = append(left, powers(row))
 	}
@@ -171,7 +173,7 @@ func (t *template) leaves(lines [][]complex128, f fit) (left [][]float64) {
 
 // align brings a fold's lines to phase 0 and delay 0.
 func (f fit) align(lines [][]complex128) {
-	delayLines(lines, turn(-f.phase()), -f.delay)
+	delayLines(lines, scalar.Turn(-f.phase()), -f.delay)
 }
 
 // quantile returns the value that the share q of x lies below.
@@ -186,7 +188,7 @@ func median(x []float64) float64 { return quantile(x, 0.5) }
 func powers(lines []complex128) []float64 {
 	p := make([]float64, len(lines))
 	for i, x := range lines {
-		p[i] = power(x)
+		p[i] = scalar.Power(x)
 	}
 	return p
 }

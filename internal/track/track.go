@@ -144,15 +144,5 @@ func (t *tracker) noSignal() error {
 		"sample rate and waveform, and that the gains are high enough", offset.ErrNoSignal)
 }
 
-// turn returns exp(j2π·cycles).
-func turn(cycles float64) complex128 {
-	sin, cos := math.Sincos(2 * math.Pi * wrap(cycles))
-	return complex(cos, sin)
-}
-
 // wrap brings cycles into −½ … ½.
 func wrap(cycles float64) float64 { return cycles - math.Round(cycles) }
-
-func power(x complex128) float64 { return real(x)*real(x) + imag(x)*imag(x) }
-
-func scale(x complex128, by float64) complex128 { return complex(real(x)*by, imag(x)*by) }

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/hiltest/hiltest/internal/offset"
+	"github.com/hiltest/hiltest/internal/scalar"
 	"github.com/hiltest/hiltest/internal/stream"
 	"github.com/hiltest/hiltest/internal/summary"
 	"github.com/hiltest/hiltest/waveform"
@@ -259,9 +260,9 @@ func TestBlocksAreEvenlySpreadAndHoldTheSymbol(t *testing.T) {
 		var sent, got float64
 		for n, y := range b.Samples[0] {
 			x := complex128(symbol[(n+a.n-a.prefix/2)%a.n])
-			cross, sent, got = cross+complex128(y)*cmplx.Conj(x), sent+power(x), got+power(complex128(y))
+			cross, sent, got = cross+complex128(y)*cmplx.Conj(x), sent+scalar.Power(x), got+scalar.Power(complex128(y))
 		}
-		if misfit := 1 - power(cross)/sent/got; misfit > 1e-4 {
+		if misfit := 1 - scalar.Power(cross)/sent/got; misfit > 1e-4 {
 			t.Fatalf("block %d differs from the delayed symbol by %.1f dB", i, 10*math.Log10(misfit))
 		}
 	}

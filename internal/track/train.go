@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 const (
@@ -78,7 +80,7 @@ func (t *tracker) roughTemplate(s sighting, front frontEnd) *template {
 			if p > 0 {
 				weights[v][i] = math.Pow(min(1, limit/p), 2) / limit
 			}
-			f.lines[v][i] = scale(row[i], math.Sqrt(weights[v][i]))
+			f.lines[v][i] = scalar.Scale(row[i], math.Sqrt(weights[v][i]))
 		}
 	}
 	delay, _ := t.correlate(f, f.lines)
@@ -144,7 +146,7 @@ func (t *tracker) average(c *comb, folds training) (mean [][]complex128, varianc
 		}
 		for _, lines := range all {
 			for i, y := range lines[v] {
-				variance[v][i] += power(y-mean[v][i]) / (n - 1)
+				variance[v][i] += scalar.Power(y-mean[v][i]) / (n - 1)
 			}
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 const (
@@ -56,7 +58,7 @@ func coherence(rows [][]complex128, from, n, lag int) complex128 {
 	for _, x := range rows {
 		a, b := x[from:from+n], x[from+lag:from+lag+n]
 		product += cmplxs.Dot(a, b)
-		total += (energy(a) + energy(b)) / 2
+		total += (scalar.Energy(a) + scalar.Energy(b)) / 2
 	}
 	return product * complex(1/total, 0)
 }
@@ -141,7 +143,7 @@ func (a *acquirer) bestMatch(centre, radius int) (at int, best float64) {
 	for t := centre - radius; t <= min(centre+radius, len(a.x[0])-2*longLen); t++ {
 		var sum float64
 		for _, x := range a.turned {
-			sum += power(cmplxs.Dot(longSymbol, x[t:t+longLen]) + cmplxs.Dot(longSymbol, x[t+longLen:t+2*longLen]))
+			sum += scalar.Power(cmplxs.Dot(longSymbol, x[t:t+longLen]) + cmplxs.Dot(longSymbol, x[t+longLen:t+2*longLen]))
 		}
 		if sum > best {
 			at, best = t, sum
@@ -160,11 +162,11 @@ func (a *acquirer) sound(at int, radians float64) (spectrum, profile []float64) 
 		h := x[:longLen]
 		cmplxs.Add(h, x[longLen:])
 		for k, v := range fourier.CoefficientsRadix2(h) {
-			spectrum[k] += power(v)
+			spectrum[k] += scalar.Power(v)
 		}
 		cmplxs.Mul(h, longPilots)
 		for d, v := range fourier.SequenceRadix2(h) {
-			profile[d] += power(v)
+			profile[d] += scalar.Power(v)
 		}
 	}
 	return spectrum, profile

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/hiltest/hiltest/internal/scalar"
 	"github.com/hiltest/hiltest/internal/stream"
 	"github.com/hiltest/hiltest/internal/stream/streamtest"
 )
@@ -94,7 +95,7 @@ func (b burst) send(rng *rand.Rand, x stream.Floats) (end int) {
 			for _, p := range paths {
 				h += p.gain * cmplx.Rect(1, -2*math.Pi*k*p.delay/64)
 			}
-			gain += power(h) * min(1, math.Abs(k))
+			gain += scalar.Power(h) * min(1, math.Abs(k))
 		}
 		for _, p := range paths {
 			p.gain *= complex(math.Pow(10, b.snrDB/20)/math.Sqrt(gain), 0)

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/cmplxs"
 
+	"github.com/hiltest/hiltest/internal/scalar"
 	"github.com/hiltest/hiltest/internal/stream"
 )
 
@@ -153,7 +154,7 @@ func accumulate(cells []cell, x []complex128) []cell {
 	cells = append(cells[:0], c)
 	for i := shortLen; i+shortLen <= len(x); i += shortLen {
 		now := x[i : i+shortLen]
-		c = cell{c.sum + cmplxs.Sum(now), c.lagged + cmplxs.Dot(x[i-shortLen:i], now), c.energy + energy(now)}
+		c = cell{c.sum + cmplxs.Sum(now), c.lagged + cmplxs.Dot(x[i-shortLen:i], now), c.energy + scalar.Energy(now)}
 		cells = append(cells, c)
 	}
 	return cells
@@ -169,7 +170,7 @@ func moments(cells []cell, from, to int) (lagged complex128, total float64) {
 		earlier = cells[to-1].sum - cells[from-1].sum
 	}
 	n := float64((to - from) * shortLen)
-	return b.lagged - a.lagged - sum*cmplx.Conj(earlier)*complex(1/n, 0), b.energy - a.energy - power(sum)/n
+	return b.lagged - a.lagged - sum*cmplx.Conj(earlier)*complex(1/n, 0), b.energy - a.energy - scalar.Power(sum)/n
 }
 
 // triggers reports whether the signal repeats every 16 samples where a preamble
@@ -185,5 +186,5 @@ func (f *finder) triggers(i int) bool {
 		contrast += short - long
 		total += max(shortEnergy, longEnergy) - cmplx.Abs(long)
 	}
-	return total > 0 && power(contrast) > minContrast*minContrast*total*total
+	return total > 0 && scalar.Power(contrast) > minContrast*minContrast*total*total
 }

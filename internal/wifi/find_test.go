@@ -13,6 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/cmplxs"
 
+	"github.com/hiltest/hiltest/internal/scalar"
 	"github.com/hiltest/hiltest/internal/stream"
 	"github.com/hiltest/hiltest/waveform"
 )
@@ -114,7 +115,7 @@ func TestBlocksHoldTheLongSymbolThreeSamplesIn(t *testing.T) {
 	for i, b := range p.Blocks {
 		y, delay := b.Samples[0], 292+64*i-int(b.Sample)
 		symbol := slices.Concat(longSymbol[64-delay:], longSymbol[:64-delay])
-		if match := power(cmplxs.Dot(symbol, y)) / energy(symbol) / energy(y); delay < 3 || delay > 4 || match < 0.5 {
+		if match := scalar.Power(cmplxs.Dot(symbol, y)) / scalar.Energy(symbol) / scalar.Energy(y); delay < 3 || delay > 4 || match < 0.5 {
 			t.Errorf("block %d: match %.2f at delay %d", i, match, delay)
 		}
 		if dc := cmplx.Abs(cmplxs.Sum(y)) / 64; dc > 0.5 {

@@ -6,6 +6,8 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/cmplxs"
+
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 // The fit uses the samples of the preamble where every path repeats: not the
@@ -49,7 +51,7 @@ func newModel(from int) *model {
 		// Empty subcarriers make the delays nearly dependent, hence the second pass.
 		projectOut(v, m.basis)
 		projectOut(v, m.basis)
-		cmplxs.ScaleReal(1/math.Sqrt(energy(v)), v)
+		cmplxs.ScaleReal(1/math.Sqrt(scalar.Energy(v)), v)
 		m.basis = append(m.basis, v)
 	}
 	return m
@@ -93,14 +95,14 @@ func (m *model) fitChannel(x []complex128, radians float64, tones []float64) cha
 	// done to the whole vectors.
 	var parts, wholes [][]complex128
 	for _, whole := range interference {
-		part, size := slices.Clone(whole), energy(whole)
+		part, size := slices.Clone(whole), scalar.Energy(whole)
 		projectOut(part, m.basis)
 		for i, q := range parts {
 			c := -cmplxs.Dot(q, part)
 			cmplxs.AddScaled(part, c, q)
 			cmplxs.AddScaled(whole, c, wholes[i])
 		}
-		left := energy(part)
+		left := scalar.Energy(part)
 		if left < 1e-10*size {
 			continue
 		}
@@ -114,14 +116,14 @@ func (m *model) fitChannel(x []complex128, radians float64, tones []float64) cha
 
 	signal := cmplxs.SubTo(make([]complex128, fitLen), fit.clean, fit.residual)
 	taps := float64(len(m.basis))
-	fit.noise = energy(fit.residual) / (m.count - taps - float64(len(parts)))
-	fit.signal = (energy(signal) - taps*fit.noise) / m.count
+	fit.noise = scalar.Energy(fit.residual) / (m.count - taps - float64(len(parts)))
+	fit.signal = (scalar.Energy(signal) - taps*fit.noise) / m.count
 
 	d := ramped(signal)
 	projectOut(d, m.basis)
-	fit.boundCurvature = energy(d)
+	fit.boundCurvature = scalar.Energy(d)
 	projectOut(d, parts)
-	fit.slope, fit.curvature = imag(cmplxs.Dot(d, fit.residual)), energy(d)
+	fit.slope, fit.curvature = imag(cmplxs.Dot(d, fit.residual)), scalar.Energy(d)
 	return fit
 }
 
@@ -150,7 +152,7 @@ func (m *model) estimate(x [][]complex128, radians float64, tones [][]float64) e
 		e.channels = append(e.channels, fit)
 		e.signal += fit.signal / float64(len(x))
 		e.noise += fit.noise / float64(len(x))
-		if !(fit.signal > 0 && fit.noise > 1e-20*energy(x[c])) {
+		if !(fit.signal > 0 && fit.noise > 1e-20*scalar.Energy(x[c])) {
 			continue // nothing but noise, or a constant
 		}
 		slope += fit.slope / fit.noise
@@ -185,7 +187,7 @@ func (f *fitter) converge(m *model, radians float64, tones [][]float64) (e estim
 		}
 		done := true
 		for c, fit := range e.channels {
-			tone, ok := f.tones.strongest(fit.residual, lineOverNoise*energy(fit.residual))
+			tone, ok := f.tones.strongest(fit.residual, lineOverNoise*scalar.Energy(fit.residual))
 			if ok && len(tones[c]) < maxTones {
 				tones[c], done = append(tones[c], tone+e.fittedAt), false
 			}

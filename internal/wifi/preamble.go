@@ -62,12 +62,3 @@ func rotate(x []complex128, radians float64) {
 		z *= step
 	}
 }
-
-func power(x complex128) float64 { return real(x)*real(x) + imag(x)*imag(x) }
-
-func energy(x []complex128) (sum float64) {
-	for _, v := range x {
-		sum += power(v)
-	}
-	return sum
-}

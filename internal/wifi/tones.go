@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/dsp/fourier"
+
+	"github.com/hiltest/hiltest/internal/scalar"
 )
 
 const (
@@ -30,7 +32,7 @@ func (t *toneFinder) strongest(x []complex128, threshold float64) (radians float
 	clear(t.spectrum[copy(t.spectrum, x):])
 	var peak float64
 	for k, v := range fourier.CoefficientsRadix2(t.spectrum) {
-		if p := power(v); p > peak {
+		if p := scalar.Power(v); p > peak {
 			peak, radians = p, 2*math.Pi*float64(k)/float64(len(t.spectrum))
 		}
 	}
@@ -47,7 +49,7 @@ func (t *toneFinder) strongest(x []complex128, threshold float64) (radians float
 			m := complex(float64(n), 0)
 			s0, s1, s2, z = s0+v, s1+m*v, s2+m*m*v, z*step
 		}
-		peak = power(s0)
+		peak = scalar.Power(s0)
 		if curvature := real(s2/s0 - s1*s1/(s0*s0)); curvature > 0 {
 			radians += imag(s1/s0) / curvature
 		}
@@ -60,7 +62,7 @@ func (t *toneFinder) strongest(x []complex128, threshold float64) (radians float
 func (t *toneFinder) removeDominant(x []complex128) (tones []float64) {
 	removeMean(x)
 	for len(tones) < maxTones {
-		radians, ok := t.strongest(x, dominantShare*energy(x)*float64(len(x)))
+		radians, ok := t.strongest(x, dominantShare*scalar.Energy(x)*float64(len(x)))
 		if !ok {
 			break
 		}
