@@ -2,7 +2,7 @@ package capture
 
 import (
 	"github.com/hiltest/hiltest/capture/internal/pcm"
-	"github.com/hiltest/hiltest/internal/vec"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // A Block is a stretch of a recording with no gap or retune inside it. It holds

@@ -4,11 +4,10 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
-	"os"
-	"path/filepath"
 	"slices"
 	"testing"
 
+	"github.com/hiltest/hiltest/internal/sim/recordings"
 	"github.com/hiltest/hiltest/waveform"
 )
 
@@ -137,10 +136,7 @@ func TestRealRecordings(t *testing.T) {
 		"f806_s1.92_bw1.2_0.08s_rtlsdr.bin": {CU8, CS8},
 		"f2646_s1.92_noise_hackrf.bin":      {CS8, CU8},
 	} {
-		path := filepath.Join("..", "..", "shared", "recordings", name)
-		if _, err := os.Stat(path); err != nil {
-			t.Skip("the real recordings are absent")
-		}
+		path := recordings.Path(t, name)
 		for _, stated := range formats {
 			for _, startS := range []float64{0, 0.002, 0.005} {
 				r, err := Open([]string{path}, Options{Format: stated, SampleRateHz: 1.92e6, StartS: startS})

@@ -5,7 +5,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/hiltest/hiltest/internal/rigtest"
+	"github.com/hiltest/hiltest/internal/sim/rigtest"
 )
 
 func TestFullDiskKeepsTheMetadata(t *testing.T) {

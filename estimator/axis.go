@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hiltest/hiltest/internal/vec"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // An axis is a search grid and the nodes at which a smooth function is

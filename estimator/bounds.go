@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hiltest/hiltest/internal/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 // Bounds are Cramér-Rao lower bounds on variance, for one block with θ known.

@@ -16,7 +16,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hiltest/hiltest/internal/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 // An Algorithm is a way to search for ε, η and θ.

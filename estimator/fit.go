@@ -3,7 +3,7 @@ package estimator
 import (
 	"math"
 
-	"github.com/hiltest/hiltest/internal/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 // A narrowFit is the model on L taps at one point, in the frame that D's

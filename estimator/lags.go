@@ -3,8 +3,8 @@ package estimator
 import (
 	"math"
 
-	"github.com/hiltest/hiltest/internal/scalar"
-	"github.com/hiltest/hiltest/internal/vec"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 const (

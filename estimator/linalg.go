@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/cmplxs"
 
-	"github.com/hiltest/hiltest/internal/scalar"
-	"github.com/hiltest/hiltest/internal/vec"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 type (

@@ -3,7 +3,7 @@ package estimator
 import (
 	"math"
 
-	"github.com/hiltest/hiltest/internal/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 // mmlRange is the |ε| up to which the paper vouches for MML.

@@ -4,8 +4,8 @@ import (
 	"math"
 	"sync"
 
-	"github.com/hiltest/hiltest/internal/scalar"
-	"github.com/hiltest/hiltest/internal/vec"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // A plan is what clones share: everything that depends on the Config alone.

@@ -3,7 +3,7 @@ package estimator
 import (
 	"math"
 
-	"github.com/hiltest/hiltest/internal/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 // A freedom says which offsets may move.

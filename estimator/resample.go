@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/dsp/fourier"
 
-	"github.com/hiltest/hiltest/internal/scalar"
-	"github.com/hiltest/hiltest/internal/vec"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // A periodic, band-limited signal is read at any instant from a table of at

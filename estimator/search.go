@@ -3,7 +3,7 @@ package estimator
 import (
 	"math"
 
-	"github.com/hiltest/hiltest/internal/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 // rounding exceeds the error of any score in double precision. A block's energy is 1.

@@ -3,7 +3,7 @@ package estimator
 import (
 	"testing"
 
-	"github.com/hiltest/hiltest/internal/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 // withoutLagTable searches as a large N does.

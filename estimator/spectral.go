@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/hiltest/hiltest/internal/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 // A spectralScreen is the screen for large N. Instead of reading the whole

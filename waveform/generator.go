@@ -3,7 +3,7 @@ package waveform
 import (
 	"math"
 
-	"github.com/hiltest/hiltest/internal/fft"
+	"github.com/hiltest/hiltest/internal/dsp/fft"
 )
 
 // The generator is frozen: a transmitter loaded by one release must be

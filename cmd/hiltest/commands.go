@@ -10,10 +10,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/hiltest/hiltest/internal/config"
-	"github.com/hiltest/hiltest/internal/job"
-	"github.com/hiltest/hiltest/internal/limits"
-	"github.com/hiltest/hiltest/internal/report"
+	"github.com/hiltest/hiltest/internal/cli/config"
+	"github.com/hiltest/hiltest/internal/cli/job"
+	"github.com/hiltest/hiltest/internal/cli/limits"
+	"github.com/hiltest/hiltest/internal/cli/report"
 )
 
 func commands() []*cli.Command {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/hiltest/hiltest/internal/bench"
+	"github.com/hiltest/hiltest/internal/measurement/bench"
 )
 
 func devices(c *cli.Context) error {

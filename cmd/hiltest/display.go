@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/hiltest/hiltest/internal/bench"
+	"github.com/hiltest/hiltest/internal/measurement/bench"
 )
 
 const (

@@ -13,8 +13,8 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/hiltest/hiltest/internal/bench"
-	"github.com/hiltest/hiltest/internal/offset"
+	"github.com/hiltest/hiltest/internal/fault"
+	"github.com/hiltest/hiltest/internal/measurement/bench"
 )
 
 // The exit statuses.
@@ -53,7 +53,7 @@ func exitStatus(err error) int {
 		return interrupted
 	case errors.Is(err, bench.ErrFailed):
 		return radioFailed
-	case errors.Is(err, offset.ErrNoSignal):
+	case errors.Is(err, fault.ErrNoSignal):
 		return noSignal
 	case errors.Is(err, errLimit):
 		return limitFailed

@@ -8,9 +8,9 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/hiltest/hiltest/capture"
-	"github.com/hiltest/hiltest/internal/analysis"
-	"github.com/hiltest/hiltest/internal/config"
-	"github.com/hiltest/hiltest/internal/job"
+	"github.com/hiltest/hiltest/internal/cli/config"
+	"github.com/hiltest/hiltest/internal/cli/job"
+	"github.com/hiltest/hiltest/internal/measurement/analysis"
 )
 
 const defaultConfigPath = "./config.toml"

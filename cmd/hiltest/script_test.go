@@ -14,7 +14,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/hiltest/hiltest/internal/rigtest"
+	"github.com/hiltest/hiltest/internal/sim/rigtest"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"hiltest": main}) }

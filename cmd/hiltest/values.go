@@ -9,8 +9,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/hiltest/hiltest/internal/analysis"
-	"github.com/hiltest/hiltest/internal/config"
+	"github.com/hiltest/hiltest/internal/cli/config"
+	"github.com/hiltest/hiltest/internal/measurement/analysis"
 )
 
 // A flagReader parses flags' values and keeps the first error.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hiltest/hiltest/internal/rigtest"
+	"github.com/hiltest/hiltest/internal/sim/rigtest"
 	"github.com/hiltest/hiltest/radio"
 	"github.com/hiltest/hiltest/radio/hackrf"
 	rt "github.com/hiltest/hiltest/radio/internal/radiotest"

@@ -13,7 +13,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/hiltest/hiltest/internal/link"
+	"github.com/hiltest/hiltest/internal/sim/link"
 	"github.com/hiltest/hiltest/radio"
 )
 

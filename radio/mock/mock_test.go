@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hiltest/hiltest/internal/stream"
+	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/radio"
 	"github.com/hiltest/hiltest/waveform"
 )

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hiltest/hiltest/internal/link"
+	"github.com/hiltest/hiltest/internal/sim/link"
 	"github.com/hiltest/hiltest/radio"
 )
 

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/hiltest/hiltest/capture"
-	"github.com/hiltest/hiltest/internal/stream"
+	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/radio"
 	"github.com/hiltest/hiltest/waveform"
 )

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hiltest/hiltest/internal/rigtest"
+	"github.com/hiltest/hiltest/internal/sim/rigtest"
 	"github.com/hiltest/hiltest/radio"
 	rt "github.com/hiltest/hiltest/radio/internal/radiotest"
 )

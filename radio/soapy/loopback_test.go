@@ -4,7 +4,7 @@ import (
 	"errors"
 	"testing"
 
-	"github.com/hiltest/hiltest/internal/rigtest"
+	"github.com/hiltest/hiltest/internal/sim/rigtest"
 	"github.com/hiltest/hiltest/radio"
 	rt "github.com/hiltest/hiltest/radio/internal/radiotest"
 	"github.com/hiltest/hiltest/radio/soapy"

@@ -8,7 +8,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/hiltest/hiltest/internal/vec"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 var le = binary.LittleEndian

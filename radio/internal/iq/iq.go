@@ -6,7 +6,7 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/hiltest/hiltest/internal/vec"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // A Format is signed integers of 8 or 16 bits, or 32-bit floating point.

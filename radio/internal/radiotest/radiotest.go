@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hiltest/hiltest/internal/rigtest"
+	"github.com/hiltest/hiltest/internal/sim/rigtest"
 	"github.com/hiltest/hiltest/radio"
 )
 

@@ -1,0 +1,99 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/hiltest/hiltest/measure/summary"
+)
+
+const (
+	// signSigmas is how many standard errors it takes to state a sign.
+	signSigmas = 3
+	// spokenDigits is the most digits that a sentence gives.
+	spokenDigits = 4
+)
+
+// A wording is the ends of a sentence for each sign of an offset.
+type wording struct{ positive, negative, neither string }
+
+var (
+	againstReceiver = wording{
+		"ppm faster than the receiver's", "ppm slower than the receiver's",
+		"no different from the receiver's within the uncertainty",
+	}
+	againstTuning = wording{
+		"Hz above the receiver's tuning", "Hz below the receiver's tuning",
+		"no different from the receiver's tuning within the uncertainty",
+	}
+	crystalError = wording{"ppm fast", "ppm slow", "right within the uncertainty"}
+	crystalSign  = wording{"fast", "slow", "none within the uncertainty"}
+)
+
+func (w wording) sign(m summary.Measurement) string {
+	switch {
+	case m.Value > signSigmas*m.Std:
+		return w.positive
+	case m.Value < -signSigmas*m.Std:
+		return w.negative
+	}
+	return w.neither
+}
+
+// of puts the offset's size before its sign.
+func (w wording) of(m summary.Measurement) string {
+	if words := w.sign(m); words != w.neither {
+		return supported(math.Abs(m.Value), m.Std, spokenDigits) + " " + words
+	}
+	return w.neither
+}
+
+func known(m *summary.Measurement) bool { return m != nil && finite(m.Value) && finite(m.Std) }
+
+// answer is the result in a sentence: for a measurement, which end is fast.
+func answer(s *summary.Summary) string {
+	apart := known(s.CFOPPM) && known(s.SFOPPM) &&
+		slices.ContainsFunc(s.Warnings, func(w summary.Warning) bool { return w.Code == "clocks_disagree" })
+	switch lte := s.Reference == "lte"; {
+	case lte && apart:
+		return fmt.Sprintf("Against %s, the receiver's tuning is %s, and its sample clock is %s.",
+			cellName(s), crystalError.of(atReceiver(*s.CFOPPM)), crystalError.of(atReceiver(*s.SFOPPM)))
+	case lte && known(s.ReceiverPPM):
+		return fmt.Sprintf("Against %s, the receiver's crystal is %s.", cellName(s), crystalError.of(*s.ReceiverPPM))
+	case lte && known(s.SFOPPM):
+		return fmt.Sprintf("Against %s, the receiver's sample clock is %s.", cellName(s), crystalError.of(atReceiver(*s.SFOPPM)))
+	case apart:
+		return fmt.Sprintf("The transmitter's carrier is %s, and its sample clock is %s.",
+			againstReceiver.of(*s.CFOPPM), againstReceiver.of(*s.SFOPPM))
+	case known(s.CFOPPM):
+		return fmt.Sprintf("The transmitter's oscillator is %s.", againstReceiver.of(*s.CFOPPM))
+	case known(s.SFOPPM):
+		return fmt.Sprintf("The transmitter's sample clock is %s.", againstReceiver.of(*s.SFOPPM))
+	case known(s.CFOHz):
+		return fmt.Sprintf("The carrier is %s.", againstTuning.of(*s.CFOHz))
+	case s.Reference == "aligned":
+		return "Each block was estimated alone; blocks.jsonl has the estimates and their bounds."
+	case len(s.Curves) > 0:
+		return curvesSentence(s.Curves)
+	case len(s.Radios) == 0:
+		return "No offset was measured."
+	}
+	return ""
+}
+
+// atReceiver turns an offset x = tx/rx − 1 into the receiver's error rx/tx − 1.
+func atReceiver(ppm summary.Measurement) summary.Measurement {
+	return summary.Measurement{Value: -ppm.Value / (1 + ppm.Value*1e-6), Std: ppm.Std}
+}
+
+func cellName(s *summary.Summary) string {
+	name := "the LTE cell"
+	if s.CellID != nil {
+		name = fmt.Sprintf("LTE cell %d", *s.CellID)
+	}
+	if s.Duplex != "" {
+		name += " (" + s.Duplex + ")"
+	}
+	return name
+}

@@ -1,0 +1,105 @@
+package report
+
+import (
+	_ "embed"
+	"html/template"
+	"io"
+	"slices"
+	"strings"
+	"sync"
+	"unicode"
+
+	"github.com/hiltest/hiltest/internal/measurement/plots"
+	"github.com/hiltest/hiltest/measure/summary"
+)
+
+//go:embed page.html
+var pageSource string
+
+var pageTemplate = sync.OnceValue(func() *template.Template {
+	return template.Must(template.New("page").Funcs(template.FuncMap{"text": printable, "prose": prose}).Parse(pageSource))
+})
+
+// prose escapes text, and keeps a browser from breaking 1e-9 or --rate at the hyphen.
+func prose(text string) template.HTML {
+	words := strings.Fields(printable(text))
+	for i, word := range words {
+		if words[i] = template.HTMLEscapeString(word); strings.Contains(word, "-") {
+			words[i] = `<span class="word">` + words[i] + "</span>"
+		}
+	}
+	return template.HTML(strings.Join(words, " "))
+}
+
+type page struct {
+	Command  string
+	Verdict  fact
+	Sentence string
+	Result   section
+	Sections []section
+	Figures  []drawing
+	Closing  []section
+	Config   []string
+}
+
+// HTML writes report.html: one page that needs neither network nor scripts.
+// p may be nil.
+func HTML(w io.Writer, s *summary.Summary, p *plots.Data) error {
+	if p == nil {
+		p = &plots.Data{}
+	}
+	sections := slices.Concat(
+		[]section{limitsSection(s.Limits), warningsSection(s.Warnings)},
+		radiosSections(s.Radios),
+		[]section{correctionSection(s.Correction), detailsSection(s)},
+	)
+	content := page{
+		Command: s.Command, Verdict: overallVerdict(s.Limits), Sentence: answer(s), Result: resultSection(s),
+		Sections: slices.DeleteFunc(sections, section.empty), Figures: drawings(s, p),
+		Closing: append(curvesSections(s.Curves), setupSection(s.Setup)),
+	}
+	for line := range strings.Lines(s.Setup.Config) {
+		content.Config = append(content.Config, strings.TrimRight(line, "\r\n"))
+	}
+	// The template writes in small pieces, and w is usually a file.
+	var b strings.Builder
+	if err := pageTemplate().Execute(&b, content); err != nil {
+		return err
+	}
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+func overallVerdict(verdicts []summary.Verdict) fact {
+	switch {
+	case len(verdicts) == 0:
+		return fact{}
+	case slices.ContainsFunc(verdicts, func(v summary.Verdict) bool { return !v.Pass }):
+		return fact{Label: "FAIL", Tone: failed}
+	}
+	return fact{Label: "PASS", Tone: passed}
+}
+
+func setupSection(setup summary.Setup) section {
+	words := make([]string, len(setup.CommandLine))
+	for i, word := range setup.CommandLine {
+		words[i] = shellWord(word)
+	}
+	s := inputsSection(append(slices.Clone(setup.Inputs),
+		summary.Input{Name: "command", Value: strings.Join(words, " ")},
+		summary.Input{Name: "version", Value: setup.Version},
+	))
+	s.Title = "To repeat this run"
+	return s
+}
+
+// shellWord quotes a word, if need be, so that a POSIX shell reads it back unchanged.
+func shellWord(word string) string {
+	special := func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("-_./:,=+@%", r)
+	}
+	if word != "" && !strings.ContainsFunc(word, special) {
+		return word
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+}

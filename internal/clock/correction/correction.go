@@ -1,0 +1,52 @@
+// Package correction turns a measured offset between two radios into one
+// radio's error, and into the settings that take it out in other programs.
+package correction
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/hiltest/hiltest/measure/summary"
+)
+
+// For says whose error was measured and how to correct it. receiverPPM is the
+// receiver's error if the transmitter is right. referenceEnd is "tx" or "rx" for
+// the end whose error is known to be referencePPM ± referenceStdPPM, and which
+// referenceName describes. With no such end the result is only a difference, and
+// its settings make the receiver match the transmitter.
+func For(receiverPPM summary.Measurement, referenceEnd string, referencePPM float64, referenceName string, referenceStdPPM float64) *summary.Correction {
+	c := &summary.Correction{Radio: "receiver", Reference: cmp.Or(referenceName, "the transmitter"), ErrorPPM: receiverPPM}
+	// ratio is the receiver's crystal over the transmitter's.
+	ratio, reference := fromPPM(receiverPPM.Value), fromPPM(referencePPM)
+	absolute := func(crystal float64) {
+		// In a product or a quotient, relative errors add in quadrature.
+		c.Absolute, c.ReferencePPM = true, &referencePPM
+		c.ErrorPPM = summary.Measurement{
+			Value: toPPM(crystal),
+			Std:   crystal * math.Hypot(receiverPPM.Std/ratio, referenceStdPPM/reference),
+		}
+		if receiverPPM.CRLBStd != nil {
+			c.ErrorPPM.CRLBStd = new(crystal * *receiverPPM.CRLBStd / ratio)
+		}
+	}
+	switch referenceEnd {
+	case "tx":
+		absolute(reference * ratio)
+	case "rx":
+		c.Radio, c.Reference = "transmitter", cmp.Or(referenceName, "the receiver")
+		absolute(reference / ratio)
+	}
+
+	crystal := fromPPM(c.ErrorPPM.Value)
+	c.Tools = []summary.ToolSetting{hackrfTransfer(crystal)}
+	if c.Radio == "receiver" { // an RTL-SDR cannot transmit
+		c.Tools = append(c.Tools, rtlSDR(crystal), soapyRTLSDR(crystal))
+	}
+	c.Tools = append(c.Tools, scaling(crystal))
+	return c
+}
+
+// fromPPM gives a crystal's frequency over its nominal one.
+func fromPPM(ppm float64) float64 { return 1 + ppm/1e6 }
+
+func toPPM(crystal float64) float64 { return (crystal - 1) * 1e6 }

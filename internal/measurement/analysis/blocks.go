@@ -1,0 +1,149 @@
+package analysis
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/hiltest/hiltest/estimator"
+	"github.com/hiltest/hiltest/internal/cli/config"
+	"github.com/hiltest/hiltest/internal/dsp/parallel"
+	"github.com/hiltest/hiltest/internal/reference/wifi"
+)
+
+const (
+	blockBatch = 256
+	// maxUnknownShare is the share of the pilots that the default timing range
+	// may spend on the channel; the rest must show the offsets.
+	maxUnknownShare = 0.75
+	// outOfRange are the flags that say an offset may lie outside what was searched.
+	outOfRange = estimator.EpsilonAtEdge | estimator.EtaAtEdge | estimator.MMLOutOfRange
+)
+
+// estimatorConfig returns the single-block setup for the reference.
+func (m *measurement) estimatorConfig() estimator.Config {
+	if m.Reference == WiFi {
+		return wifi.EstimatorConfig(m.Config.EstimatorConfig(nil))
+	}
+	pilots := m.Waveform.Pilots()
+	c := m.Config.EstimatorConfig(pilots)
+	if m.Reference == Training && m.Config.Estimator.Timing == config.Default().Estimator.Timing {
+		// Acquisition places the window, so a narrower range serves as well.
+		used := 0
+		for k := range pilots[0] {
+			if slices.ContainsFunc(pilots, func(row []complex128) bool { return row[k] != 0 }) {
+				used++
+			}
+		}
+		delays := int(maxUnknownShare * float64(used) / float64(len(pilots)))
+		c.TimingMax = max(c.TimingMin, min(c.TimingMax, c.TimingMin+delays-c.Taps))
+	}
+	return c
+}
+
+// A block is ready for the estimator.
+type block struct {
+	sample  int64
+	samples [][]complex128
+	coarse  float64 // the ε that has been taken off
+	// tracked is the whole capture's ε at this block, or 0 where there is none.
+	tracked float64
+}
+
+// A blockLog estimates blocks on all cores and writes blocks.jsonl in order.
+type blockLog struct {
+	m          *measurement
+	crew       *parallel.Crew
+	algorithms []estimator.Algorithm
+	estimators []*estimator.Estimator
+	// lines were written; flagged of them were outOfRange, and empty more had no estimate.
+	lines, flagged, empty int
+}
+
+func (m *measurement) newBlockLog(c estimator.Config) (*blockLog, error) {
+	e, err := estimator.New(c)
+	if err != nil {
+		return nil, err
+	}
+	log := &blockLog{m: m, crew: parallel.NewCrew(), algorithms: m.Config.Estimator.Algorithms(), estimators: []*estimator.Estimator{e}}
+	for len(log.estimators) < log.crew.Size() {
+		log.estimators = append(log.estimators, e.Clone())
+	}
+	return log, nil
+}
+
+// add logs each block by each algorithm, and shows each line to each.
+func (l *blockLog) add(blocks []block, each func(block, *blockLine, estimator.Flags)) {
+	type entry struct {
+		line  *blockLine
+		flags estimator.Flags
+		text  []byte
+	}
+	for batch := range slices.Chunk(blocks, blockBatch) {
+		entries := make([]entry, len(batch)*len(l.algorithms))
+		l.crew.For(len(entries), func(worker, i int) {
+			e := &entries[i]
+			if e.line, e.flags = l.estimate(l.estimators[worker], batch[i/len(l.algorithms)], l.algorithms[i%len(l.algorithms)]); e.line != nil {
+				e.text, _ = json.Marshal(e.line) // fails only on numbers too large to hold: such a block counts as empty
+			}
+		})
+		for i, e := range entries {
+			if e.text == nil {
+				l.empty++
+				continue
+			}
+			l.lines++
+			if e.flags&outOfRange != 0 {
+				l.flagged++
+			}
+			_, _ = l.m.BlockLog.Write(append(e.text, '\n'))
+			each(batch[i/len(l.algorithms)], e.line, e.flags)
+		}
+	}
+}
+
+// estimate returns nil for a block of zeros.
+func (l *blockLog) estimate(e *estimator.Estimator, b block, a estimator.Algorithm) (*blockLine, estimator.Flags) {
+	r, err := e.Estimate(a, b.samples)
+	if err != nil {
+		return nil, 0
+	}
+	line := &blockLine{
+		Sample: b.sample, Algorithm: string(a), Epsilon: r.Epsilon + b.coarse, Eta: r.Eta, Theta: r.Theta,
+		NoiseVar: r.NoiseVar, Flags: r.Flags.Names(), TxGainDB: l.m.TxGainDB,
+	}
+	if l.m.Reference != Aligned {
+		line.Sample = int64(math.Round(l.m.recorded(float64(b.sample))))
+	}
+	if l.m.rateHz != 0 {
+		line.CFOHz = new(line.Epsilon * l.m.rateHz / float64(len(b.samples[0])))
+	}
+	for _, pairs := range r.Channel {
+		rx := make([][][2]float64, len(pairs))
+		for u, taps := range pairs {
+			rx[u] = make([][2]float64, len(taps))
+			for i, h := range taps {
+				rx[u][i] = [2]float64{real(h), imag(h)}
+			}
+		}
+		line.Channel = append(line.Channel, rx)
+	}
+	if bounds, err := e.Bounds(r.Params, r.NoiseVar); err == nil {
+		line.CRLB = &blockBounds{
+			EpsWC: bounds.EpsilonWC, EtaWC: bounds.EtaWC, EpsWOC: bounds.EpsilonWOC, EtaWOC: bounds.EtaWOC, HTrace: bounds.ChannelTrace,
+		}
+	}
+	return line, r.Flags
+}
+
+// warnOfFlags warns if more than the share tolerated of the lines were flagged.
+func (m *measurement) warnOfFlags(l *blockLog, tolerated float64) {
+	if float64(l.flagged) > tolerated*float64(l.lines) {
+		m.warn("search_edge", fmt.Sprintf("%d of %d single-block estimates lie on the edge of their search range, or outside MML's |ε| < 0.1; "+
+			"blocks.jsonl flags them. Raise the SNR, widen estimator.cfo or estimator.sfo, or use --algorithm ml.", l.flagged, l.lines))
+	}
+	if l.empty > 0 {
+		m.warn("empty_blocks", fmt.Sprintf("%d single-block estimates are missing from blocks.jsonl, because their samples are all zero or out of range.", l.empty))
+	}
+}

@@ -1,0 +1,173 @@
+// Package bench takes settings to running radios, and sees to it that nothing
+// is transmitted before everything has been checked, or after a run has ended.
+package bench
+
+import (
+	"cmp"
+	"math"
+	"sync"
+
+	"github.com/hiltest/hiltest/capture"
+	"github.com/hiltest/hiltest/internal/cli/config"
+	"github.com/hiltest/hiltest/measure/summary"
+	"github.com/hiltest/hiltest/radio"
+	"github.com/hiltest/hiltest/radio/mock"
+	"github.com/hiltest/hiltest/radio/playback"
+	"github.com/hiltest/hiltest/waveform"
+)
+
+// A Bench is a configured transmitter and receiver. Its fields are for reading.
+type Bench struct {
+	Waveform *waveform.Waveform
+	// TX is nil when something else transmits. The two ends may have rounded
+	// the rate and the frequency differently.
+	TX *radio.Applied
+	// RX has a CenterFreqHz of 0 for a recording whose tuning is unknown.
+	RX             radio.Applied
+	TxInfo, RxInfo radio.Info
+	Channels       int // of the receiver
+
+	tx, rx     end
+	txSettings radio.Settings
+	pacing     pacing
+
+	mu     sync.Mutex
+	stream *Stream // the latest
+	closed bool
+}
+
+// Open opens and configures both ends, and emits nothing. file says how a
+// recording is read, if the receiver is "file:PATH".
+func Open(c config.Config, file capture.Options) (*Bench, error) {
+	return open(drivers, request{c, file})
+}
+
+func open(drivers []driver, r request) (*Bench, error) {
+	if err := r.config.Validate(); err != nil {
+		return nil, refusal("%w", err)
+	}
+	tx, rx, err := chooseEnds(drivers, r.config.Radio.TX, r.config.Radio.RX)
+	if err != nil {
+		return nil, err
+	}
+	if rx.is(hardware) && r.config.Radio.CenterFreqHz == nil {
+		return nil, refusal("a real radio has no default frequency; pass --freq (such as --freq 2430M, on a cable or where you may transmit), or set radio.center_freq_hz")
+	}
+	b := &Bench{tx: tx, rx: rx, pacing: realTime}
+	ready := false
+	defer func() {
+		if !ready {
+			_ = b.Close() // the first error says more
+		}
+	}()
+	if err := openEnds(&b.tx, &b.rx, r); err != nil {
+		return nil, err
+	}
+	if err := b.configure(r.config); err != nil {
+		return nil, err
+	}
+	ready = true
+	return b, nil
+}
+
+func (b *Bench) transmitter() radio.Transmitter { return b.tx.device.(radio.Transmitter) }
+func (b *Bench) receiver() radio.Receiver       { return b.rx.device.(radio.Receiver) }
+
+// idle returns an error unless the bench is open and has no stream running.
+func (b *Bench) idle() error {
+	switch {
+	case b.closed:
+		return failure("the radios have been closed")
+	case b.stream == nil:
+		return nil
+	case b.stream.ctx.Err() == nil:
+		return refusal("the radios are running; stop the stream first")
+	}
+	return b.stream.Stop()
+}
+
+// SetTxGain sets the overall transmit gain between streams, and returns what
+// the radio made of it. It emits nothing, and a refused gain changes nothing.
+func (b *Bench) SetTxGain(db float64) (appliedDB float64, err error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if err := b.idle(); err != nil {
+		return 0, err
+	}
+	if b.TX == nil {
+		return 0, refusal("there is no transmitter whose gain could be set; name one with --tx")
+	}
+	s := b.txSettings
+	s.GainDB = &db
+	if err := b.configureTx(s); err != nil {
+		// A driver may forget its settings when it refuses new ones.
+		return 0, cmp.Or(b.configureTx(b.txSettings), err)
+	}
+	return b.TX.GainDB, nil
+}
+
+// IsMock reports whether the receiver is the mock.
+func (b *Bench) IsMock() bool { return b.rx.is(simulated) }
+
+// Truth returns the mock's mean offsets over a stream of durationS seconds, or
+// nil unless the mock is both ends.
+func (b *Bench) Truth(durationS float64) *summary.Truth {
+	m, ok := b.tx.device.(*mock.Radio)
+	if !ok {
+		return nil
+	}
+	cfoPPM, sfoPPM := m.Truth(durationS)
+	return &summary.Truth{CFOPPM: cfoPPM, SFOPPM: sfoPPM}
+}
+
+// Notices returns what the user should know about a recording that is played as
+// the receiver. Call it while no stream is being read.
+func (b *Bench) Notices() []capture.Notice {
+	if file, ok := b.rx.device.(*playback.Receiver); ok {
+		return file.Notices()
+	}
+	return nil
+}
+
+// TuningStdHz returns the standard deviation of the carrier error that tuning
+// steps cause: step/√12 for each end, in quadrature. Like radios tuned alike
+// make the same error, which cancels.
+func (b *Bench) TuningStdHz() float64 {
+	if b.TX == nil {
+		return b.RX.TuningStepHz / math.Sqrt(12)
+	}
+	tx, rx := b.TxInfo, b.RxInfo
+	if tx.Model != "" && tx.Model == rx.Model && tx.Firmware == rx.Firmware && b.TX.CenterFreqHz == b.RX.CenterFreqHz {
+		return 0
+	}
+	return math.Hypot(b.TX.TuningStepHz, b.RX.TuningStepHz) / math.Sqrt(12)
+}
+
+// Format returns the smallest format that stores the receiver's samples without loss.
+func (b *Bench) Format() capture.Format {
+	switch b.RX.SampleBits {
+	case 8:
+		return capture.CS8
+	case 16:
+		return capture.CS16
+	}
+	return capture.CF32
+}
+
+// Close ends any stream and releases the radios, the transmitter first. It may
+// be called at any time from any goroutine; further calls wait for the first.
+func (b *Bench) Close() (err error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.closed {
+		return nil
+	}
+	b.closed = true
+	// Deferred, so that a driver that panics leaves no radio open.
+	defer func() { err = cmp.Or(err, b.rx.close()) }()
+	defer func() { err = cmp.Or(err, b.tx.close()) }()
+	if b.stream != nil {
+		return b.stream.Stop()
+	}
+	return nil
+}

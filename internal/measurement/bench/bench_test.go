@@ -1,0 +1,158 @@
+package bench
+
+import (
+	"errors"
+	"io/fs"
+	"math"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/hiltest/hiltest/internal/cli/config"
+	"github.com/hiltest/hiltest/radio"
+)
+
+func TestOpenPassesOnEverySettingAndEmitsNothing(t *testing.T) {
+	r, c := newRig(), pairConfig()
+	c.Radio.TxGainDB = new(20.5)
+	stages := map[string]float64{"LNA": 8}
+	c.Radio.Receiver = config.FrontEnd{StageGainsDB: stages, BandwidthHz: 2e6, Amplifier: true, AntennaPower: true, ClockOutput: true, Antenna: "RX2", ClockSource: "external"}
+	b := r.mustOpen(t, c)
+	wantTx := radio.Settings{CenterFreqHz: 915e6, SampleRateHz: 1e6, Channels: 1, GainDB: new(20.5)}
+	wantRx := radio.Settings{CenterFreqHz: 915e6, SampleRateHz: 1e6, Channels: 1, StageGainsDB: stages, BandwidthHz: 2e6,
+		Amplifier: true, AntennaPower: true, ClockOutput: true, Antenna: "RX2", ClockSource: "external"}
+	if !reflect.DeepEqual(r.a.tx, wantTx) || !reflect.DeepEqual(r.b.rx, wantRx) || b.TX.GainDB != 20 || b.IsMock() || b.Truth(1) != nil {
+		t.Errorf("transmitter %+v, applied %+v; receiver %+v", r.a.tx, b.TX, r.b.rx)
+	}
+	if err := errors.Join(b.Close(), b.Close()); err != nil || r.calls() != "a.Open b.Open a.ConfigureTx b.ConfigureRx a.Close b.Close" {
+		t.Errorf("%v: %s", err, r.calls())
+	}
+}
+
+func TestAntennasAndChannelsFollowTheRadios(t *testing.T) {
+	for _, c := range []struct {
+		tx                                       string
+		txHas, rxHas, wantAntennas, wantChannels int
+	}{
+		{"fake:a", 4, 4, 2, 2}, {"fake:a", 2, 1, 2, 1}, {"fake:a", 1, 2, 1, 1}, {"none", 2, 2, 1, 1}, {"mock", 2, 2, 1, 1},
+	} {
+		r, cfg := newRig(), pairConfig()
+		cfg.Radio.TX, r.a.info.TxChannels, r.b.info.RxChannels = c.tx, c.txHas, c.rxHas
+		b := r.mustOpen(t, cfg)
+		if b.Waveform.Antennas() != c.wantAntennas || b.Channels != c.wantChannels || (b.TX != nil) != (c.tx == "fake:a") {
+			t.Errorf("%+v: %d antennas, %d channels, transmitter %v", c, b.Waveform.Antennas(), b.Channels, b.TX)
+		}
+	}
+}
+
+func TestOneFullDuplexRadioIsBothEnds(t *testing.T) {
+	r, c := newRig(), pairConfig()
+	c.Radio.RX, r.a.info.FullDuplex = "fake:a", true
+	r.mustOpen(t, c)
+	if r.calls() != "a.Open a.ConfigureTx a.ConfigureRx" {
+		t.Error(r.calls())
+	}
+}
+
+func TestAnyRadioLeavesTheNamedOneAlone(t *testing.T) {
+	c := pairConfig()
+	c.Radio.TX, c.Radio.RX = "fake", "fake:a"
+	if b := newRig().mustOpen(t, c); b.TxInfo.Serial != "00b" || b.RxInfo.Serial != "00a" {
+		t.Errorf("%+v transmits to %+v", b.TxInfo, b.RxInfo)
+	}
+}
+
+func TestRefusalsComeBeforeTransmittingAndCloseEverything(t *testing.T) {
+	for _, c := range []struct {
+		want   string
+		opens  int
+		change func(*rig, *config.Config)
+	}{
+		{"--freq", 0, func(_ *rig, c *config.Config) { c.Radio.CenterFreqHz = nil }},
+		{"--freq", 0, func(_ *rig, c *config.Config) { c.Radio.CenterFreqHz, c.Radio.TX = nil, "none" }},
+		{"--rate", 0, func(_ *rig, c *config.Config) { c.Radio.SampleRateHz = 0 }},
+		{"soapy:ARGS, none", 0, func(_ *rig, c *config.Config) { c.Radio.TX = "file:x.cs8" }},
+		{"soapy:ARGS, file:PATH", 0, func(_ *rig, c *config.Config) { c.Radio.RX = "none" }},
+		{"write it as file:PATH", 0, func(_ *rig, c *config.Config) { c.Radio.RX = "file:" }},
+		{"cannot hear", 0, func(_ *rig, c *config.Config) { c.Radio.RX = "mock" }},
+		{"cannot hear", 0, func(_ *rig, c *config.Config) { c.Radio.RX = "file:x.cs8" }},
+		{"absent.cs8", 0, func(_ *rig, c *config.Config) { c.Radio.TX, c.Radio.RX = "mock", "file:absent.cs8" }},
+		{"duplex", 1, func(_ *rig, c *config.Config) { c.Radio.RX = "fake:a" }},
+		{"duplex", 1, func(_ *rig, c *config.Config) { c.Radio.RX = "other:driver=x,serial=00A" }},
+		{"--tx-antennas 1", 2, func(_ *rig, c *config.Config) { c.Waveform.TxAntennas = new(2) }},
+		{"--channels 1", 2, func(_ *rig, c *config.Config) { c.Radio.RxChannels = new(2) }},
+		{"cannot transmit", 2, func(r *rig, _ *config.Config) { r.a.info.TxChannels = 0 }},
+		{"cannot receive", 2, func(r *rig, _ *config.Config) { r.b.info.RxChannels = 0 }},
+		{"absent.csv", 2, func(_ *rig, c *config.Config) { c.Waveform.Pilots = "absent.csv" }},
+		{"transmitter: fake: gain", 2, func(_ *rig, c *config.Config) { c.Radio.TxGainDB = new(48.0) }},
+		{"receiver: fake: gain", 2, func(_ *rig, c *config.Config) { c.Radio.RxGainDB = new(48.0) }},
+	} {
+		r, cfg := newRig(), pairConfig()
+		c.change(r, &cfg)
+		_, err := r.open(cfg)
+		wantKind(t, err, radio.ErrUnsupported, c.want)
+		if calls := r.calls(); strings.Count(calls, "Open") != c.opens || strings.Count(calls, "Close") != c.opens || strings.Contains(calls, "Start") {
+			t.Errorf("%s: %s", c.want, calls)
+		}
+	}
+}
+
+func TestFailuresToOpenKeepTheirCause(t *testing.T) {
+	for _, entry := range []string{"b.Open", "a.ConfigureTx", "b.ConfigureRx"} {
+		r := newRig()
+		r.fail(entry, fs.ErrPermission)
+		_, err := r.open(pairConfig())
+		wantKind(t, err, ErrFailed, "permission")
+		if !errors.Is(err, fs.ErrPermission) || !strings.Contains(r.calls(), "a.Close") {
+			t.Errorf("%s: %v after %s", entry, err, r.calls())
+		}
+	}
+}
+
+func TestSetTxGain(t *testing.T) {
+	r := newRig()
+	b := r.mustOpen(t, pairConfig())
+	if db, err := b.SetTxGain(12.7); db != 12 || err != nil {
+		t.Fatalf("%v, %v", db, err)
+	}
+	_, err := b.SetTxGain(60)
+	wantKind(t, err, radio.ErrUnsupported, "0 to 47")
+	if *r.a.tx.GainDB != 12.7 || b.TX.GainDB != 12 || strings.Contains(r.calls(), "Start") {
+		t.Errorf("the radio is at %v dB after %s", *r.a.tx.GainDB, r.calls())
+	}
+	start(t, b, math.Inf(1))
+	_, err = b.SetTxGain(10)
+	wantKind(t, err, radio.ErrUnsupported, "running")
+}
+
+func TestTuningStepsCancelOnlyBetweenLikeRadios(t *testing.T) {
+	for _, c := range []struct {
+		tx, firmware string
+		wantHz       float64
+	}{{"fake:a", "1", 0}, {"fake:a", "2", 14.434}, {"none", "1", 11.547}} {
+		r, cfg := newRig(), pairConfig()
+		cfg.Radio.TX, r.a.info.Firmware, r.a.stepHz, r.b.stepHz = c.tx, c.firmware, 30, 40
+		if got := r.mustOpen(t, cfg).TuningStdHz(); math.Abs(got-c.wantHz) > 1e-3 {
+			t.Errorf("%+v: %v", c, got)
+		}
+	}
+}
+
+func TestCheckDisk(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "runs", "new")
+	if err := CheckDisk(dir, 0.001, 8e6); err != nil {
+		t.Error(err)
+	}
+	wantKind(t, CheckDisk(dir, 1e9, 8e6), ErrFailed, "needs 8000000.0 GB")
+}
+
+func TestSurveyTellsAMissingLibraryFromAMissingPermission(t *testing.T) {
+	failing := func(err error) func() ([]Radio, error) {
+		return func() ([]Radio, error) { return nil, err }
+	}
+	got := survey([]driver{drivers[0], {name: "x", list: failing(radio.ErrNoLibrary)}, {name: "y", list: failing(errors.New("permission denied"))}, {name: "file"}})
+	if len(got) != 3 || got[0].Radios[0].Name != "mock" || got[1].Loaded || got[1].Radios == nil || !got[2].Loaded || got[2].Problem != "permission denied" {
+		t.Errorf("%+v", got)
+	}
+}

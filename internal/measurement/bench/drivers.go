@@ -1,0 +1,103 @@
+package bench
+
+import (
+	"errors"
+
+	"github.com/hiltest/hiltest/capture"
+	"github.com/hiltest/hiltest/internal/cli/config"
+	"github.com/hiltest/hiltest/radio"
+	"github.com/hiltest/hiltest/radio/hackrf"
+	"github.com/hiltest/hiltest/radio/mock"
+	"github.com/hiltest/hiltest/radio/playback"
+	"github.com/hiltest/hiltest/radio/soapy"
+)
+
+// drivers is every kind of radio that --tx and --rx take. A new one is a row here.
+var drivers = []driver{
+	{"mock", "mock", simulated, listMock, func(_ string, r request) (device, error) { return mock.New("", r.config.Mock) }},
+	{"hackrf", "hackrf[:SERIAL]", hardware, listHackRF, func(serial string, _ request) (device, error) { return hackrf.Open(serial) }},
+	{"soapy", "soapy:ARGS", hardware, listSoapy, func(args string, _ request) (device, error) { return soapy.Open(args) }},
+	{"file", "file:PATH", recording, nil, func(path string, r request) (device, error) { return playback.Open(path, r.file) }},
+}
+
+type driver struct {
+	name string
+	form string // for messages
+	kind kind
+	list func() ([]Radio, error) // nil where there is nothing to find
+	open func(arg string, r request) (device, error)
+}
+
+type kind int
+
+const (
+	hardware  kind = iota
+	simulated      // one device is both ends, and it hears no other
+	recording      // receives only, and its faults are those of the user's file
+)
+
+// A request is what the user asks of the radios.
+type request struct {
+	config config.Config
+	file   capture.Options
+}
+
+// DriverStatus is what one driver finds.
+type DriverStatus struct {
+	Driver string `json:"driver"`
+	Loaded bool   `json:"loaded"`
+	// Problem says why the library did not load, or why radios may be missing.
+	Problem string  `json:"problem,omitempty"`
+	Radios  []Radio `json:"radios"`
+}
+
+// A Radio is one that can be opened.
+type Radio struct {
+	Name        string `json:"name"` // as --tx and --rx take it
+	Description string `json:"description"`
+}
+
+// Devices lists the radios of every driver.
+func Devices() []DriverStatus { return survey(drivers) }
+
+func survey(drivers []driver) []DriverStatus {
+	var all []DriverStatus
+	for _, d := range drivers {
+		if d.list == nil {
+			continue
+		}
+		radios, err := d.list()
+		status := DriverStatus{Driver: d.name, Loaded: true, Radios: append([]Radio{}, radios...)}
+		if err != nil {
+			status.Problem, status.Loaded = err.Error(), !errors.Is(err, radio.ErrNoLibrary)
+		}
+		all = append(all, status)
+	}
+	return all
+}
+
+func listMock() ([]Radio, error) {
+	return []Radio{{"mock", "a simulated link, set under [mock] in the config file"}}, nil
+}
+
+func listHackRF() ([]Radio, error) {
+	found, err := hackrf.List()
+	var radios []Radio
+	for _, info := range found {
+		state := "in use by another program"
+		if info.Firmware != "" {
+			state = "firmware " + info.Firmware
+		}
+		radios = append(radios, Radio{"hackrf:" + info.Serial, info.Model + ", " + state})
+	}
+	return radios, err
+}
+
+func listSoapy() ([]Radio, error) {
+	found, err := soapy.List()
+	var radios []Radio
+	for _, f := range found {
+		radios = append(radios, Radio{"soapy:" + f.Args, f.Label})
+	}
+	return radios, err
+}

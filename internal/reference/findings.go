@@ -1,0 +1,67 @@
+package reference
+
+import "github.com/hiltest/hiltest/measure/summary"
+
+// Findings are what a tracker learns besides its observations. Each signal fills
+// in what it can.
+type Findings struct {
+	// Blocks counts the periods, bursts or symbols that were used.
+	Blocks int64
+	CellID *int
+	Duplex string // "FDD" or "TDD"
+
+	// Inverted reports that I and Q were swapped. The observations have that undone.
+	Inverted bool
+	// Ambiguous reports that another carrier offset fits the signal as well.
+	Ambiguous bool
+	// ExtraCFOStdHz and ExtraSFOStdPPM are standard errors that the observations
+	// do not show, to be added in quadrature to those of the mean offsets.
+	ExtraCFOStdHz, ExtraSFOStdPPM float64
+	Warnings                      []summary.Warning
+
+	// Mean is the result of a Packets signal.
+	Mean *Mean
+	// Link is set by the Own signal.
+	Link *Link
+}
+
+// A Mean is the carrier offset and the SNR over separate packets.
+type Mean struct {
+	CFOHz summary.Measurement
+	SNRdB float64
+}
+
+// A Link is what a waveform known in full shows of the channel and the radios.
+// Where the signal was acquired more than once, it is that of the first time.
+type Link struct {
+	// ArrivalSample is where the first whole period starts, by the strongest path.
+	ArrivalSample float64
+	// Response is the channel, [rx][tx][FFT bin of the waveform], with the
+	// strongest path at delay 0.
+	Response [][][]complex128
+	// Blocks are evenly spread, and cut so that the strongest path has a delay of
+	// BlockDelay samples.
+	Blocks     []Block
+	BlockDelay int
+
+	// Unused lists the receive channels that held no signal, or not the others'
+	// clock. They count as zeros, and Blocks leave them out.
+	Unused []int
+	// DC and Image are the worst channel's DC offset, in full scales, and image
+	// amplitude, relative to the signal. Both were taken out.
+	DC, Image float64
+	// ToneHz is the offset from the tuning of a tone that stands above the noise.
+	ToneHz *float64
+	// StepHz is the largest change of carrier across a gap.
+	StepHz float64
+}
+
+// A Block is one training block without its prefix, with the receiver's flaws
+// taken out, for the single-block estimators.
+type Block struct {
+	Sample  int64
+	Samples [][]complex128 // [rx][sample]
+	// CarrierHz is the carrier offset there. It has been taken off the blocks of a
+	// Packets signal, and is left in those of a Link.
+	CarrierHz float64
+}

@@ -1,0 +1,123 @@
+// Package reference defines what hiltest needs of a signal that it measures
+// against, and drives any such signal through a stream.
+//
+// Each signal is a package beneath this one and a row of signals.All. Samples are
+// numbered as in the stream.Window, which is at the signal's own rate and centred
+// on its nominal carrier.
+package reference
+
+import (
+	"github.com/hiltest/hiltest/estimator"
+	"github.com/hiltest/hiltest/internal/clock/offset"
+	"github.com/hiltest/hiltest/internal/dsp/stream"
+	"github.com/hiltest/hiltest/waveform"
+)
+
+// A Signal is one kind of reference.
+type Signal interface {
+	Spec() Spec
+	// NewTracker returns a tracker for one pass through w. It reads no samples.
+	NewTracker(w *stream.Window, c Config) Tracker
+}
+
+// A Spec is all that the rest of hiltest knows of a signal.
+type Spec struct {
+	// Name is what users type and summary.json holds: "lte".
+	Name string
+	// Source is what a sentence calls one transmitter of it: "LTE cell".
+	Source string
+
+	// RateHz is the rate at which the tracker takes its samples. It is 0 for
+	// hiltest's own waveform, which is followed at the rate it was sent at.
+	RateHz float64
+	// Occupied is the share of that rate that a receiver must take in.
+	Occupied float64
+	// RadioRateHz is what a radio is set to unless the user says otherwise.
+	RadioRateHz float64
+
+	// Own marks the waveform that hiltest transmits. To others it only listens.
+	Own bool
+	// TolerancePPM is what the standard holds a station's oscillator to. It is 0
+	// for a transmitter whose error is unknown.
+	TolerancePPM float64
+	// Packets marks a signal whose parts share neither phase nor timeline. It
+	// gives Findings.Mean in place of observations, and nothing over time.
+	Packets bool
+
+	// BlockSetup suits the user's single-block settings to the signal. It is nil
+	// for a signal without training blocks.
+	BlockSetup func(base estimator.Config, w *waveform.Waveform) estimator.Config
+}
+
+// IsStation reports whether the signal comes from a public transmitter that is
+// always on, and whose oscillator can be taken as right.
+func (s Spec) IsStation() bool { return s.TolerancePPM > 0 }
+
+// Config says what a tracker looks for.
+type Config struct {
+	RateHz float64 // of the window
+	// CarrierHz is the nominal frequency, or 0 if it is unknown.
+	CarrierHz float64
+	// MaxOffsetPPM bounds the search for the carrier and, apart, for the clock. It is above 0.
+	MaxOffsetPPM float64
+	// GiveUpS, if not 0, ends a search that has found nothing in that time.
+	GiveUpS float64
+
+	// Waveform is what was sent, for the Own signal.
+	Waveform *waveform.Waveform
+	// BlockSetup is what Spec.BlockSetup returned.
+	BlockSetup estimator.Config
+	// KeptBlocks is how many blocks Link.Blocks should hold.
+	KeptBlocks int
+	// OnBlock gets every block of a Packets signal as it is found.
+	OnBlock func(Block)
+}
+
+// A Tracker finds one transmitter in a window and follows it. Drive calls it.
+// An error that ends the stream is left in the window: what came before it counts.
+type Tracker interface {
+	// Acquire searches from sample from on, and reports whether it found the
+	// signal before the stream ended. After the first time it accepts only the
+	// same transmitter.
+	Acquire(from int64) bool
+	// Follow emits, in order, the observations of one run: as long as phase and
+	// timing keep their origins. No run crosses a counted loss of samples.
+	Follow(emit func(Observation)) Stop
+	// Finish returns what was learnt besides the observations. If there were none,
+	// the error is a fault.ErrNoSignal that says what was sought and what to try.
+	Finish() (Findings, error)
+}
+
+// An Observation is the oscillators' state over one step, and where that lies.
+type Observation struct {
+	// The driver sets TimeS and Break.
+	offset.Observation
+	// Sample is the instant for which phase and timing hold, and From … To−1 the
+	// samples that they were taken from.
+	Sample   float64
+	From, To int64
+	Frame    Frame
+}
+
+// A Frame places a station's timeline in the stream, by which the driver tells a
+// fade from a loss of samples. The zero Frame says nothing.
+type Frame struct {
+	// Start is a sample, near the observation, at which a frame begins, and Length
+	// the samples from there to the next.
+	Start, Length float64
+	// Tolerance is how far, in samples, Start can move across a short break with
+	// no sample lost.
+	Tolerance float64
+}
+
+// A Stop is how a run ended.
+type Stop struct {
+	// Resume is where to search next.
+	Resume int64
+	// Lost reports that the signal was no longer where it was expected. It is
+	// false where the stream ended, or the tracker chose to start afresh.
+	Lost bool
+	// HoleSamples is the longest that the observations either side of a mere jump
+	// can lie apart. A longer hole means that the signal was absent.
+	HoleSamples int64
+}

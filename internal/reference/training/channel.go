@@ -1,0 +1,136 @@
+package training
+
+import (
+	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+)
+
+// ridge regularises the fit: empty subcarriers leave some tap patterns unseen.
+const ridge = 1e-7
+
+// A channel explains one receive antenna's lines as the waveform through short
+// filters, of which a third lies before delay 0.
+type channel struct {
+	taps  [][]complex128 // [tx][tap]
+	lines []complex128   // what they predict
+}
+
+// channelTaps returns the length of the filters: the prefix, as far as the
+// lines can determine that many.
+func (t *tracker) channelTaps() int {
+	return min(max(t.Waveform.Prefix(), 16), 48, t.period*3/8/len(t.reference))
+}
+
+// fitChannel solves the weighted least-squares problem. The normal equations
+// are block Toeplitz, and their entries inverse transforms.
+func (t *tracker) fitChannel(lines []complex128, weights []float64, taps int) channel {
+	f, n := t.folders[0], taps*len(t.reference)
+	// transform returns Σ weights·conj(a)·b·exp(j2π·m·d/P) as a function of d.
+	transform := func(a, b []complex128) func(d int) complex128 {
+		for i, w := range weights {
+			f.product[(i+t.period-t.period/2)%t.period] = scalar.Scale(cmplx.Conj(a[i])*b[i], w)
+		}
+		sums := f.fft.Inverse(make([]complex128, t.period), f.product)
+		return func(d int) complex128 { return sums[(d+t.period)%t.period] }
+	}
+	normal, right := mat.NewSymDense(2*n, nil), mat.NewVecDense(2*n, nil)
+	for u, sent := range t.reference {
+		seen := transform(sent, lines)
+		for l := range taps {
+			right.SetVec(u*taps+l, real(seen(l-taps/3)))
+			right.SetVec(n+u*taps+l, imag(seen(l-taps/3)))
+		}
+		for w, other := range t.reference {
+			overlap := transform(sent, other)
+			for l := range taps {
+				for k := range taps {
+					i, j, g := u*taps+l, w*taps+k, overlap(l-k)
+					normal.SetSym(i, j, real(g))
+					normal.SetSym(n+i, n+j, real(g))
+					normal.SetSym(i, n+j, -imag(g))
+				}
+			}
+		}
+	}
+	load := ridge * normal.Trace() / float64(2*n)
+	for i := range 2 * n {
+		normal.SetSym(i, i, normal.At(i, i)+load)
+	}
+	var factor mat.Cholesky
+	solution := mat.NewVecDense(2*n, nil)
+	if !factor.Factorize(normal) || factor.SolveVecTo(solution, right) != nil {
+		solution.Zero() // no line has any weight
+	}
+
+	c := channel{taps: newLines(len(t.reference), taps), lines: make([]complex128, t.period)}
+	for u, sent := range t.reference {
+		for l := range taps {
+			c.taps[u][l] = complex(solution.AtVec(u*taps+l), solution.AtVec(n+u*taps+l))
+		}
+		for i, x := range sent {
+			c.lines[i] += x * c.response(u, t.lineFreq(i))
+		}
+	}
+	return c
+}
+
+func (t *tracker) lineFreq(i int) float64 { return float64(i-t.period/2) / float64(t.period) }
+
+// response returns the gain from transmit antenna u at freq.
+func (c channel) response(u int, freq float64) complex128 {
+	taps := c.taps[u]
+	step := scalar.Turn(-freq)
+	var sum complex128
+	for l := len(taps) - 1; l >= 0; l-- {
+		sum = sum*step + taps[l]
+	}
+	return sum * scalar.Turn(freq*float64(len(taps)/3))
+}
+
+// strongestPath returns the delay at which the matched filters' power peaks.
+func (t *tracker) strongestPath(channels []channel) float64 {
+	var matched [][]complex128
+	for _, c := range channels {
+		for u, sent := range t.reference {
+			row := make([]complex128, t.period)
+			for i, x := range sent {
+				row[i] = scalar.Scale(c.response(u, t.lineFreq(i)), scalar.Power(x))
+			}
+			matched = append(matched, row)
+		}
+	}
+	var best float64
+	for step, reach := 0.25, 12; step > 1e-3; step, reach = step/4, 3 {
+		powers := make([]float64, 2*reach+1)
+		for i := range powers {
+			for _, row := range matched {
+				sum, _ := correlateAt(row, best+step*float64(i-reach))
+				powers[i] += scalar.Power(sum)
+			}
+		}
+		best += step * float64(floats.MaxIdx(powers)-reach)
+	}
+	return best
+}
+
+// responses returns Result.Response.
+func (t *tracker) responses(channels []channel, strongest float64) [][][]complex128 {
+	n := t.Waveform.Subcarriers()
+	var all [][][]complex128
+	for _, c := range channels {
+		rows := newLines(len(t.reference), n)
+		for u, row := range rows {
+			for k := range row {
+				freq := math.Remainder(float64(k)/float64(n), 1)
+				row[k] = c.response(u, freq) * scalar.Turn(freq*strongest)
+			}
+		}
+		all = append(all, rows)
+	}
+	return all
+}

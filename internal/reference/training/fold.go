@@ -1,0 +1,168 @@
+package training
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/cmplxs"
+
+	"github.com/hiltest/hiltest/internal/dsp/fft"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/stream"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
+)
+
+// cacheSamples is how many samples are converted at a time: they stay in the
+// first-level cache until they are folded.
+const cacheSamples = 2048
+
+// A comb is one way to fold: a weight for each period and a frequency to take
+// off, with the front end's corrections built in. Phase is that at the middle
+// of the fold.
+type comb struct {
+	periods int
+	weights [][]vec.Weight // [rx][period]
+	bias    []complex128   // [rx], what the DC offset adds to every sum
+	ramp    []complex128   // derotates within the period, and moves line 0 to P/2
+}
+
+func newComb(period int, weights []float64, freq float64, front frontEnd) *comb {
+	c := &comb{periods: len(weights), ramp: make([]complex128, period)}
+	shift := float64(period/2)/float64(period) - freq
+	fillTurns(c.ramp, complex(1/float64(period), 0), shift)
+	turns := make([]complex128, len(weights))
+	fillTurns(turns, scalar.Turn(freq*float64(len(weights)*period-1)/2), -freq*float64(period))
+	for v, dc := range front.dc {
+		re, im := front.axes(v)
+		row := make([]vec.Weight, len(weights))
+		var sum complex128
+		for p, weight := range weights {
+			w := scalar.Scale(turns[p], weight)
+			row[p] = vec.NewWeight(w*re, w*im)
+			sum += w
+		}
+		c.weights = append(c.weights, row)
+		c.bias = append(c.bias, sum*(scalar.Scale(re, real(dc))+scalar.Scale(im, imag(dc))))
+	}
+	return c
+}
+
+// meanComb folds to the mean of its periods, so that each line has its amplitude.
+func meanComb(period, periods int, freq float64, front frontEnd) *comb {
+	weights := make([]float64, periods)
+	for p := range weights {
+		weights[p] = 1 / float64(periods)
+	}
+	return newComb(period, weights, freq, front)
+}
+
+func (c *comb) samples() int64 { return int64(c.periods * len(c.ramp)) }
+
+// fillTurns sets dst[i] to first·exp(j2π·step·i).
+func fillTurns(dst []complex128, first complex128, step float64) {
+	by := scalar.Turn(step)
+	for i := range dst {
+		dst[i] = first
+		first *= by
+	}
+}
+
+// delayLines delays by that many samples, and multiplies by gain, the signal
+// whose lines are given.
+func delayLines(lines [][]complex128, gain complex128, delay float64) {
+	period := len(lines[0])
+	by := make([]complex128, period)
+	step := -delay / float64(period)
+	fillTurns(by, gain*scalar.Turn(-step*float64(period/2)), step)
+	for _, row := range lines {
+		cmplxs.Mul(row, by)
+	}
+}
+
+func newLines(channels, period int) [][]complex128 {
+	lines := make([][]complex128, channels)
+	for v := range lines {
+		lines[v] = make([]complex128, period)
+	}
+	return lines
+}
+
+// A folder is one core's scratch space.
+type folder struct {
+	window          *stream.Window
+	period          int
+	fft             *fft.Plan
+	room, view      stream.Floats
+	sums            stream.Floats
+	lines, products [][]complex128 // [rx][line]
+	parts           []complex128   // [rx]
+	product, delays []complex128
+}
+
+func newFolders(w *stream.Window, period, count int) []*folder {
+	folders := make([]*folder, count)
+	plan := fft.New(period)
+	for i := range folders {
+		folders[i] = &folder{
+			window: w, period: period, fft: plan,
+			room: stream.NewFloats(w.Channels(), max(1, cacheSamples/w.Channels()/period)*period),
+			view: make(stream.Floats, w.Channels()), sums: stream.NewFloats(w.Channels(), period),
+			lines: newLines(w.Channels(), period), products: newLines(w.Channels(), period), parts: make([]complex128, w.Channels()),
+			product: make([]complex128, period), delays: make([]complex128, period),
+		}
+	}
+	return folders
+}
+
+// fold stores in dst, and returns, the lines of the fold that begins at sample start.
+func (f *folder) fold(dst [][]complex128, c *comb, start int64) [][]complex128 {
+	for _, sum := range f.sums {
+		clear(sum)
+	}
+	if !f.window.WithCS8(start, int(c.samples()), func(x []byte) { vec.FoldInt8(f.sums[0], x, c.weights[0]) }) {
+		f.convertAndSum(c, start)
+	}
+	for v, sum := range f.sums {
+		bias, ramp, samples := c.bias[v], c.ramp[:len(sum)], f.product[:len(sum)]
+		for i, x := range sum {
+			samples[i] = (complex128(x) - bias) * ramp[i]
+		}
+		f.fft.Forward(dst[v], samples)
+	}
+	return dst
+}
+
+func (f *folder) convertAndSum(c *comb, start int64) {
+	for p := 0; p < c.periods; {
+		n := min(c.periods-p, f.room.Len()/f.period)
+		for v := range f.view {
+			f.view[v] = f.room[v][:n*f.period]
+		}
+		f.window.Read(f.view, start+int64(p*f.period))
+		for v, x := range f.view {
+			vec.Fold(f.sums[v], x, c.weights[v][p:p+n])
+		}
+		p += n
+	}
+}
+
+// unitLines returns the lines of one period, scaled to a power of 1.
+func (f *folder) unitLines(samples []complex64) []complex128 {
+	fillTurns(f.product, 1, float64(f.period/2)/float64(f.period))
+	for i, x := range samples {
+		f.product[i] *= complex128(x)
+	}
+	lines := f.fft.Forward(make([]complex128, f.period), f.product)
+	cmplxs.ScaleReal(1/math.Max(cmplxs.Norm(lines, 2), math.SmallestNonzeroFloat32), lines)
+	return lines
+}
+
+// onAllCores calls do for each i below n. A core takes a stretch of neighbours
+// at a time, so that it reads the stream in order.
+func (t *tracker) onAllCores(n int, do func(f *folder, i int)) {
+	stretch := max(4, n/(4*len(t.folders)))
+	t.crew.For((n+stretch-1)/stretch, func(worker, job int) {
+		for i := job * stretch; i < min(n, (job+1)*stretch); i++ {
+			do(t.folders[worker], i)
+		}
+	})
+}

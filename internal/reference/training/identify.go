@@ -1,0 +1,150 @@
+package training
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+)
+
+const (
+	// falseAlarm is the chance that one look at noise is taken for the waveform.
+	// Something that clearly repeats is no noise. It shows the same lines at every
+	// look, so it gets one chance, of mistaken, however long it lasts.
+	falseAlarm, mistaken = 1e-12, 1e-6
+	// minExplained keeps out the waveform's own sidelobes, which with thousands
+	// of lines are significant though small.
+	minExplained = 0.12
+	// The search runs guardLines past its range, so that a carrier just outside
+	// is seen for what it is, and not through a sidelobe inside.
+	guardLines = 8
+	rankDelays = 4
+	rivalScore = 0.9
+)
+
+// An identity says which line is the carrier.
+type identity struct {
+	freq                float64 // after any inversion is undone
+	inverted, ambiguous bool
+}
+
+type hypothesis struct {
+	shift    int
+	inverted bool
+	score    float64
+	delay    int
+}
+
+// identify tries each line within range as the carrier, with the spectrum
+// upright and inverted, and accepts the best if noise could not fit that well.
+// lines and fraction come from findComb, and chance is that allowed to noise.
+func (t *tracker) identify(lines [][]complex128, fraction, chance float64) (identity, bool) {
+	reach := int(math.Min(t.MaxOffsetHz/t.SampleRateHz, 1)*float64(t.period)) + 1 + guardLines
+	first, last := max(-reach, -t.period/2), min(reach, (t.period-1)/2)
+	var tried []hypothesis
+	for _, inverted := range []bool{false, true} {
+		for shift := first; shift <= last; shift++ {
+			tried = append(tried, hypothesis{shift: shift, inverted: inverted})
+		}
+	}
+	t.onAllCores(len(tried), func(f *folder, i int) {
+		tried[i].delay, tried[i].score = t.correlate(f, tried[i].arrange(f.lines, lines))
+	})
+	var top float64
+	for _, h := range tried {
+		top = max(top, h.score)
+	}
+	rivals := slices.DeleteFunc(tried, func(h hypothesis) bool { return !(h.score >= rivalScore*top) })
+	if len(rivals) == 0 {
+		return identity{}, false
+	}
+	// A real-valued waveform fits as well inverted as upright: take it as upright.
+	best := rivals[0]
+	rivals = slices.DeleteFunc(rivals, func(h hypothesis) bool { return h.inverted != best.inverted })
+	for _, h := range rivals {
+		if h.score > best.score {
+			best = h
+		}
+	}
+	if 2*reach < t.period && max(best.shift, -best.shift) > reach-guardLines/2 {
+		return identity{}, false
+	}
+	if !t.confirm(best.arrange(t.folders[0].lines, lines), best.delay, chance/float64(2*(last-first+1))) {
+		return identity{}, false
+	}
+	freq := wrap((float64(best.shift) + fraction) / float64(t.period))
+	if best.inverted {
+		freq = -freq
+	}
+	return identity{freq, best.inverted, len(rivals) > 1}, true
+}
+
+// arrange stores in dst, and returns, the lines as the transmitter sent them if h holds.
+func (h hypothesis) arrange(dst, lines [][]complex128) [][]complex128 {
+	period := len(lines[0])
+	for v, row := range lines {
+		for i := range dst[v] {
+			if m := i - period/2; h.inverted {
+				dst[v][i] = cmplx.Conj(row[(h.shift-m+period)%period])
+			} else {
+				dst[v][i] = row[(h.shift+m+period)%period]
+			}
+		}
+	}
+	return dst
+}
+
+// correlate returns the delay at which lines best match the waveform, and the
+// energy of the best few neighbouring delays.
+func (t *tracker) correlate(f *folder, lines [][]complex128) (delay int, score float64) {
+	profile := make([]float64, t.period+rankDelays-1)
+	for _, row := range lines {
+		for _, sent := range t.reference {
+			for i, y := range row {
+				f.product[i] = y * cmplx.Conj(sent[i])
+			}
+			for d, c := range f.fft.Inverse(f.delays, f.product) {
+				profile[d] += scalar.Power(c)
+			}
+		}
+	}
+	copy(profile[t.period:], profile)
+	for d := range t.period {
+		if near := profile[d : d+rankDelays]; floats.Sum(near) > score {
+			score, delay = floats.Sum(near), d+floats.MaxIdx(near)
+		}
+	}
+	return delay, score
+}
+
+// confirm fits channels of a few lengths around delay. In white noise, the share
+// of the energy that r of n dimensions explain follows Beta(r, n−r).
+func (t *tracker) confirm(lines [][]complex128, delay int, chance float64) bool {
+	delayLines(lines, 1, -float64(delay))
+	weights := make([]float64, t.period)
+	floats.AddConst(1, weights)
+	lengths := []int{3, 8, t.channelTaps()}
+	for _, taps := range lengths {
+		var left, total, channels float64
+		for _, row := range lines {
+			fitted := t.fitChannel(row, weights, taps).lines
+			before := total
+			for i, y := range row {
+				left, total = left+scalar.Power(y-fitted[i]), total+scalar.Power(y)
+			}
+			if total > before {
+				channels++
+			}
+		}
+		n, r := channels*float64(t.period), channels*float64(taps*len(t.reference))
+		if r < n && left/total <= 1-minExplained &&
+			mathext.RegIncBeta(n-r, r, left/total) < chance/float64(t.period*len(lengths)) {
+			return true
+		}
+	}
+	return false
+}

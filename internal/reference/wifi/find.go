@@ -1,0 +1,190 @@
+// Package wifi finds 802.11a/g/n/ac packets of 20 MHz in a stream, and measures
+// each one's carrier offset from its preamble.
+package wifi
+
+import (
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/cmplxs"
+
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/stream"
+)
+
+// A Packet is one preamble, measured alone.
+type Packet struct {
+	// Sample is the first of the first long training symbol, by the first path.
+	Sample int64
+	// Inverted says that I and Q were swapped or Q negated. Everything else
+	// here has been corrected for it.
+	Inverted bool
+
+	CoarseHz float64 // taken off Blocks
+	Blocks   [2]Block
+
+	CFOHz float64
+	// CFOStdHz counts noise and tones. Phase noise shows only between packets.
+	CFOStdHz float64
+	// CFOCRLBStdHz is the bound with the channel unknown, for the samples used.
+	CFOCRLBStdHz float64
+
+	// The powers are means over the receive channels, without DC and tones.
+	SignalPower, NoisePower float64
+}
+
+// A Block is one long training symbol, in a window that starts three samples
+// before the channel does.
+type Block struct {
+	Sample int64
+	// Samples is indexed [rx][64]. DC, tones and CoarseHz are removed.
+	Samples [][]complex128
+}
+
+const (
+	// A segment is scanned at once; the next starts a preamble before its end.
+	segmentLen = 4096
+	// minContrast is 0.67 for a packet at 3 dB, and 0.12 rms for noise.
+	minContrast = 0.33
+	// minTonality of a segment's power in lag-16 correlation is worth a search for tones.
+	minTonality = 0.06
+)
+
+type finder struct {
+	w        *stream.Window
+	raw      stream.Floats
+	segment  [][]complex128
+	cells    [][]cell
+	longFind *toneFinder
+	acquirer *acquirer
+	fitter   *fitter
+}
+
+// Find calls each, in order, for every packet in w, which runs at SampleRateHz.
+// Carrier offsets may reach ±625 kHz. A preamble that a reported gap cuts is
+// left out. Find returns the first error of each, or else w.Err().
+func Find(w *stream.Window, each func(Packet) error) error {
+	f := &finder{
+		w:        w,
+		raw:      stream.NewFloats(w.Channels(), segmentLen),
+		segment:  newRows(w.Channels(), segmentLen),
+		cells:    make([][]cell, w.Channels()),
+		longFind: newToneFinder(segmentLen),
+		acquirer: newAcquirer(w.Channels()),
+		fitter:   newFitter(w.Channels()),
+	}
+	var next int64 // no preamble starts before it
+	for from := int64(0); ; from += segmentLen - preambleLen {
+		w.Discard(from - preambleLen)
+		w.Fill(from + segmentLen + preambleLen)
+		n := int(min(segmentLen, w.End()-from))
+		if n < preambleLen {
+			return w.Err()
+		}
+		f.scan(from, n)
+		for i := 0; i+preambleLen <= n; i += shortLen {
+			at := from + int64(i)
+			if at < next || !f.triggers(i/shortLen) {
+				continue
+			}
+			next = at + searchRadius
+			if p, ok := f.measure(at); ok {
+				if err := each(p); err != nil {
+					return err
+				}
+				next = p.Sample + 2*longLen
+			}
+		}
+	}
+}
+
+func newRows(channels, n int) [][]complex128 {
+	rows := make([][]complex128, channels)
+	for c := range rows {
+		rows[c] = make([]complex128, n)
+	}
+	return rows
+}
+
+// read resizes every row of dst to n samples and fills it from sample at on.
+func (f *finder) read(dst [][]complex128, at int64, n int) {
+	raw := f.raw.Slice(0, n)
+	f.w.Read(raw, at)
+	for c, x := range raw {
+		row := dst[c][:n]
+		for i, v := range x {
+			row[i] = complex128(v)
+		}
+		dst[c] = row
+	}
+}
+
+// measure returns the packet whose preamble starts near sample at, if there is one.
+func (f *finder) measure(at int64) (Packet, bool) {
+	from := at + searchFrom
+	f.read(f.acquirer.x, from, int(min(searchLen, f.w.End()-from)))
+	found, ok := f.acquirer.acquire()
+	start := at + int64(found.offset)
+	if !ok || start+fitFrom < 0 || start+fitTo > f.w.End() || len(f.w.Gaps(start+fitFrom, start+fitTo-1)) > 0 {
+		return Packet{}, false
+	}
+	f.read(f.fitter.x, start+fitFrom, fitTo-fitFrom)
+	return f.fitter.packet(start, found)
+}
+
+// A cell holds sums over samples: of x[n], of |x[n]|², and of x[n]·x*[n−16].
+type cell struct {
+	sum, lagged complex128
+	energy      float64
+}
+
+// scan leaves in cells[c][i] the sums over short symbols 1 to i of a segment.
+func (f *finder) scan(from int64, n int) {
+	f.read(f.segment, from, n)
+	for c, x := range f.segment {
+		cells := accumulate(f.cells[c], x)
+		if lagged, total := moments(cells, 0, len(cells)-1); cmplx.Abs(lagged) > minTonality*total && f.longFind.removeDominant(x) != nil {
+			cells = accumulate(cells, x)
+		}
+		f.cells[c] = cells
+	}
+}
+
+func accumulate(cells []cell, x []complex128) []cell {
+	var c cell
+	cells = append(cells[:0], c)
+	for i := shortLen; i+shortLen <= len(x); i += shortLen {
+		now := x[i : i+shortLen]
+		c = cell{c.sum + cmplxs.Sum(now), c.lagged + cmplxs.Dot(x[i-shortLen:i], now), c.energy + scalar.Energy(now)}
+		cells = append(cells, c)
+	}
+	return cells
+}
+
+// moments returns the lag-16 correlation and the energy of short symbols
+// from+1 to to, with their mean taken off.
+func moments(cells []cell, from, to int) (lagged complex128, total float64) {
+	a, b := cells[from], cells[to]
+	sum := b.sum - a.sum
+	earlier := sum
+	if from > 0 {
+		earlier = cells[to-1].sum - cells[from-1].sum
+	}
+	n := float64((to - from) * shortLen)
+	return b.lagged - a.lagged - sum*cmplx.Conj(earlier)*complex(1/n, 0), b.energy - a.energy - scalar.Power(sum)/n
+}
+
+// triggers reports whether the signal repeats every 16 samples where a preamble
+// at short symbol i would have its short part, and not in its long part. What is
+// left of a tone repeats in both, and cancels.
+func (f *finder) triggers(i int) bool {
+	const span = shortEnd/shortLen - 1
+	var contrast complex128
+	var total float64
+	for _, cells := range f.cells {
+		short, shortEnergy := moments(cells, i, i+span)
+		long, longEnergy := moments(cells, i+span+1, i+2*span+1)
+		contrast += short - long
+		total += max(shortEnergy, longEnergy) - cmplx.Abs(long)
+	}
+	return total > 0 && scalar.Power(contrast) > minContrast*minContrast*total*total
+}

@@ -1,0 +1,237 @@
+package wifi
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/cmplxs"
+
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+)
+
+// The fit uses the samples of the preamble where every path repeats: not the
+// first short symbols, in which a transmitter settles, nor the join.
+const (
+	fitFrom  = 2 * shortLen
+	joinFrom = shortEnd - backOff
+	joinTo   = shortEnd + guardLen + 4
+	fitTo    = preambleLen - backOff
+	fitLen   = fitTo - fitFrom
+
+	// The channel's taps leave room for the tails of fractional delays and filters.
+	firstTap, lastTap = -8, guardLen + 7
+
+	// A tone or a path is real at lineOverNoise times the mean level, which noise
+	// reaches in one bin in a million.
+	lineOverNoise = 14
+)
+
+// A model is the preamble behind any channel. Its vectors run from fitFrom to
+// fitTo, and are zero at the samples that it does not use.
+type model struct {
+	used  []complex128 // 1 or 0
+	count float64
+	basis [][]complex128 // orthonormal
+}
+
+func newModel(from int) *model {
+	m := &model{used: make([]complex128, fitLen)}
+	for n := from; n < fitTo; n++ {
+		if n < joinFrom || n >= joinTo {
+			m.used[n-fitFrom] = 1
+			m.count++
+		}
+	}
+	for delay := firstTap; delay <= lastTap; delay++ {
+		v := make([]complex128, fitLen)
+		for i := range v {
+			v[i] = m.used[i] * preambleAt(fitFrom+i, delay)
+		}
+		// Empty subcarriers make the delays nearly dependent, hence the second pass.
+		projectOut(v, m.basis)
+		projectOut(v, m.basis)
+		cmplxs.ScaleReal(1/math.Sqrt(scalar.Energy(v)), v)
+		m.basis = append(m.basis, v)
+	}
+	return m
+}
+
+var models = sync.OnceValues(func() (whole, longOnly *model) { return newModel(fitFrom), newModel(joinTo) })
+
+func projectOut(v []complex128, basis [][]complex128) {
+	for _, q := range basis {
+		cmplxs.AddScaled(v, -cmplxs.Dot(q, v), q)
+	}
+}
+
+// A channelFit is the least-squares fit of one receive channel at one carrier
+// offset ω: x[n]·exp(−jωn) = (preamble ∗ h)[n] + DC and tones + noise.
+type channelFit struct {
+	clean, residual []complex128 // less DC and tones; less the preamble too
+	signal, noise   float64      // powers
+	// With d the fit's derivative by ω: Re(dᴴ·residual); ‖d‖² outside the span
+	// of all the other unknowns; and ‖d‖² outside that of the channel alone.
+	slope, curvature, boundCurvature float64
+}
+
+func (m *model) fitChannel(x []complex128, radians float64, tones []float64) channelFit {
+	line := func(tone float64) []complex128 {
+		u := slices.Clone(m.used)
+		rotate(u, tone-radians)
+		return u
+	}
+	// A tone's second vector takes up the error in its frequency.
+	interference := [][]complex128{line(0)}
+	for _, tone := range tones {
+		interference = append(interference, line(tone), ramped(line(tone)))
+	}
+
+	fit := channelFit{clean: cmplxs.MulTo(make([]complex128, fitLen), x, m.used)}
+	rotate(fit.clean, -radians)
+	fit.residual = slices.Clone(fit.clean)
+	projectOut(fit.residual, m.basis)
+	// Gram–Schmidt on the vectors' parts outside the model, with the same steps
+	// done to the whole vectors.
+	var parts, wholes [][]complex128
+	for _, whole := range interference {
+		part, size := slices.Clone(whole), scalar.Energy(whole)
+		projectOut(part, m.basis)
+		for i, q := range parts {
+			c := -cmplxs.Dot(q, part)
+			cmplxs.AddScaled(part, c, q)
+			cmplxs.AddScaled(whole, c, wholes[i])
+		}
+		left := scalar.Energy(part)
+		if left < 1e-10*size {
+			continue
+		}
+		cmplxs.ScaleReal(1/math.Sqrt(left), part)
+		cmplxs.ScaleReal(1/math.Sqrt(left), whole)
+		parts, wholes = append(parts, part), append(wholes, whole)
+		c := -cmplxs.Dot(part, fit.residual)
+		cmplxs.AddScaled(fit.residual, c, part)
+		cmplxs.AddScaled(fit.clean, c, whole)
+	}
+
+	signal := cmplxs.SubTo(make([]complex128, fitLen), fit.clean, fit.residual)
+	taps := float64(len(m.basis))
+	fit.noise = scalar.Energy(fit.residual) / (m.count - taps - float64(len(parts)))
+	fit.signal = (scalar.Energy(signal) - taps*fit.noise) / m.count
+
+	d := ramped(signal)
+	projectOut(d, m.basis)
+	fit.boundCurvature = scalar.Energy(d)
+	projectOut(d, parts)
+	fit.slope, fit.curvature = imag(cmplxs.Dot(d, fit.residual)), scalar.Energy(d)
+	return fit
+}
+
+// ramped multiplies x by the time from its middle, and returns it.
+func ramped(x []complex128) []complex128 {
+	for n := range x {
+		x[n] *= complex(float64(n-len(x)/2), 0)
+	}
+	return x
+}
+
+// An estimate is the carrier offset that fits all channels best, in radians a sample.
+type estimate struct {
+	radians, std, boundStd float64
+	signal, noise          float64
+	channels               []channelFit // at fittedAt
+	fittedAt               float64
+}
+
+// estimate takes one Gauss–Newton step from radians, weighting each channel by its noise.
+func (m *model) estimate(x [][]complex128, radians float64, tones [][]float64) estimate {
+	e := estimate{fittedAt: radians}
+	var slope, curvature, information, boundInformation float64
+	for c := range x {
+		fit := m.fitChannel(x[c], radians, tones[c])
+		e.channels = append(e.channels, fit)
+		e.signal += fit.signal / float64(len(x))
+		e.noise += fit.noise / float64(len(x))
+		if !(fit.signal > 0 && fit.noise > 1e-20*scalar.Energy(x[c])) {
+			continue // nothing but noise, or a constant
+		}
+		slope += fit.slope / fit.noise
+		curvature += fit.curvature / fit.noise
+		// The fitted channel is partly noise, which adds curvature and no information.
+		trueShare := fit.signal / (fit.signal + fit.noise*float64(len(m.basis))/m.count)
+		information += 2 * trueShare * fit.curvature / fit.noise
+		boundInformation += 2 * trueShare * fit.boundCurvature / fit.noise
+	}
+	e.radians = radians + slope/curvature
+	e.std, e.boundStd = math.Sqrt(2*curvature)/information, 1/math.Sqrt(boundInformation)
+	return e
+}
+
+// A fitter measures confirmed preambles.
+type fitter struct {
+	x     [][]complex128
+	tones *toneFinder
+}
+
+func newFitter(channels int) *fitter {
+	return &fitter{newRows(channels, fitLen), newToneFinder(fitLen)}
+}
+
+// converge iterates to the maximum of the likelihood, adding to tones those that
+// the residual shows.
+func (f *fitter) converge(m *model, radians float64, tones [][]float64) (e estimate) {
+	for range 4 * maxTones {
+		e = m.estimate(f.x, radians, tones)
+		if radians = e.radians; math.Abs(e.radians-e.fittedAt) > e.std {
+			continue
+		}
+		done := true
+		for c, fit := range e.channels {
+			tone, ok := f.tones.strongest(fit.residual, lineOverNoise*scalar.Energy(fit.residual))
+			if ok && len(tones[c]) < maxTones {
+				tones[c], done = append(tones[c], tone+e.fittedAt), false
+			}
+		}
+		if done {
+			break
+		}
+	}
+	return e
+}
+
+// packet measures the preamble in f.x, which starts at sample start.
+func (f *fitter) packet(start int64, found acquisition) (Packet, bool) {
+	if found.inverted {
+		for c, x := range f.x {
+			conjugate(x)
+			for i := range found.tones[c] {
+				found.tones[c][i] *= -1
+			}
+		}
+	}
+	// The short symbols more than double the time base, and are used unless a
+	// change of gain or phase in them leaves them at odds with the long ones.
+	whole, longOnly := models()
+	e := f.converge(longOnly, found.sense()*found.radians, found.tones)
+	if both := f.converge(whole, e.radians, found.tones); both.noise < 1.5*e.noise && math.Abs(both.radians-e.radians) < 4*e.std {
+		e = both
+	}
+	p := Packet{
+		Sample:       start + longStart,
+		Inverted:     found.inverted,
+		CoarseHz:     e.fittedAt * hzPerRadian,
+		CFOHz:        e.radians * hzPerRadian,
+		CFOStdHz:     e.std * hzPerRadian,
+		CFOCRLBStdHz: e.boundStd * hzPerRadian,
+		SignalPower:  e.signal,
+		NoisePower:   e.noise,
+	}
+	for b := range p.Blocks {
+		from := longStart - backOff + b*longLen
+		p.Blocks[b].Sample = start + int64(from)
+		for _, fit := range e.channels {
+			p.Blocks[b].Samples = append(p.Blocks[b].Samples, fit.clean[from-fitFrom:][:longLen:longLen])
+		}
+	}
+	return p, e.std > 0 && e.signal/(e.signal+e.noise) > max(minCoherence, minExplained*found.repeating)
+}
