@@ -126,17 +126,18 @@ func addTone(x stream.Floats, amplitude, hz float64) {
 	}
 }
 
-func findIn(t testing.TB, pieces ...stream.Piece) (packets []Packet) {
+func findIn(t testing.TB, pieces ...stream.Piece) (packets []packet) {
 	t.Helper()
 	src := streamtest.Pieces(pieces)
 	w := stream.NewWindow(&src, len(pieces[0].Samples.(stream.Floats)))
-	if err := Find(w, func(p Packet) error { packets = append(packets, p); return nil }); err != nil {
+	findPackets(w, func(p packet) { packets = append(packets, p) })
+	if err := w.Err(); err != nil {
 		t.Fatal(err)
 	}
 	return packets
 }
 
-func find(t testing.TB, x stream.Floats) []Packet {
+func find(t testing.TB, x stream.Floats) []packet {
 	t.Helper()
 	var pieces []stream.Piece
 	for at := 0; at < x.Len(); at += 100 {

@@ -1,5 +1,3 @@
-// Package wifi finds 802.11a/g/n/ac packets of 20 MHz in a stream, and measures
-// each one's carrier offset from its preamble.
 package wifi
 
 import (
@@ -9,35 +7,29 @@ import (
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
+	"github.com/hiltest/hiltest/internal/reference"
 )
 
-// A Packet is one preamble, measured alone.
-type Packet struct {
-	// Sample is the first of the first long training symbol, by the first path.
-	Sample int64
-	// Inverted says that I and Q were swapped or Q negated. Everything else
+// A packet is one preamble, measured alone.
+type packet struct {
+	// sample is the first of the first long training symbol, by the first path.
+	sample int64
+	// inverted says that I and Q were swapped or Q negated. Everything else
 	// here has been corrected for it.
-	Inverted bool
+	inverted bool
 
-	CoarseHz float64 // taken off Blocks
-	Blocks   [2]Block
+	// blocks are the long training symbols, without DC and tones, each in a
+	// window that starts backOff samples before the channel does.
+	blocks [longSymbols]reference.Block
 
-	CFOHz float64
-	// CFOStdHz counts noise and tones. Phase noise shows only between packets.
-	CFOStdHz float64
-	// CFOCRLBStdHz is the bound with the channel unknown, for the samples used.
-	CFOCRLBStdHz float64
+	cfoHz float64
+	// cfoStdHz counts noise and tones. Phase noise shows only between packets.
+	cfoStdHz float64
+	// cfoCRLBStdHz is the bound with the channel unknown, for the samples used.
+	cfoCRLBStdHz float64
 
 	// The powers are means over the receive channels, without DC and tones.
-	SignalPower, NoisePower float64
-}
-
-// A Block is one long training symbol, in a window that starts three samples
-// before the channel does.
-type Block struct {
-	Sample int64
-	// Samples is indexed [rx][64]. DC, tones and CoarseHz are removed.
-	Samples [][]complex128
+	signalPower, noisePower float64
 }
 
 const (
@@ -59,10 +51,10 @@ type finder struct {
 	fitter   *fitter
 }
 
-// Find calls each, in order, for every packet in w, which runs at SampleRateHz.
+// findPackets calls each, in order, for every packet in w, which runs at sampleRateHz.
 // Carrier offsets may reach ±625 kHz. A preamble that a reported gap cuts is
-// left out. Find returns the first error of each, or else w.Err().
-func Find(w *stream.Window, each func(Packet) error) error {
+// left out.
+func findPackets(w *stream.Window, each func(packet)) {
 	f := &finder{
 		w:        w,
 		raw:      stream.NewFloats(w.Channels(), segmentLen),
@@ -78,7 +70,7 @@ func Find(w *stream.Window, each func(Packet) error) error {
 		w.Fill(from + segmentLen + preambleLen)
 		n := int(min(segmentLen, w.End()-from))
 		if n < preambleLen {
-			return w.Err()
+			return
 		}
 		f.scan(from, n)
 		for i := 0; i+preambleLen <= n; i += shortLen {
@@ -88,10 +80,8 @@ func Find(w *stream.Window, each func(Packet) error) error {
 			}
 			next = at + searchRadius
 			if p, ok := f.measure(at); ok {
-				if err := each(p); err != nil {
-					return err
-				}
-				next = p.Sample + 2*longLen
+				each(p)
+				next = p.sample + 2*longLen
 			}
 		}
 	}
@@ -119,13 +109,13 @@ func (f *finder) read(dst [][]complex128, at int64, n int) {
 }
 
 // measure returns the packet whose preamble starts near sample at, if there is one.
-func (f *finder) measure(at int64) (Packet, bool) {
+func (f *finder) measure(at int64) (packet, bool) {
 	from := at + searchFrom
 	f.read(f.acquirer.x, from, int(min(searchLen, f.w.End()-from)))
 	found, ok := f.acquirer.acquire()
 	start := at + int64(found.offset)
 	if !ok || start+fitFrom < 0 || start+fitTo > f.w.End() || len(f.w.Gaps(start+fitFrom, start+fitTo-1)) > 0 {
-		return Packet{}, false
+		return packet{}, false
 	}
 	f.read(f.fitter.x, start+fitFrom, fitTo-fitFrom)
 	return f.fitter.packet(start, found)

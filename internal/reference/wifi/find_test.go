@@ -7,7 +7,6 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"testing"
 
@@ -78,19 +77,19 @@ func TestEveryPacketIsFoundOnceWithAnHonestError(t *testing.T) {
 			}
 			var overStd, overBound, snrError, n float64
 			for _, p := range found {
-				k := slices.IndexFunc(sent, func(b burst) bool { d := p.Sample - int64(b.start+192); return d >= -2 && d <= 10 })
-				if k < 0 || p.Inverted != s.inverted {
-					t.Errorf("false packet at %d, inverted %v", p.Sample, p.Inverted)
+				k := slices.IndexFunc(sent, func(b burst) bool { d := p.sample - int64(b.start+192); return d >= -2 && d <= 10 })
+				if k < 0 || p.inverted != s.inverted {
+					t.Errorf("false packet at %d, inverted %v", p.sample, p.inverted)
 					continue
 				}
-				e := p.CFOHz - sent[k].cfoHz
-				if math.Abs(e) > 5*p.CFOStdHz {
-					t.Errorf("%+v: error of %.0f Hz with std %.0f Hz", sent[k], e, p.CFOStdHz)
+				e := p.cfoHz - sent[k].cfoHz
+				if math.Abs(e) > 5*p.cfoStdHz {
+					t.Errorf("%+v: error of %.0f Hz with std %.0f Hz", sent[k], e, p.cfoStdHz)
 				}
 				n++
-				overStd += math.Pow(e/p.CFOStdHz, 2)
-				overBound += math.Pow(e/p.CFOCRLBStdHz, 2)
-				snrError += 10*math.Log10(p.SignalPower/p.NoisePower) - sent[k].snrDB
+				overStd += math.Pow(e/p.cfoStdHz, 2)
+				overBound += math.Pow(e/p.cfoCRLBStdHz, 2)
+				snrError += 10*math.Log10(p.signalPower/p.noisePower) - sent[k].snrDB
 			}
 			overStd, overBound, snrError = math.Sqrt(overStd/n), math.Sqrt(overBound/n), snrError/n
 			t.Logf("errors are %.2f of std and %.2f of the bound; SNR is off by %.2f dB", overStd, overBound, snrError)
@@ -110,10 +109,10 @@ func TestBlocksHoldTheLongSymbolThreeSamplesIn(t *testing.T) {
 	p := find(t, x)[0]
 	// An unknown channel costs a little more than the unknown phase in the
 	// textbook bound, 1/(2·SNR·Σ(n − n̄)²), here for about 280 samples.
-	if want := 20e6 / (2 * math.Pi) * math.Sqrt(6/(1000*math.Pow(280, 3))); p.CFOCRLBStdHz < want || p.CFOCRLBStdHz > 1.4*want {
-		t.Errorf("bound %.0f Hz, want a little over %.0f Hz", p.CFOCRLBStdHz, want)
+	if want := 20e6 / (2 * math.Pi) * math.Sqrt(6/(1000*math.Pow(280, 3))); p.cfoCRLBStdHz < want || p.cfoCRLBStdHz > 1.4*want {
+		t.Errorf("bound %.0f Hz, want a little over %.0f Hz", p.cfoCRLBStdHz, want)
 	}
-	for i, b := range p.Blocks {
+	for i, b := range p.blocks {
 		y, delay := b.Samples[0], 292+64*i-int(b.Sample)
 		symbol := slices.Concat(longSymbol[64-delay:], longSymbol[:64-delay])
 		if match := scalar.Power(cmplxs.Dot(symbol, y)) / scalar.Energy(symbol) / scalar.Energy(y); delay < 3 || delay > 4 || match < 0.5 {
@@ -123,8 +122,8 @@ func TestBlocksHoldTheLongSymbolThreeSamplesIn(t *testing.T) {
 			t.Errorf("block %d: DC of %.2g", i, dc)
 		}
 	}
-	if turn := cmplx.Phase(cmplxs.Dot(p.Blocks[0].Samples[0], p.Blocks[1].Samples[0])); math.Abs(turn) > 0.02 || math.Abs(p.CoarseHz-200e3) > 500 {
-		t.Errorf("blocks turn by %.3f rad after %.0f Hz", turn, p.CoarseHz)
+	if turn := cmplx.Phase(cmplxs.Dot(p.blocks[0].Samples[0], p.blocks[1].Samples[0])); math.Abs(turn) > 0.02 || math.Abs(p.blocks[0].CarrierHz-200e3) > 500 {
+		t.Errorf("blocks turn by %.3f rad after %.0f Hz", turn, p.blocks[0].CarrierHz)
 	}
 }
 
@@ -135,8 +134,8 @@ func TestAGainStepInTheShortSymbolsLeavesThemOut(t *testing.T) {
 	for n := range 200 {
 		x[0][n] *= 1.2 + 0.5i
 	}
-	if p := find(t, x)[0]; math.Abs(p.CFOHz-50e3) > 4*p.CFOStdHz || p.CFOStdHz > 600 {
-		t.Errorf("%.0f ± %.0f Hz", p.CFOHz, p.CFOStdHz)
+	if p := find(t, x)[0]; math.Abs(p.cfoHz-50e3) > 4*p.cfoStdHz || p.cfoStdHz > 600 {
+		t.Errorf("%.0f ± %.0f Hz", p.cfoHz, p.cfoStdHz)
 	}
 }
 
@@ -184,8 +183,8 @@ func TestPacketsOutOfRangeGiveNoWrongNumber(t *testing.T) {
 		b := burst{start: 100, cfoHz: 7e6 * (2*rng.Float64() - 1), snrDB: 3 + 20*rng.Float64(), symbols: 1, echoes: i % 5}
 		b.send(rng, x)
 		for _, p := range find(t, x) {
-			if p.Inverted || math.Abs(p.CFOHz-b.cfoHz) > 5*p.CFOStdHz {
-				t.Errorf("%+v gives %.0f Hz, inverted %v, SNR %.1f", b, p.CFOHz, p.Inverted, p.SignalPower/p.NoisePower)
+			if p.inverted || math.Abs(p.cfoHz-b.cfoHz) > 5*p.cfoStdHz {
+				t.Errorf("%+v gives %.0f Hz, inverted %v, SNR %.1f", b, p.cfoHz, p.inverted, p.signalPower/p.noisePower)
 			}
 		}
 	}
@@ -222,17 +221,15 @@ func (e *endless) Next() (stream.Piece, error) {
 	return stream.Piece{Samples: e.x, Release: func() { e.held-- }}, nil
 }
 
-func TestFindStreamsAndPassesErrorsOn(t *testing.T) {
+func TestFindStreamsAndLeavesTheErrorInTheWindow(t *testing.T) {
 	rng := rand.New(rand.NewPCG(9, 10))
 	x := noise(rng, 1, 1001)
 	burst{start: 300, snrDB: 20}.send(rng, x)
 	src, packets := &endless{x: x, left: 100}, 0
-	err := Find(stream.NewWindow(src, 1), func(Packet) error { packets++; return nil })
-	if err != errUnplugged || packets != 100 || src.most > 7 {
-		t.Errorf("%d packets with up to %d pieces held, then %v", packets, src.most, err)
-	}
-	if err := Find(stream.NewWindow(&endless{x: x, left: 100}, 1), func(Packet) error { return os.ErrClosed }); err != os.ErrClosed {
-		t.Errorf("the callback's error became %v", err)
+	w := stream.NewWindow(src, 1)
+	findPackets(w, func(packet) { packets++ })
+	if w.Err() != errUnplugged || packets != 100 || src.most > 7 {
+		t.Errorf("%d packets with up to %d pieces held, then %v", packets, src.most, w.Err())
 	}
 }
 
@@ -247,15 +244,15 @@ func realRecording(t *testing.T) stream.Floats {
 }
 
 func TestRealPackets(t *testing.T) {
-	var tally Tally
+	var heard tally
 	for _, p := range find(t, realRecording(t)) {
-		t.Logf("%6d: %.0f ± %.0f Hz, %.1f dB", p.Sample, p.CFOHz, p.CFOStdHz, 10*math.Log10(p.SignalPower/p.NoisePower))
-		tally.Add(p)
+		t.Logf("%6d: %.0f ± %.0f Hz, %.1f dB", p.sample, p.cfoHz, p.cfoStdHz, 10*math.Log10(p.signalPower/p.noisePower))
+		heard.add(p)
 	}
-	cfo, snrDB, warnings := tally.Result()
+	cfo, snrDB, warnings := heard.result()
 	t.Logf("%.0f ± %.0f Hz, bound %.0f Hz, %.1f dB", cfo.Value, cfo.Std, *cfo.CRLBStd, snrDB)
-	if tally.Packets() != 19 || math.Abs(cfo.Value+35.2e3) > 1e3 || warnings != nil {
-		t.Errorf("%d packets, warnings %v", tally.Packets(), warnings)
+	if heard.packets() != 19 || math.Abs(cfo.Value+35.2e3) > 1e3 || warnings != nil {
+		t.Errorf("%d packets, warnings %v", heard.packets(), warnings)
 	}
 }
 

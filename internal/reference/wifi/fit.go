@@ -200,7 +200,7 @@ func (f *fitter) converge(m *model, radians float64, tones [][]float64) (e estim
 }
 
 // packet measures the preamble in f.x, which starts at sample start.
-func (f *fitter) packet(start int64, found acquisition) (Packet, bool) {
+func (f *fitter) packet(start int64, found acquisition) (packet, bool) {
 	if found.inverted {
 		for c, x := range f.x {
 			conjugate(x)
@@ -216,21 +216,21 @@ func (f *fitter) packet(start int64, found acquisition) (Packet, bool) {
 	if both := f.converge(whole, e.radians, found.tones); both.noise < 1.5*e.noise && math.Abs(both.radians-e.radians) < 4*e.std {
 		e = both
 	}
-	p := Packet{
-		Sample:       start + longStart,
-		Inverted:     found.inverted,
-		CoarseHz:     e.fittedAt * hzPerRadian,
-		CFOHz:        e.radians * hzPerRadian,
-		CFOStdHz:     e.std * hzPerRadian,
-		CFOCRLBStdHz: e.boundStd * hzPerRadian,
-		SignalPower:  e.signal,
-		NoisePower:   e.noise,
+	p := packet{
+		sample:       start + longStart,
+		inverted:     found.inverted,
+		cfoHz:        e.radians * hzPerRadian,
+		cfoStdHz:     e.std * hzPerRadian,
+		cfoCRLBStdHz: e.boundStd * hzPerRadian,
+		signalPower:  e.signal,
+		noisePower:   e.noise,
 	}
-	for b := range p.Blocks {
+	for b := range p.blocks {
 		from := longStart - backOff + b*longLen
-		p.Blocks[b].Sample = start + int64(from)
+		p.blocks[b].Sample = start + int64(from)
+		p.blocks[b].CarrierHz = e.fittedAt * hzPerRadian
 		for _, fit := range e.channels {
-			p.Blocks[b].Samples = append(p.Blocks[b].Samples, fit.clean[from-fitFrom:][:longLen:longLen])
+			p.blocks[b].Samples = append(p.blocks[b].Samples, fit.clean[from-fitFrom:][:longLen:longLen])
 		}
 	}
 	return p, e.std > 0 && e.signal/(e.signal+e.noise) > max(minCoherence, minExplained*found.repeating)

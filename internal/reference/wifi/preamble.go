@@ -9,17 +9,18 @@ import (
 	"github.com/hiltest/hiltest/waveform"
 )
 
-// SampleRateHz is the only rate at which packets are found.
-const SampleRateHz = 20e6
+// sampleRateHz is the only rate at which packets are found.
+const sampleRateHz = 20e6
 
 // The preamble, in samples from its start: ten short symbols, a double guard
 // interval, and two long symbols.
 const (
 	shortLen    = 16
 	longLen     = 64
+	longSymbols = 2
 	shortEnd    = 10 * shortLen
 	longStart   = shortEnd + 32
-	preambleLen = longStart + 2*longLen
+	preambleLen = longStart + longSymbols*longLen
 
 	// guardLen is the longest channel that the standard provides for.
 	guardLen = 16
@@ -27,7 +28,7 @@ const (
 	// which keeps the next symbol out of it.
 	backOff = 3
 
-	hzPerRadian = SampleRateHz / (2 * math.Pi) // per sample
+	hzPerRadian = sampleRateHz / (2 * math.Pi) // per sample
 )
 
 var (

@@ -23,8 +23,8 @@ const (
 	enoughPackets = 5
 )
 
-// A Tally combines packets in bounded memory. Its zero value is ready for use.
-type Tally struct {
+// A tally combines packets in bounded memory. Its zero value is ready for use.
+type tally struct {
 	bins     []bin
 	inverted int64
 }
@@ -67,22 +67,21 @@ func (c cluster) mean() summary.Measurement {
 
 func binOf(hz float64) int { return binSpan + int(min(max(math.Round(hz/binHz), -binSpan), binSpan)) }
 
-// Add counts a packet that Find gave.
-func (t *Tally) Add(p Packet) {
+func (t *tally) add(p packet) {
 	if t.bins == nil {
 		t.bins = make([]bin, 2*binSpan+1)
 	}
-	if p.Inverted {
+	if p.inverted {
 		t.inverted++
 	}
-	f, variance := p.CFOHz, p.CFOStdHz*p.CFOStdHz
+	f, variance := p.cfoHz, p.cfoStdHz*p.cfoStdHz
 	w := 1 / (variance + weightFloorHz*weightFloorHz)
 	centre := binOf(f)
 	t.bins[centre].add(cluster{
 		1, w, w * f, w * w, w * w * f, w * w * f * f, w * w * variance,
-		1 / (p.CFOCRLBStdHz * p.CFOCRLBStdHz), p.SignalPower, p.NoisePower,
+		1 / (p.cfoCRLBStdHz * p.cfoCRLBStdHz), p.signalPower, p.noisePower,
 	})
-	width := math.Hypot(p.CFOStdHz, wanderHz)
+	width := math.Hypot(p.cfoStdHz, wanderHz)
 	for i, last := binOf(f-5*width), binOf(f+5*width); i <= last; i++ {
 		z := float64(i-centre) * binHz / width
 		k := math.Exp(-z*z/2) / width
@@ -99,7 +98,7 @@ func (b bin) separates(peak bin) bool {
 }
 
 // clusters cuts the packets at the density's valleys, and lists the largest first.
-func (t *Tally) clusters() []cluster {
+func (t *tally) clusters() []cluster {
 	var cuts []int
 	peak, valley := 0, 0
 	for i, b := range t.bins {
@@ -128,18 +127,18 @@ func (t *Tally) clusters() []cluster {
 	return all
 }
 
-// Packets returns how many packets Result rests on.
-func (t *Tally) Packets() int64 {
+// packets returns how many packets result rests on.
+func (t *tally) packets() int64 {
 	if all := t.clusters(); all != nil {
 		return all[0].packets
 	}
 	return 0
 }
 
-// Result returns the mean carrier offset and the SNR of the transmitter that
+// result returns the mean carrier offset and the SNR of the transmitter that
 // sent most packets. Transmitters within about 6 kHz count as one. With no
 // packets everything is zero.
-func (t *Tally) Result() (cfoHz summary.Measurement, snrDB float64, warnings []summary.Warning) {
+func (t *tally) result() (cfoHz summary.Measurement, snrDB float64, warnings []summary.Warning) {
 	all := t.clusters()
 	if all == nil {
 		return cfoHz, 0, nil
