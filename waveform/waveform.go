@@ -10,7 +10,7 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
+	"github.com/hiltest/hiltest/internal/dsp/fft"
 )
 
 const (
@@ -98,11 +98,11 @@ func (w *Waveform) Pilots() [][]complex128 { return clone(w.pilots) }
 // which puts the largest magnitude at 0.7 of full scale.
 func (w *Waveform) Period() [][]complex64 {
 	n := w.Subcarriers()
-	fft := fourier.NewCmplxFFT(n)
+	plan := fft.New(n)
 	symbols := make([][]complex128, len(w.pilots))
 	var peak float64
 	for u, row := range w.pilots {
-		symbols[u] = fft.Sequence(nil, row)
+		symbols[u] = plan.Inverse(make([]complex128, n), row)
 		for _, x := range symbols[u] {
 			peak = math.Max(peak, cmplx.Abs(x))
 		}

@@ -1,6 +1,5 @@
-// Package fft is the discrete Fourier transform for the loops that are little
-// else: acquisition, tracking and the cell search. It exists because gonum's
-// would take a third of a replay's time; BenchmarkForward compares the two.
+// Package fft is hiltest's one discrete Fourier transform. It exists because
+// gonum's would take a third of a replay's time; BenchmarkForward compares the two.
 package fft
 
 import (

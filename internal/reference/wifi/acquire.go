@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
-	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/tones"
 )
 
 const (
@@ -43,11 +43,11 @@ type acquisition struct {
 // An acquirer tells preambles from whatever else sets off the trigger.
 type acquirer struct {
 	x, turned [][]complex128
-	tones     *toneFinder
+	tones     *tones.Finder
 }
 
 func newAcquirer(channels int) *acquirer {
-	return &acquirer{newRows(channels, searchLen), newRows(channels, searchLen), newToneFinder(searchLen)}
+	return &acquirer{newRows(channels, searchLen), newRows(channels, searchLen), tones.NewFinder(searchLen)}
 }
 
 // coherence returns the normalised correlation of n samples from from with
@@ -64,9 +64,9 @@ func coherence(rows [][]complex128, from, n, lag int) complex128 {
 }
 
 func (a *acquirer) acquire() (acquisition, bool) {
-	tones := make([][]float64, len(a.x))
+	dominant := make([][]float64, len(a.x))
 	for c, x := range a.x {
-		tones[c] = a.tones.removeDominant(x)
+		dominant[c] = removeDominant(a.tones, x)
 	}
 	short := coherence(a.x, 0, shortEnd-searchFrom-shortLen, shortLen)
 	if !(cmplx.Abs(short) > minCoherence*0.75) {
@@ -78,7 +78,7 @@ func (a *acquirer) acquire() (acquisition, bool) {
 	}
 	for _, inverted := range []bool{false, true} {
 		for _, phase := range phases {
-			if found, ok := a.confirm(acquisition{radians: phase / shortLen, inverted: inverted, tones: tones}); ok {
+			if found, ok := a.confirm(acquisition{radians: phase / shortLen, inverted: inverted, tones: dominant}); ok {
 				return found, true
 			}
 		}
@@ -156,16 +156,17 @@ func (a *acquirer) bestMatch(centre, radius int) (at int, best float64) {
 // delay from sample at, modulo 64. It uses up a.turned.
 func (a *acquirer) sound(at int, radians float64) (spectrum, profile []float64) {
 	spectrum, profile = make([]float64, longLen), make([]float64, longLen)
+	var bins [longLen]complex128
 	for _, x := range a.turned {
 		x = x[at : at+2*longLen]
 		rotate(x, -radians)
 		h := x[:longLen]
 		cmplxs.Add(h, x[longLen:])
-		for k, v := range fourier.CoefficientsRadix2(h) {
+		for k, v := range symbolFFT.Forward(bins[:], h) {
 			spectrum[k] += scalar.Power(v)
 		}
-		cmplxs.Mul(h, longPilots)
-		for d, v := range fourier.SequenceRadix2(h) {
+		cmplxs.Mul(bins[:], longPilots)
+		for d, v := range symbolFFT.Inverse(h, bins[:]) {
 			profile[d] += scalar.Power(v)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
+	"github.com/hiltest/hiltest/internal/dsp/tones"
 	"github.com/hiltest/hiltest/internal/reference"
 )
 
@@ -46,7 +47,7 @@ type finder struct {
 	raw      stream.Floats
 	segment  [][]complex128
 	cells    [][]cell
-	longFind *toneFinder
+	tones    *tones.Finder
 	acquirer *acquirer
 	fitter   *fitter
 }
@@ -60,7 +61,7 @@ func findPackets(w *stream.Window, each func(packet)) {
 		raw:      stream.NewFloats(w.Channels(), segmentLen),
 		segment:  newRows(w.Channels(), segmentLen),
 		cells:    make([][]cell, w.Channels()),
-		longFind: newToneFinder(segmentLen),
+		tones:    tones.NewFinder(segmentLen),
 		acquirer: newAcquirer(w.Channels()),
 		fitter:   newFitter(w.Channels()),
 	}
@@ -132,7 +133,7 @@ func (f *finder) scan(from int64, n int) {
 	f.read(f.segment, from, n)
 	for c, x := range f.segment {
 		cells := accumulate(f.cells[c], x)
-		if lagged, total := moments(cells, 0, len(cells)-1); cmplx.Abs(lagged) > minTonality*total && f.longFind.removeDominant(x) != nil {
+		if lagged, total := moments(cells, 0, len(cells)-1); cmplx.Abs(lagged) > minTonality*total && removeDominant(f.tones, x) != nil {
 			cells = accumulate(cells, x)
 		}
 		f.cells[c] = cells

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/tones"
 )
 
 // The fit uses the samples of the preamble where every path repeats: not the
@@ -170,11 +171,11 @@ func (m *model) estimate(x [][]complex128, radians float64, tones [][]float64) e
 // A fitter measures confirmed preambles.
 type fitter struct {
 	x     [][]complex128
-	tones *toneFinder
+	tones *tones.Finder
 }
 
 func newFitter(channels int) *fitter {
-	return &fitter{newRows(channels, fitLen), newToneFinder(fitLen)}
+	return &fitter{newRows(channels, fitLen), tones.NewFinder(fitLen)}
 }
 
 // converge iterates to the maximum of the likelihood, adding to tones those that
@@ -187,9 +188,9 @@ func (f *fitter) converge(m *model, radians float64, tones [][]float64) (e estim
 		}
 		done := true
 		for c, fit := range e.channels {
-			tone, ok := f.tones.strongest(fit.residual, lineOverNoise*scalar.Energy(fit.residual))
+			freq, ok := f.tones.Strongest(fit.residual, lineOverNoise*scalar.Energy(fit.residual)/fitLen)
 			if ok && len(tones[c]) < maxTones {
-				tones[c], done = append(tones[c], tone+e.fittedAt), false
+				tones[c], done = append(tones[c], 2*math.Pi*freq+e.fittedAt), false
 			}
 		}
 		if done {

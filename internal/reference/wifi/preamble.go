@@ -2,10 +2,9 @@ package wifi
 
 import (
 	"math"
-	"math/cmplx"
 
-	"gonum.org/v1/gonum/dsp/fourier"
-
+	"github.com/hiltest/hiltest/internal/dsp/fft"
+	"github.com/hiltest/hiltest/internal/dsp/nco"
 	"github.com/hiltest/hiltest/waveform"
 )
 
@@ -32,9 +31,10 @@ const (
 )
 
 var (
+	symbolFFT   = fft.New(longLen)
 	longPilots  = waveform.WiFiLongTraining().Pilots()[0]
-	longSymbol  = fourier.NewCmplxFFT(longLen).Sequence(nil, longPilots)
-	shortSymbol = fourier.NewCmplxFFT(longLen).Sequence(nil, shortPilots())
+	longSymbol  = symbolFFT.Inverse(make([]complex128, longLen), longPilots)
+	shortSymbol = symbolFFT.Inverse(make([]complex128, longLen), shortPilots())
 )
 
 // shortPilots fills every fourth subcarrier from −24 to 24, at the long symbol's power.
@@ -56,10 +56,4 @@ func preambleAt(n, delay int) complex128 {
 }
 
 // rotate multiplies x[n] by exp(j·radians·n).
-func rotate(x []complex128, radians float64) {
-	z, step := complex128(1), cmplx.Rect(1, radians)
-	for n := range x {
-		x[n] *= z
-		z *= step
-	}
-}
+func rotate(x []complex128, radians float64) { nco.Mix(x, 1, radians/(2*math.Pi)) }

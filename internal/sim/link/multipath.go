@@ -5,7 +5,7 @@ import (
 	"math/cmplx"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/dsp/fourier"
+	"github.com/hiltest/hiltest/internal/dsp/fft"
 )
 
 // Multipath describes every antenna pair's direct path and echoes.
@@ -53,17 +53,17 @@ const (
 // Fourier series, so delays and band-limited interpolation are both exact.
 func (c Config) tabulate(t Transmission) []table {
 	n := len(t.Period[0])
-	fft := fourier.NewCmplxFFT(n)
+	plan := fft.New(n)
 	sent := make([][]complex128, len(t.Period))
 	for tx, period := range t.Period {
-		sent[tx] = fft.Coefficients(nil, period)
+		sent[tx] = plan.Forward(make([]complex128, n), period)
 	}
 	cyclesPerSample := make([]float64, n)
 	for k := range n {
 		cyclesPerSample[k] = float64((k+n/2)%n-n/2) / float64(n)
 	}
 	tables := make([]table, c.Receivers)
-	row := make([]complex128, n)
+	row, samples := make([]complex128, n), make([]complex128, n)
 	for rx := range tables {
 		lines := c.propagate(sent, cyclesPerSample, rx, t)
 		tables[rx] = make(table, 0, (phases+1)*n)
@@ -71,7 +71,7 @@ func (c Config) tabulate(t Transmission) []table {
 			for k, f := range cyclesPerSample {
 				row[k] = lines[k] * turn(f*float64(p)/phases)
 			}
-			for _, x := range fft.Sequence(row, row) {
+			for _, x := range plan.Inverse(samples, row) {
 				tables[rx] = append(tables[rx], complex64(x))
 			}
 		}

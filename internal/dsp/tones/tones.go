@@ -1,0 +1,143 @@
+// Package tones finds spectral lines, such as DC and spurs, in a block of samples
+// and subtracts them. Fitting each block afresh follows spurs that drift, and
+// unlike a notch filter delays nothing. Frequencies are in cycles per sample.
+package tones
+
+import (
+	"math"
+	"math/bits"
+
+	"gonum.org/v1/gonum/cmplxs"
+
+	"github.com/hiltest/hiltest/internal/dsp/fft"
+	"github.com/hiltest/hiltest/internal/dsp/nco"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+)
+
+const (
+	// worstScalloping is the least that the nearest bin shows of a tone's power: sinc²(½).
+	worstScalloping = 4 / (math.Pi * math.Pi)
+	// newtonSteps bring an error of half a bin to far below that of any noise.
+	newtonSteps = 3
+)
+
+// A Finder holds the FFT and scratch space for blocks up to one length. It is
+// quickest on blocks whose length is that of the FFT, and is not safe for concurrent use.
+type Finder struct {
+	plan           *fft.Plan
+	work, spectrum []complex128
+}
+
+// NewFinder returns a Finder whose FFT is the first power of two from longest on.
+func NewFinder(longest int) *Finder {
+	n := 1 << bits.Len(uint(longest-1))
+	return &Finder{fft.New(n), make([]complex128, n), make([]complex128, n)}
+}
+
+// Limits say what Remove takes out. Shares are of the energy still in the block.
+type Limits struct {
+	MaxTones  int     // at least 1
+	ToneShare float64 // a line with more than this is a tone
+	DCShare   float64 // DC with more than this goes too
+}
+
+// Remove subtracts the strongest tones from x one by one, and returns their
+// frequencies. DC counts among them if it is as strong. It takes one FFT, and one
+// more for each tone. A block that holds NaN or infinity becomes zeros.
+func (f *Finder) Remove(x []complex128, l Limits) (freqs []float64) {
+	energy := scalar.Energy(x)
+	if math.IsNaN(energy) || math.IsInf(energy, 0) {
+		clear(x)
+		return nil
+	}
+	for found := true; found && len(freqs) < l.MaxTones; {
+		var freq float64
+		if freq, found = f.Strongest(x, l.ToneShare*energy); found {
+			freqs = append(freqs, freq)
+			f.subtract(x, freq)
+			energy = scalar.Energy(x)
+		}
+		if dcEnergy := scalar.Power(cmplxs.Sum(x)) / float64(len(x)); dcEnergy > l.DCShare*energy {
+			RemoveDC(x)
+			energy -= dcEnergy
+		}
+	}
+	return freqs
+}
+
+// RemoveDC subtracts the mean from x.
+func RemoveDC(x []complex128) {
+	cmplxs.AddConst(-cmplxs.Sum(x)/complex(float64(len(x)), 0), x)
+}
+
+// subtract takes out the least-squares fit of a tone.
+func (f *Finder) subtract(x []complex128, freq float64) {
+	tone := f.work[:len(x)]
+	nco.Fill(tone, 1, freq)
+	amplitude := scalar.Scale(cmplxs.Dot(tone, x), 1/float64(len(x)))
+	cmplxs.AddScaled(x, -amplitude, tone)
+}
+
+// Strongest returns the frequency, from −½ to ½, of the periodogram's peak. It
+// reports whether the energy of that tone, |Σ x[n]·exp(−j2π·freq·n)|²/len(x),
+// exceeds minEnergy.
+func (f *Finder) Strongest(x []complex128, minEnergy float64) (freq float64, ok bool) {
+	padded := len(x) < f.plan.Len()
+	input := x
+	if padded {
+		input = f.work
+		clear(input[copy(input, x):])
+	}
+	bin, peak := 0, 0.0
+	for k, v := range f.plan.Forward(f.spectrum, input) {
+		if p := scalar.Power(v); p > peak {
+			bin, peak = k, p
+		}
+	}
+	threshold := minEnergy * float64(len(x))
+	if !(peak > worstScalloping*threshold) {
+		return 0, false
+	}
+	if padded {
+		freq, peak = climb(x, float64(bin)/float64(f.plan.Len()))
+	} else {
+		freq, peak = interpolate(f.spectrum, bin)
+	}
+	return freq - math.Round(freq), peak > threshold
+}
+
+// interpolate returns the place and height of the peak near a bin, from the bins
+// either side (Jacobsen's estimator). It needs X[k] ∝ 1/(place − k), which holds
+// only without zero padding.
+func interpolate(spectrum []complex128, bin int) (freq, peak float64) {
+	n := len(spectrum)
+	below, at, above := spectrum[(bin+n-1)%n], spectrum[bin], spectrum[(bin+1)%n]
+	shift := real((below - above) / (2*at - below - above))
+	if !(math.Abs(shift) < 1) {
+		shift = 0
+	}
+	gain := scalar.Sinc(min(math.Abs(shift), 0.5))
+	return (float64(bin) + shift) / float64(n), scalar.Power(at) / (gain * gain)
+}
+
+// climb returns the place and height of the peak near start, by Newton's method
+// on the logarithm of the periodogram, whose main lobe is concave.
+func climb(x []complex128, start float64) (freq, peak float64) {
+	freq = start
+	for range newtonSteps {
+		var s0, s1, s2 complex128 // Σ nᵏ·x[n]·exp(−j2π·freq·n)
+		phasor, step := complex128(1), scalar.Turn(-freq)
+		for n, v := range x {
+			v *= phasor
+			s0 += v
+			s1 += scalar.Scale(v, float64(n))
+			s2 += scalar.Scale(v, float64(n*n))
+			phasor *= step
+		}
+		peak = scalar.Power(s0)
+		if curvature := real(s2/s0 - s1*s1/(s0*s0)); curvature > 0 {
+			freq += imag(s1/s0) / curvature / (2 * math.Pi)
+		}
+	}
+	return freq, peak
+}
