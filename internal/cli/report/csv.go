@@ -57,7 +57,7 @@ func (s *SeriesWriter) Write(r summary.Reading) error {
 		ppm.Value, ppm.Std = math.NaN(), math.NaN()
 	}
 	return s.row(cell(r.TimeS), cell(r.CFOHz), cell(r.CFOStdHz), cell(ppm.Value), cell(ppm.Std),
-		cell(r.SFOPPM), cell(r.SFOStdPPM), cell(r.SNRdB), strconv.FormatBool(r.AfterGap))
+		cell(orNaN(r.SFOPPM)), cell(orNaN(r.SFOStdPPM)), cell(r.SNRdB), strconv.FormatBool(r.AfterGap))
 }
 
 func (s *SeriesWriter) row(cells ...string) error { return s.csv.WriteAll([][]string{cells}) }

@@ -21,7 +21,7 @@ func (w *writes) Write(p []byte) (int, error) {
 
 func TestSeriesRowsArriveWholeAndAtOnce(t *testing.T) {
 	const header = "time_s,cfo_hz,cfo_std_hz,cfo_ppm,cfo_std_ppm,sfo_ppm,sfo_std_ppm,snr_db,after_gap\n"
-	r := summary.Reading{TimeS: 0.5, CFOHz: -2500, CFOStdHz: 0.25, SFOPPM: -2.4, SFOStdPPM: 1e-5, SNRdB: math.Inf(1), AfterGap: true}
+	r := summary.Reading{TimeS: 0.5, CFOHz: -2500, CFOStdHz: 0.25, SFOPPM: new(-2.4), SFOStdPPM: new(1e-5), SNRdB: math.Inf(1), AfterGap: true}
 	for freqHz, row := range map[float64]string{
 		1e9: "0.5,-2500,0.25,-2.5,0.00025,-2.4,1e-05,,true\n",
 		0:   "0.5,-2500,0.25,,,-2.4,1e-05,,true\n",
@@ -34,6 +34,17 @@ func TestSeriesRowsArriveWholeAndAtOnce(t *testing.T) {
 		if err := s.Write(r); err != nil || !slices.Equal(got, writes{header, row}) {
 			t.Errorf("at %v Hz: got %q, %v", freqHz, got, err)
 		}
+	}
+}
+
+func TestSeriesCellsOfAMissingClockAreEmpty(t *testing.T) {
+	var got writes
+	s, err := NewSeriesWriter(&got, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := s.Write(summary.Reading{TimeS: 0.5, CFOHz: -2500, CFOStdHz: 0.25, SNRdB: 20}); err != nil || got[1] != "0.5,-2500,0.25,,,,,20,false\n" {
+		t.Errorf("got %q, %v", got, err)
 	}
 }
 

@@ -66,8 +66,8 @@ func offsetsFigure(s *summary.Summary, series []summary.Reading) figure {
 		var m summary.Measurement
 		m, carrierUnit = carrierOf(r, orNaN(s.CenterFreqHz))
 		carrier = append(carrier, at(m.Value, m.Std))
-		if s.SFOPPM != nil {
-			clock = append(clock, at(r.SFOPPM, r.SFOStdPPM))
+		if s.SFOPPM != nil && r.SFOPPM != nil {
+			clock = append(clock, at(*r.SFOPPM, orNaN(r.SFOStdPPM)))
 		}
 		if plottable(r.TimeS) {
 			times.add(r.TimeS)

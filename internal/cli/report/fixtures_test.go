@@ -92,7 +92,7 @@ func series(n int, durationS, stdHz, stdPPM float64, ppmAt func(s float64) float
 		all[i] = summary.Reading{
 			TimeS: t, SpanS: durationS / float64(n), SNRdB: 20,
 			CFOHz: 2430*ppmAt(t) + stdHz*rng.NormFloat64(), CFOStdHz: stdHz,
-			SFOPPM: ppmAt(t) + stdPPM*rng.NormFloat64(), SFOStdPPM: stdPPM,
+			SFOPPM: new(ppmAt(t) + stdPPM*rng.NormFloat64()), SFOStdPPM: &stdPPM,
 		}
 	}
 	return all

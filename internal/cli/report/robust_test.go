@@ -83,7 +83,7 @@ func FuzzAnyResultIsShown(f *testing.F) {
 		if bad := brokenSVG.FindString(page); bad != "" {
 			t.Errorf("no place on the page: %s", bad)
 		}
-		status := Status(summary.Reading{TimeS: number, CFOHz: number, SFOStdPPM: number, SNRdB: number}, number)
+		status := Status(summary.Reading{TimeS: number, CFOHz: number, SFOPPM: new(0.0), SFOStdPPM: &number, SNRdB: number}, number)
 		for _, shown := range []string{textOf(t, r.Summary), status, strings.ReplaceAll(page, "\t", " ")} {
 			if !utf8.ValidString(shown) || strings.ContainsFunc(shown, func(r rune) bool { return r != '\n' && unicode.IsControl(r) || r == '\u202e' }) {
 				t.Errorf("control characters in %.300q", shown)

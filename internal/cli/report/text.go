@@ -42,8 +42,12 @@ func Text(w io.Writer, s *summary.Summary) error {
 func Status(r summary.Reading, centerFreqHz float64) string {
 	carrier, unit := carrierOf(r, centerFreqHz)
 	brief := func(value, std float64) string { return signed(supported(value, std, statusDigits)) }
-	return fmt.Sprintf("%s  carrier %s %s  clock %s ppm  SNR %s dB", duration(r.TimeS),
-		brief(carrier.Value, carrier.Std), unit, brief(r.SFOPPM, r.SFOStdPPM), fixed(r.SNRdB, 1))
+	var clock string
+	if r.SFOPPM != nil {
+		clock = "  clock " + brief(*r.SFOPPM, orNaN(r.SFOStdPPM)) + " ppm"
+	}
+	return fmt.Sprintf("%s  carrier %s %s%s  SNR %s dB", duration(r.TimeS),
+		brief(carrier.Value, carrier.Std), unit, clock, fixed(r.SNRdB, 1))
 }
 
 // carrierOf is a reading's carrier offset in ppm, or in hertz without a frequency.

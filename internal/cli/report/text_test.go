@@ -99,7 +99,7 @@ func TestWarmUp(t *testing.T) {
 }
 
 func TestStatus(t *testing.T) {
-	r := summary.Reading{TimeS: 12.5, CFOHz: 28552.62, CFOStdHz: 2.43, SFOPPM: 11.7512, SFOStdPPM: 0.21, SNRdB: 20.04}
+	r := summary.Reading{TimeS: 12.5, CFOHz: 28552.62, CFOStdHz: 2.43, SFOPPM: new(11.7512), SFOStdPPM: new(0.21), SNRdB: 20.04}
 	for freqHz, want := range map[float64]string{
 		2430e6: "12.5 s  carrier +11.7500 ppm  clock +11.75 ppm  SNR 20.0 dB",
 		0:      "12.5 s  carrier +28552.6 Hz  clock +11.75 ppm  SNR 20.0 dB",
@@ -107,5 +107,9 @@ func TestStatus(t *testing.T) {
 		if got := Status(r, freqHz); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
+	}
+	r.SFOPPM, r.SFOStdPPM = nil, nil
+	if got, want := Status(r, 0), "12.5 s  carrier +28552.6 Hz  SNR 20.0 dB"; got != want {
+		t.Errorf("without a clock: got %q, want %q", got, want)
 	}
 }

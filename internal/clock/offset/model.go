@@ -2,8 +2,9 @@ package offset
 
 import "math"
 
-// ripples are the amplitudes tried, in curve.rippleUnit. Each but the first has
-// the prior weight ripplePrior, so that it counts only where the data show it.
+// ripples are the amplitudes tried, in phaseRecord.rippleUnit: none, and aliases
+// 70, 50 and 30 dB below the signal. Each but the first has the prior weight
+// ripplePrior, so that it counts only where the data show it.
 var ripples = [...]float64{0, 3e-4, 3e-3, 3e-2}
 
 const ripplePrior = 1e-5
@@ -19,9 +20,9 @@ const ripplePrior = 1e-5
 // bound. Phase noise is a random walk, and raising walk moves the fit from least
 // squares toward the difference of the end points.
 type model struct {
-	curve        *curve
+	record       *phaseRecord
 	middle       float64
-	steps        int // differences within runs: the data left once origins are fitted
+	differences  int // between neighbours within runs: the data left once origins are fitted
 	withDrift    bool
 	slope, drift float64 // taken off beforehand, for the sake of rounding
 }
@@ -51,23 +52,23 @@ type moments struct {
 	logDet float64
 }
 
-func (m *model) freedom() int {
+func (m *model) degreesOfFreedom() int {
 	if m.withDrift {
-		return m.steps - 2
+		return m.differences - 2
 	}
-	return m.steps - 1
+	return m.differences - 1
 }
 
 // solve returns a solution for each ripple, starting with none.
 func (m *model) solve(walk float64) []solution {
 	totals := make([]moments, 1, len(ripples))
-	if m.curve.rippleUnit != 0 {
+	if m.record.rippleUnit != 0 {
 		totals = totals[:len(ripples)]
 	}
-	for _, r := range m.curve.runs {
+	for _, r := range m.record.runs {
 		whitened := m.whiten(r, walk)
 		for k := range totals {
-			totals[k].add(whitened, ripples[k]*m.curve.rippleUnit)
+			totals[k].add(whitened, ripples[k]*m.record.rippleUnit)
 		}
 	}
 	solutions := make([]solution, len(totals))
@@ -80,37 +81,39 @@ func (m *model) solve(walk float64) []solution {
 }
 
 // whiten passes all columns of a run through one scalar Kalman filter, whose
-// state is the run's origin plus the walk so far.
+// state is the run's origin plus the walk so far. The innovations, each divided
+// by its deviation, are white, and their variances multiply to the determinant
+// (Harvey, Forecasting, Structural Time Series Models and the Kalman Filter, 1989).
 func (m *model) whiten(r run, walk float64) (sums moments) {
-	var level [columns]float64
-	var levelVar float64
+	var state [columns]float64
+	var stateVar float64
 	used := columns
-	if m.curve.rippleUnit == 0 {
+	if m.record.rippleUnit == 0 {
 		used = cosColumn
 	}
 	for i := range r.points {
 		p := &r.points[i]
 		t := p.time.mean - m.middle
-		bend := (t*t + p.timeVar) / 2
-		row := [columns]float64{t, bend, p.value - m.slope*t - m.drift*bend, real(p.ripple), imag(p.ripple)}
+		parabola := (t*t + p.timeVar) / 2
+		row := [columns]float64{t, parabola, p.value - m.slope*t - m.drift*parabola, real(p.ripple), imag(p.ripple)}
 		noise := p.variance - p.walk.spread - walk*p.time.spread
 		if i == 0 {
-			level, levelVar = row, noise
+			state, stateVar = row, noise
 			continue
 		}
 		before := &r.points[i-1]
-		levelVar += p.walk.mean - before.walk.mean + walk*(p.time.mean-before.time.mean)
-		weight := 1 / (levelVar + noise)
-		gain := levelVar * weight
+		stateVar += p.walk.mean - before.walk.mean + walk*(p.time.mean-before.time.mean)
+		weight := 1 / (stateVar + noise)
+		gain := stateVar * weight
 		for j := range used {
-			row[j] -= level[j]
-			level[j] += gain * row[j]
+			row[j] -= state[j]
+			state[j] += gain * row[j]
 			for k := range j + 1 {
 				sums.of[j][k] += weight * row[j] * row[k]
 			}
 		}
 		sums.logDet -= math.Log(weight)
-		levelVar = gain * noise
+		stateVar = gain * noise
 	}
 	return sums
 }
@@ -135,6 +138,7 @@ func (total *moments) add(run moments, ripple float64) {
 	total.logDet += run.logDet
 }
 
+// solution solves the normal equations, with a the slope's column, b the drift's and y the data.
 func (m *model) solution(sums *moments) solution {
 	aa, ab, bb := sums.of[slopeColumn][slopeColumn], sums.of[driftColumn][slopeColumn], sums.of[driftColumn][driftColumn]
 	ay, by, yy := sums.of[dataColumn][slopeColumn], sums.of[dataColumn][driftColumn], sums.of[dataColumn][dataColumn]
@@ -148,13 +152,14 @@ func (m *model) solution(sums *moments) solution {
 	if !(aa > 0 && det > 0) {
 		return solution{cost: math.Inf(1)} // rounding has swallowed all that the ripple left
 	}
-	misfit, freedom := yy-s.slope*ay-s.drift*by, float64(m.freedom())
+	misfit, freedom := yy-s.slope*ay-s.drift*by, float64(m.degreesOfFreedom())
 	if freedom > 0 {
 		// The data may show more noise than was stated, never less.
 		s.scale = max(1, misfit/freedom)
 	}
 	// The prior on scale is 1/scale: observations seldom understate their noise
 	// by much, and a few points of a walk can pass for white noise.
+	// REML adds the log-determinant of the normal matrix to that of the covariance.
 	s.cost = sums.logDet + math.Log(det) + (freedom+2)*math.Log(s.scale) + misfit/s.scale
 	if s.scale > 1 && freedom > 2 {
 		s.scale *= freedom / (freedom - 2) // Student's t: the scale is itself an estimate

@@ -1,19 +1,39 @@
-// Package offset turns a run of phase and delay observations, from any
-// reference signal, into the carrier and clock offsets with honest
-// uncertainties, their course over time and the Allan deviation. Its memory
-// does not grow with the length of the run.
+// Package offset turns observations of carrier phase and time error, from any
+// reference signal, into the carrier frequency offset (CFO) and the sampling
+// frequency offset (SFO) with their uncertainties, their readings over time and
+// the Allan deviation. Its memory does not grow with the length of the capture.
+//
+// Each offset is the slope of a phase record:
+//
+//	CFO in Hz = d(phase in cycles)/dt      SFO = d(time error)/dt
+//
+// The slope and its drift are fitted by generalised least squares, under white
+// noise plus a random walk, which are white PM and white FM in the terms of NIST
+// SP 1065, Handbook of Frequency Stability Analysis. A Kalman filter whitens the
+// record, so the cost is linear in its length. The walk's strength is unknown:
+// fits over a grid of strengths are averaged, each weighted by its restricted
+// likelihood (REML; Patterson and Thompson, Biometrika 58, 1971).
+//
+// These words have one meaning each:
+//
+//   - step: the time from one observation to the next
+//   - run: observations that share one origin of phase and of time error
+//   - point: the mean of consecutive observations of a run
+//   - interval: a span of time that gives one estimate, be it a reading or the whole capture
+//   - drift: the rate at which an offset changes
+//   - ripple: an error that repeats with each whole sample of time error
 package offset
 
-// An Observation is the state of the two oscillators over one short stretch.
+// An Observation is the state of the two oscillators over one step.
 // Within an unbroken run, observations lie on a grid that is uniform in the
 // transmitter's time; some may be missing.
 type Observation struct {
-	// TimeS is the middle of the stretch by the receiver's clock, counting
+	// TimeS is the middle of the step by the receiver's clock, counting
 	// lost samples where their number is known.
 	TimeS float64
 	// StepS is the grid's nominal spacing, the same in every observation.
 	StepS float64
-	// Averaged reports that Phase and LeadS are means over the whole step,
+	// Averaged reports that Phase and TimeErrorS are means over the whole step,
 	// rather than values at one instant.
 	Averaged bool
 
@@ -25,17 +45,20 @@ type Observation struct {
 	// frequency × interval into Phase, and gives each term's variance here.
 	PhaseStepVar float64
 
-	// LeadS is the transmitter's time minus the receiver's: its slope is the
-	// clock offset η. LeadVar is the variance of its white error.
-	LeadS, LeadVar float64
+	// TimeErrorS is the transmitter's time minus the receiver's: its slope is the
+	// clock offset η. TimeErrorVar is the variance of its white error.
+	TimeErrorS, TimeErrorVar float64
+	// CarrierOnly reports that the signal shows no sample clock here. TimeErrorS
+	// and TimeErrorVar are then ignored.
+	CarrierOnly bool
 
-	// SampleS, if not 0, is the time between the receiver's samples. Aliasing
-	// can put a ripple on Phase and LeadS that repeats as LeadS grows by that much.
+	// SampleS, if not 0, is the time between the receiver's samples. Aliasing can put
+	// a ripple on Phase and TimeErrorS that repeats as TimeErrorS grows by that much.
 	SampleS float64
 
 	// SignalPower and NoisePower are per sample, over the whole sample rate.
 	SignalPower, NoisePower float64
 
-	// Break starts a new run: Phase and LeadS have new, unknown origins.
+	// Break starts a new run: Phase and TimeErrorS have new, unknown origins.
 	Break bool
 }

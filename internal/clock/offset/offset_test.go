@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -18,6 +19,7 @@ type oscillator struct {
 	hz, hzPerS        float64 // at the middle
 	noise, walk, told float64 // white error, walk per step, and the white error stated; cycles
 	breakEvery        int
+	carrierOnly       bool
 }
 
 const (
@@ -37,9 +39,9 @@ func (o oscillator) record(rng *rand.Rand, options Options) (*Recorder, Estimate
 		walked += o.walk * rng.NormFloat64()
 		phase := origin + o.hz*t + o.hzPerS*t*t/2
 		r.Add(Observation{
-			TimeS: (float64(i) + 0.5) * stepS, StepS: stepS, Break: broken,
+			TimeS: (float64(i) + 0.5) * stepS, StepS: stepS, Break: broken, CarrierOnly: o.carrierOnly,
 			Phase: phase + walked + o.noise*rng.NormFloat64(), PhaseVar: o.told * o.told,
-			LeadS: phase/carrier + 1e-10*rng.NormFloat64(), LeadVar: 1e-20,
+			TimeErrorS: phase/carrier + 1e-10*rng.NormFloat64(), TimeErrorVar: 1e-20,
 			SignalPower: 1, NoisePower: 0.01,
 		})
 	}
@@ -69,7 +71,7 @@ func TestStatedUncertaintyMatchesTheErrors(t *testing.T) {
 				return math.Pow((m.Value-truth)/m.Std, 2) / trials
 			}
 			carrierScore += score(e.CFOHz, o.hz)
-			clockScore += score(e.SFOPPM, o.hz/carrier*1e6)
+			clockScore += score(*e.SFOPPM, o.hz/carrier*1e6)
 			driftScore += score(*e.CarrierDriftHzPerS, o.hzPerS)
 		}
 		for quantity, score := range map[string]float64{"carrier": carrierScore, "clock": clockScore, "drift": driftScore} {
@@ -99,7 +101,7 @@ func TestBoundIsThatOfALineThroughWhiteNoise(t *testing.T) {
 func TestFilterEqualsDenseLeastSquares(t *testing.T) {
 	const n, group, walk, white = 64, 4, 0.7, 0.3
 	rng := rand.New(rand.NewPCG(5, 6))
-	c := curve{capacity: n}
+	c := phaseRecord{capacity: n}
 	mean := mat.NewDense(n/group, n, nil)
 	cov, design, y := mat.NewDense(n, n, nil), mat.NewDense(n, 3, nil), mat.NewVecDense(n, nil)
 	for i := range n {
@@ -111,11 +113,11 @@ func TestFilterEqualsDenseLeastSquares(t *testing.T) {
 			cov.Set(i, j, walk*float64(min(i, j)))
 		}
 		cov.Set(i, i, cov.At(i, i)+white)
-		c.add(sample{timeS: float64(i), value: y.AtVec(i), variance: white})
+		c.add(datum{timeS: float64(i), value: y.AtVec(i), variance: white})
 	}
 	c.runs[0].thin()
 	c.runs[0].thin()
-	got := (&model{curve: &c, middle: (n - 1) / 2.0, steps: n/group - 1, withDrift: true}).solve(walk)[0]
+	got := (&model{record: &c, middle: (n - 1) / 2.0, differences: n/group - 1, withDrift: true}).solve(walk)[0]
 
 	var x, weight, normal, want mat.Dense
 	x.Mul(mean, design)
@@ -172,7 +174,7 @@ func TestSummedFrequenciesGiveTheirMean(t *testing.T) {
 		if i > 0 {
 			phase += (500 + stdHz*rng.NormFloat64()) * stepS
 		}
-		r.Add(Observation{TimeS: float64(i) * stepS, StepS: stepS, Phase: phase, PhaseStepVar: math.Pow(stdHz*stepS, 2), LeadVar: 1})
+		r.Add(Observation{TimeS: float64(i) * stepS, StepS: stepS, Phase: phase, PhaseStepVar: math.Pow(stdHz*stepS, 2), TimeErrorVar: 1})
 	}
 	e, _ := r.Finish((n-1)*stepS, 0)
 	mean, std := phase/((n-1)*stepS), stdHz/math.Sqrt(n-1)
@@ -191,7 +193,7 @@ func TestDriftHoldsAcrossALossOfUnknownLength(t *testing.T) {
 		if i >= 500 {
 			at += lostS
 		}
-		r.Add(Observation{TimeS: seen, StepS: stepS, Break: i == 500, Phase: hzPerS*at*at/2 + 1e-3*rng.NormFloat64(), PhaseVar: 1e-6, LeadVar: 1})
+		r.Add(Observation{TimeS: seen, StepS: stepS, Break: i == 500, Phase: hzPerS*at*at/2 + 1e-3*rng.NormFloat64(), PhaseVar: 1e-6, TimeErrorVar: 1})
 	}
 	e, _ := r.Finish(2, 1)
 	if drift := e.CarrierDriftHzPerS; math.Abs(drift.Value-hzPerS) > min(3*drift.Std, 0.1) || math.Abs(e.CFOHz.Value-hzPerS*(2+lostS)/2) > 3*e.CFOHz.Std {
@@ -199,19 +201,19 @@ func TestDriftHoldsAcrossALossOfUnknownLength(t *testing.T) {
 	}
 }
 
-func TestRippleWithEachSampleSlippedIsTakenOut(t *testing.T) {
+func TestRippleWithEachSampleOfTimeErrorIsTakenOut(t *testing.T) {
 	const sampleS, noise, n = 1e-7, 6e-4, 250
-	for _, slipped := range []float64{1.3, 2.5, 7.4} {
+	for _, gained := range []float64{1.3, 2.5, 7.4} {
 		rng := rand.New(rand.NewPCG(13, 14))
 		r := NewRecorder(Options{})
 		for i := range n {
-			lead := slipped * float64(i) / n
-			lead += 0.003*math.Sin(2*math.Pi*lead+1) + noise*rng.NormFloat64()
-			r.Add(Observation{TimeS: float64(i) * stepS, StepS: stepS, SampleS: sampleS, PhaseVar: 1, LeadS: lead * sampleS, LeadVar: math.Pow(noise*sampleS, 2)})
+			timeError := gained * float64(i) / n
+			timeError += 0.003*math.Sin(2*math.Pi*timeError+1) + noise*rng.NormFloat64()
+			r.Add(Observation{TimeS: float64(i) * stepS, StepS: stepS, SampleS: sampleS, PhaseVar: 1, TimeErrorS: timeError * sampleS, TimeErrorVar: math.Pow(noise*sampleS, 2)})
 		}
 		e, _ := r.Finish((n-1)*stepS, 0)
-		if miss := math.Abs(e.SFOPPM.Value - slipped*sampleS/(n*stepS)*1e6); miss > 3*e.SFOPPM.Std || e.SFOPPM.Std > 5**e.SFOPPM.CRLBStd {
-			t.Errorf("%g samples slipped: off by %g ± %g ppm, with a bound of %g", slipped, miss, e.SFOPPM.Std, *e.SFOPPM.CRLBStd)
+		if miss := math.Abs(e.SFOPPM.Value - gained*sampleS/(n*stepS)*1e6); miss > 3*e.SFOPPM.Std || e.SFOPPM.Std > 5**e.SFOPPM.CRLBStd {
+			t.Errorf("%g samples of time error: off by %g ± %g ppm, with a bound of %g", gained, miss, e.SFOPPM.Std, *e.SFOPPM.CRLBStd)
 		}
 	}
 }
@@ -220,5 +222,42 @@ func TestLoneObservationsAreNoSignal(t *testing.T) {
 	o := oscillator{steps: 5, noise: 1, told: 1, breakEvery: 1}
 	if _, _, err := o.record(rand.New(rand.NewPCG(1, 1)), Options{IntervalS: 1}); !errors.Is(err, fault.ErrNoSignal) {
 		t.Errorf("got %v, want fault.ErrNoSignal", err)
+	}
+}
+
+func TestCarrierOnlyGivesTheSameCarrierAndNoClock(t *testing.T) {
+	// There are enough readings for some to be merged.
+	o := oscillator{steps: 9 * keptReadings, hz: 5000, hzPerS: 2, noise: 1e-3, told: 1e-3, breakEvery: 7000}
+	options := Options{IntervalS: 8 * stepS, AllanCarrierHz: carrier}
+	_, want, err := o.record(rand.New(rand.NewPCG(1, 2)), options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	want.SFOPPM, want.ClockDriftPPMPerS = nil, nil
+	for i := range want.Series {
+		r := &want.Series[i]
+		if math.Abs(*r.SFOPPM-5) > 0.1+6**r.SFOStdPPM {
+			t.Fatalf("with a clock, reading %d is %g ppm", i, *r.SFOPPM)
+		}
+		r.SFOPPM, r.SFOStdPPM = nil, nil
+	}
+	o.carrierOnly = true
+	_, got, err := o.record(rand.New(rand.NewPCG(1, 2)), options)
+	if err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("%v: carrier %+v, want %+v; clock %v", err, got.CFOHz, want.CFOHz, got.SFOPPM)
+	}
+}
+
+func TestABreakWithoutAClockStillBreaksTheClock(t *testing.T) {
+	r := NewRecorder(Options{})
+	for i := range 100 {
+		timeS, origin := float64(i)*stepS, float64(i/50)
+		r.Add(Observation{
+			TimeS: timeS, StepS: stepS, Break: i == 50, CarrierOnly: i%10 == 0,
+			PhaseVar: 1, TimeErrorS: origin + 5e-6*timeS, TimeErrorVar: 1e-20,
+		})
+	}
+	if e, err := r.Finish(100*stepS, 0); err != nil || math.Abs(e.SFOPPM.Value-5) > 1e-3 {
+		t.Errorf("%+v, %v", e.SFOPPM, err)
 	}
 }

@@ -9,11 +9,13 @@ import (
 )
 
 const (
+	// capturePoints bounds the memory and the fit's time. Merging points loses next to nothing.
 	capturePoints = 1024
 	// minAllanSteps keeps τ long against the averaging within one observation,
 	// which would lower the deviation.
 	minAllanSteps = 8
-	// A signal observed within edgeSteps of an end of the capture reaches that end.
+	// A signal observed within edgeSteps of an end of the capture reaches that end:
+	// trackers need a few steps to start, and drop the last.
 	edgeSteps = 4
 	// usualLossS is about one USB transfer. A much longer loss shows in the fit.
 	usualLossS = 0.01
@@ -31,9 +33,11 @@ type Options struct {
 
 // An Estimate is the outcome of a whole capture.
 type Estimate struct {
-	CFOHz, SFOPPM                         summary.Measurement
-	CarrierDriftHzPerS, ClockDriftPPMPerS *summary.Measurement
-	SNRdB                                 float64
+	CFOHz              summary.Measurement
+	CarrierDriftHzPerS *summary.Measurement
+	// SFOPPM and ClockDriftPPMPerS are nil if the observations were CarrierOnly.
+	SFOPPM, ClockDriftPPMPerS *summary.Measurement
+	SNRdB                     float64
 	// FromS and ToS are the ends of the span that the means are over.
 	FromS, ToS float64
 	// Series is the readings, averaged down where there are thousands.
@@ -44,7 +48,7 @@ type Estimate struct {
 // A Recorder accumulates observations.
 type Recorder struct {
 	options Options
-	whole   stretch
+	whole   interval
 	series  series
 	allan   *stability.Allan
 	last    Observation
@@ -55,7 +59,7 @@ type Recorder struct {
 
 // NewRecorder returns an empty Recorder.
 func NewRecorder(o Options) *Recorder {
-	return &Recorder{options: o, whole: newStretch(capturePoints), series: series{emit: o.OnReading}}
+	return &Recorder{options: o, whole: newInterval(capturePoints), series: series{emit: o.OnReading}}
 }
 
 // Add takes the next observation.
@@ -71,21 +75,22 @@ func (r *Recorder) Add(o Observation) {
 }
 
 func (r *Recorder) addToAllan(o Observation) {
-	timeError := func(o Observation) float64 { return (o.Phase - r.allanHz*o.TimeS) / r.options.AllanCarrierHz }
+	// NIST SP 1065's x(t): the carrier's phase in seconds.
+	phaseS := func(o Observation) float64 { return (o.Phase - r.allanHz*o.TimeS) / r.options.AllanCarrierHz }
 	if r.allan == nil {
 		if o.Break {
 			return
 		}
 		r.allan = stability.NewAllan(o.StepS, minAllanSteps)
 		r.allanHz = (o.Phase - r.last.Phase) / (o.TimeS - r.last.TimeS)
-		r.allan.Add(timeError(r.last))
+		r.allan.Add(phaseS(r.last))
 	}
 	if o.Break {
 		r.allan.Break()
 	} else if missing := math.Round((o.TimeS-r.last.TimeS)/o.StepS) - 1; missing > 0 {
 		r.allan.Skip(int64(missing))
 	}
-	r.allan.Add(timeError(o))
+	r.allan.Add(phaseS(o))
 }
 
 // Finish returns the means over a capture whose last sample is at endS, or over the part
@@ -101,22 +106,25 @@ func (r *Recorder) Finish(endS float64, untimed int) (Estimate, error) {
 	// Those of the capture are known; those of a signal only to within a step.
 	first, last := r.whole.carrier.ends()
 	lostS := usualLossS * math.Sqrt(float64(untimed))
-	vagueS := lostS / 2
+	middleStdS := lostS / 2
 	if margin := edgeSteps * r.last.StepS; first < margin && endS-last < margin {
 		first, last = 0, endS
 	} else {
-		vagueS += r.last.StepS / 2
+		middleStdS += r.last.StepS / 2
 	}
 	r.whole.expectRipple(r.last.SampleS, (first+last)/2)
 	e, ok := r.whole.estimate((first + last) / 2)
 	// With too few observations for a drift, the data say nothing of their own scatter.
-	if !ok || e.CarrierDriftHzPerS == nil || e.ClockDriftPPMPerS == nil {
+	if !ok || e.CarrierDriftHzPerS == nil || e.SFOPPM != nil && e.ClockDriftPPMPerS == nil {
 		return Estimate{}, errShort
 	}
-	e.CFOHz.Std = math.Hypot(e.CFOHz.Std, e.CarrierDriftHzPerS.Value*vagueS)
-	e.SFOPPM.Std = math.Hypot(e.SFOPPM.Std, e.ClockDriftPPMPerS.Value*vagueS)
-	for _, drift := range []*summary.Measurement{e.CarrierDriftHzPerS, e.ClockDriftPPMPerS} {
+	widen := func(mean, drift *summary.Measurement) {
+		mean.Std = math.Hypot(mean.Std, drift.Value*middleStdS)
 		drift.Std = math.Hypot(drift.Std, drift.Value*lostS/(last-first))
+	}
+	widen(&e.CFOHz, e.CarrierDriftHzPerS)
+	if e.SFOPPM != nil {
+		widen(e.SFOPPM, e.ClockDriftPPMPerS)
 	}
 	e.FromS, e.ToS = first, last
 	e.Series = r.series.kept
@@ -124,61 +132,4 @@ func (r *Recorder) Finish(endS float64, untimed int) (Estimate, error) {
 		e.Allan = r.allan.Points()
 	}
 	return e, nil
-}
-
-// A stretch is the observations of one span of time.
-type stretch struct {
-	carrier, clock curve
-	signal, noise  float64
-	count          int
-}
-
-func newStretch(points int) stretch {
-	return stretch{carrier: curve{capacity: points}, clock: curve{capacity: points}}
-}
-
-func (s *stretch) add(o Observation) {
-	at := sample{timeS: o.TimeS, newRun: o.Break}
-	if o.Averaged {
-		at.averagedS = o.StepS
-	}
-	carrier, clock := at, at
-	carrier.value, carrier.variance, carrier.stepVar = o.Phase, o.PhaseVar, o.PhaseStepVar
-	clock.value, clock.variance = o.LeadS*1e6, o.LeadVar*1e12
-	s.carrier.add(carrier)
-	s.clock.add(clock)
-	s.signal += o.SignalPower
-	s.noise += o.NoisePower
-	s.count++
-}
-
-// expectRipple takes the ripple's phase from a first fit of the clock. The leads
-// themselves would not do: their noise would explain itself.
-func (s *stretch) expectRipple(sampleS, middleS float64) {
-	if sampleS == 0 {
-		return
-	}
-	clock, ok := s.clock.fit(middleS)
-	if !ok || clock.drift == nil {
-		return
-	}
-	slipped := func(timeS float64) float64 {
-		t := timeS - middleS
-		return (clock.slope.Value + clock.drift.Value*t/2) * t * 1e-6 / sampleS
-	}
-	s.carrier.expectRipple(1/(2*math.Pi), slipped)
-	s.clock.expectRipple(sampleS*1e6, slipped)
-}
-
-func (s *stretch) estimate(middleS float64) (Estimate, bool) {
-	carrier, ok := s.carrier.fit(middleS)
-	if !ok {
-		return Estimate{}, false
-	}
-	clock, ok := s.clock.fit(middleS)
-	return Estimate{
-		CFOHz: carrier.slope, CarrierDriftHzPerS: carrier.drift,
-		SFOPPM: clock.slope, ClockDriftPPMPerS: clock.drift,
-		SNRdB: 10 * math.Log10(s.signal/s.noise),
-	}, ok
 }

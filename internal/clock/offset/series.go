@@ -7,16 +7,22 @@ import (
 )
 
 const (
+	// minReadingSteps gives a reading enough observations to show their scatter.
 	minReadingSteps = 8
-	readingPoints   = 16
-	keptReadings    = 2048
+	// readingPoints is enough for a slope and a drift, and keeps each reading's fit cheap.
+	readingPoints = 16
+	// keptReadings is more than a plot can show.
+	keptReadings = 2048
+	// minReadingShare of an interval must hold signal. A sliver at either end of
+	// the signal would only add a wild reading.
+	minReadingShare = 1.0 / 3
 )
 
 // A series cuts observations into intervals and makes a reading of each.
 type series struct {
 	emit func(summary.Reading)
 
-	open      stretch
+	open      interval
 	index     float64
 	intervalS float64
 	afterGap  bool
@@ -29,7 +35,7 @@ type series struct {
 func (s *series) add(o Observation, intervalS float64) {
 	if index := math.Floor(o.TimeS / intervalS); index != s.index || s.open.count == 0 {
 		s.flush()
-		s.open, s.index, s.intervalS = newStretch(readingPoints), index, intervalS
+		s.open, s.index, s.intervalS = newInterval(readingPoints), index, intervalS
 	}
 	s.afterGap = s.afterGap || o.Break && len(s.kept) > 0
 	s.open.add(o)
@@ -42,14 +48,16 @@ func (s *series) flush() {
 	first, last := s.open.carrier.ends()
 	middle, length := (first+last)/2, s.open.carrier.length()
 	e, ok := s.open.estimate(middle)
-	s.open = stretch{}
-	// A sliver at either end of the signal would only add a wild point.
-	if !ok || length < s.intervalS/3 {
+	s.open = interval{}
+	if !ok || length < minReadingShare*s.intervalS {
 		return
 	}
 	r := summary.Reading{
 		TimeS: middle, SpanS: s.intervalS, SNRdB: e.SNRdB, AfterGap: s.afterGap,
-		CFOHz: e.CFOHz.Value, CFOStdHz: e.CFOHz.Std, SFOPPM: e.SFOPPM.Value, SFOStdPPM: e.SFOPPM.Std,
+		CFOHz: e.CFOHz.Value, CFOStdHz: e.CFOHz.Std,
+	}
+	if e.SFOPPM != nil {
+		r.SFOPPM, r.SFOStdPPM = new(e.SFOPPM.Value), new(e.SFOPPM.Std)
 	}
 	s.afterGap = false
 	if s.emit != nil {
@@ -77,10 +85,14 @@ func mergeReadings(a, b summary.Reading) summary.Reading {
 	share := b.SpanS / (a.SpanS + b.SpanS)
 	mean := func(x, y float64) float64 { return x + share*(y-x) }
 	std := func(x, y float64) float64 { return math.Hypot((1-share)*x, share*y) }
-	return summary.Reading{
+	merged := summary.Reading{
 		TimeS: mean(a.TimeS, b.TimeS), SpanS: a.SpanS + b.SpanS,
 		CFOHz: mean(a.CFOHz, b.CFOHz), CFOStdHz: std(a.CFOStdHz, b.CFOStdHz),
-		SFOPPM: mean(a.SFOPPM, b.SFOPPM), SFOStdPPM: std(a.SFOStdPPM, b.SFOStdPPM),
 		SNRdB: mean(a.SNRdB, b.SNRdB), AfterGap: a.AfterGap || b.AfterGap,
 	}
+	if a.SFOPPM != nil && b.SFOPPM != nil {
+		merged.SFOPPM = new(mean(*a.SFOPPM, *b.SFOPPM))
+		merged.SFOStdPPM = new(std(*a.SFOStdPPM, *b.SFOStdPPM))
+	}
+	return merged
 }

@@ -15,10 +15,12 @@ const (
 	maxLag   = ringSize/2 - 1 // a second difference reaches back two lags
 	// maxSteps is the longest averaging time: two days at a step of 2 µs.
 	maxSteps = 1e11
+	// minEDF is the degrees of freedom of a record about three times τ long.
+	minEDF = 1.3
 )
 
 // Allan accumulates the overlapping Allan deviation of a stream of phase
-// samples x, with drift left in:
+// samples x (NIST SP 1065), with drift left in:
 //
 //	σ²(τ) = mean of (x(t+τ) − 2x(t) + x(t−τ))² / 2τ²
 //
@@ -157,7 +159,7 @@ func (a *Allan) Points() []summary.AllanPoint {
 	for _, l := range a.levels {
 		for _, t := range l.taus {
 			edf := t.degreesOfFreedom()
-			if edf < 1.3 {
+			if edf < minEDF {
 				continue
 			}
 			tauS := float64(t.lag*l.stride) * a.stepS
@@ -175,13 +177,22 @@ func (a *Allan) Points() []summary.AllanPoint {
 	return points
 }
 
+// The mean square of M Gaussian terms has M/Σρ² equivalent degrees of freedom,
+// where ρ is their autocorrelation, summed over all lags, and M is large.
+const (
+	// Under white phase noise ρ is −2/3 at ±τ and 1/6 at ±2τ, so Σρ² = 35/18.
+	whitePhaseEDFPerTerm = 18.0 / 35
+	// Under random-walk frequency noise a second difference is white noise through
+	// a triangle 2τ wide. So ρ(uτ) = B(u)/B(0), with B the cubic B-spline. As
+	// B(0) = 2/3 and ∫B² = 151/315, ∫ρ² du = 151/140.
+	randomWalkEDFPerTau = 140.0 / 151
+)
+
 // degreesOfFreedom is that of the least favourable power-law noise, since drift
-// and gaps defeat the usual ways to identify it. For M terms with correlations ρ
-// it is M²/Σρ². White phase noise has ρ = −2/3 at τ and 1/6 at 2τ, so 18M/35.
-// Random-walk frequency noise gives 0.93 for each τ of span, and half of that
-// for each cluster's ends.
+// and gaps defeat the usual ways to identify it. The ends of a cluster have fewer
+// neighbours, and count as about half a τ more.
 func (t tau) degreesOfFreedom() float64 {
-	whitePhase := float64(t.terms) * 18 / 35
-	randomWalk := 0.92 * (float64(t.span)/float64(t.lag) + float64(t.clusters)/2)
+	whitePhase := whitePhaseEDFPerTerm * float64(t.terms)
+	randomWalk := randomWalkEDFPerTau * (float64(t.span)/float64(t.lag) + float64(t.clusters)/2)
 	return min(whitePhase, randomWalk)
 }

@@ -19,7 +19,7 @@ const (
 // WarmUp says when the offset came to stay within tolerancePPM of its final
 // value: the carrier's offset, or the clock's where centerFreqHz is 0. Readings
 // are averaged until their noise is a fifth of the tolerance, and the result is
-// nil if that leaves too few.
+// nil if that leaves too few, or if there is neither a frequency nor a clock.
 //
 // The offset has not settled unless it stays for the last fifth of the run, nor
 // if its closing slope would take it out of tolerance in another run as long
@@ -65,9 +65,14 @@ type series []point
 func newSeries(readings []summary.Reading, centerFreqHz float64) series {
 	var s series
 	for _, r := range readings {
-		ppm, std := r.SFOPPM, r.SFOStdPPM
-		if centerFreqHz > 0 {
+		var ppm, std float64
+		switch {
+		case centerFreqHz > 0:
 			ppm, std = r.CFOHz/centerFreqHz*1e6, r.CFOStdHz/centerFreqHz*1e6
+		case r.SFOPPM != nil:
+			ppm, std = *r.SFOPPM, *r.SFOStdPPM
+		default:
+			continue
 		}
 		if math.Abs(ppm)+math.Abs(std) <= math.MaxFloat64 {
 			s = append(s, point{r.TimeS, r.SpanS, ppm, std * std})

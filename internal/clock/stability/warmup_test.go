@@ -17,7 +17,7 @@ func course(seed uint64, n int, noisePPM float64, ppm func(s float64) float64) [
 	for i := range readings {
 		s := float64(i) + 0.5
 		y := ppm(s) + noisePPM*rng.NormFloat64()
-		readings[i] = summary.Reading{TimeS: s, SpanS: 1, CFOHz: y * 1e3, CFOStdHz: noisePPM * 1e3, SFOPPM: y, SFOStdPPM: noisePPM}
+		readings[i] = summary.Reading{TimeS: s, SpanS: 1, CFOHz: y * 1e3, CFOStdHz: noisePPM * 1e3, SFOPPM: &y, SFOStdPPM: &noisePPM}
 	}
 	return readings
 }
@@ -80,5 +80,18 @@ func TestWarmUpUnknown(t *testing.T) {
 		if w := WarmUp(readings, 1e9, tolerancePPM); w != nil {
 			t.Errorf("%s: got %+v", name, w)
 		}
+	}
+}
+
+func TestWarmUpWithoutAClockNeedsTheFrequency(t *testing.T) {
+	readings := course(1, 100, 0.001, flat)
+	for i := range readings {
+		readings[i].SFOPPM, readings[i].SFOStdPPM = nil, nil
+	}
+	if w := WarmUp(readings, 0, tolerancePPM); w != nil {
+		t.Errorf("no frequency and no clock gave %+v", w)
+	}
+	if w := WarmUp(readings, 1e9, tolerancePPM); w == nil || w.SettledPPM == nil || math.Abs(*w.SettledPPM-5) > 0.01 {
+		t.Errorf("the carrier alone gave %+v", w)
 	}
 }

@@ -63,7 +63,7 @@ func (m *measurement) setOffsets(e offset.Estimate) {
 		m.warn("partial_signal", fmt.Sprintf("The signal was followed only from %.3g to %.3g s of the %.3g s, and the result is the mean over that part. "+
 			"If the transmitter should have been on throughout, check it, its cable and its gain.", e.FromS, e.ToS, endS))
 	}
-	s.SNRdB, s.SFOPPM, s.DriftPPMPerS, s.Allan = &e.SNRdB, &e.SFOPPM, e.ClockDriftPPMPerS, e.Allan
+	s.SNRdB, s.SFOPPM, s.DriftPPMPerS, s.Allan = &e.SNRdB, e.SFOPPM, e.ClockDriftPPMPerS, e.Allan
 	m.Plots.Series = e.Series
 	m.setCarrier(e.CFOHz)
 	if carrierHz := m.CarrierHz(); carrierHz != 0 {

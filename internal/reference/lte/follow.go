@@ -70,10 +70,10 @@ func (t *tracker) follow(seen sighting) (resume int64) {
 			middle := l.at + m.middle*l.period/halfFrame
 			r.add(burst{lock: l, index: index, reading: got, Observation: offset.Observation{
 				TimeS: (middle + float64(lost)) / SampleRateHz, StepS: halfFrameS,
-				LeadS:       (float64(index)*halfFrame - (middle - seen.at) - got.delay) / SampleRateHz,
-				LeadVar:     got.delayVar / (SampleRateHz * SampleRateHz),
-				PhaseVar:    got.phaseVar,
-				SignalPower: got.signal * (bandLen - 1) / symbolLen, NoisePower: got.noise,
+				TimeErrorS:   (float64(index)*halfFrame - (middle - seen.at) - got.delay) / SampleRateHz,
+				TimeErrorVar: got.delayVar / (SampleRateHz * SampleRateHz),
+				PhaseVar:     got.phaseVar,
+				SignalPower:  got.signal * (bandLen - 1) / symbolLen, NoisePower: got.noise,
 			}})
 			m.learn(got)
 			moved.add(m.sums, got.snr)

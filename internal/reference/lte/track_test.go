@@ -126,7 +126,7 @@ func TestVariancesAreThoseOfTheNoise(t *testing.T) {
 	for i, b := range m.observations[1:] {
 		a := m.observations[i]
 		phase += math.Pow(b.Phase-a.Phase-s.carrierHz*(b.TimeS-a.TimeS), 2) / (a.PhaseVar + b.PhaseVar) / float64(m.Blocks)
-		lead += math.Pow(b.LeadS-a.LeadS-1e-6*s.sfoPPM*(b.TimeS-a.TimeS), 2) / (a.LeadVar + b.LeadVar) / float64(m.Blocks)
+		lead += math.Pow(b.TimeErrorS-a.TimeErrorS-1e-6*s.sfoPPM*(b.TimeS-a.TimeS), 2) / (a.TimeErrorVar + b.TimeErrorVar) / float64(m.Blocks)
 	}
 	if math.Abs(phase-1) > 0.3 || math.Abs(lead-1) > 0.3 {
 		t.Errorf("squared errors are %.2f and %.2f of the stated variances", phase, lead)

@@ -60,7 +60,7 @@ func (f *follower) judge(s slot, fit fit) {
 		TimeS: (middle + float64(f.lost.before(f.window, s.start))) / rate,
 		StepS: float64(f.foldSamples()) / rate, SampleS: 1 / rate, Averaged: true,
 		Phase: l.phaseAt(middle) + phase, PhaseVar: phaseVar,
-		LeadS: (l.leadAt(s.middle()) + lead) / rate, LeadVar: leadVar / (rate * rate),
+		TimeErrorS: (l.leadAt(s.middle()) + lead) / rate, TimeErrorVar: leadVar / (rate * rate),
 		SignalPower: f.power * scalar.Power(fit.gain), NoisePower: floats.Sum(l.trust.noise) / float64(len(l.trust.noise)),
 	}
 	f.accepted, f.misses = f.accepted+1, 0

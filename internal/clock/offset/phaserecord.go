@@ -8,29 +8,29 @@ import (
 // minRunPoints is what thinning leaves of a run, so that it still shows a slope.
 const minRunPoints = 4
 
-// An extent places a point on one axis along which a random walk grows.
-type extent struct {
+// A centroid places a point on an axis along which a random walk's variance grows.
+type centroid struct {
 	mean float64
 	// spread is half the mean distance between two instants of the point. The
 	// mean of a walk over the point varies that much less than its value would.
 	spread float64
 }
 
-func (a extent) merge(b extent, share float64) extent {
+func (a centroid) merge(b centroid, share float64) centroid {
 	rest, distance := 1-share, b.mean-a.mean
-	return extent{a.mean + share*distance, rest*rest*a.spread + share*share*b.spread + rest*share*distance}
+	return centroid{a.mean + share*distance, rest*rest*a.spread + share*share*b.spread + rest*share*distance}
 }
 
 // A point is the weighted mean of consecutive observations.
 type point struct {
-	time     extent
+	time     centroid
 	timeVar  float64    // of the instants averaged; a drift needs it
-	walk     extent     // variance carried forward since the run began
+	walk     centroid   // variance carried forward since the run began
 	ripple   complex128 // the ripple's phasor; see expectRipple
 	value    float64
 	variance float64 // of value's white error
 	weight   float64
-	count    int
+	count    int // observations
 }
 
 func (a point) merge(b point) point {
@@ -50,7 +50,7 @@ func (a point) merge(b point) point {
 // A run is points that share one origin.
 type run struct {
 	points      []point
-	perPoint    int
+	perPoint    int     // observations
 	first, last float64 // times of its first and last observation
 }
 
@@ -68,86 +68,90 @@ func (r *run) thin() {
 	r.perPoint *= 2
 }
 
-// A curve is one quantity against time. Averaging neighbours keeps it to about
-// capacity points, plus a few for each run, and costs a line through it nothing.
-type curve struct {
+// A phaseRecord is carrier phase or time error against time. Averaging neighbours
+// keeps it to about capacity points, plus a few for each run, and costs a line
+// through it nothing.
+type phaseRecord struct {
 	capacity int
 	// rippleUnit is the ripple that distortion as strong as the signal would
 	// cause, or 0 to fit none.
 	rippleUnit float64
 	runs       []run
-	size       int
-	limit      int
-	walked     float64
+	size       int     // points in all runs
+	limit      int     // the size at which to thin again, if above capacity
+	walked     float64 // variance carried forward since the last run began
 }
 
-// A sample is one observation of a curve's quantity.
-type sample struct {
+// A datum is the part of an Observation that goes into one phaseRecord.
+type datum struct {
 	timeS, averagedS         float64
 	value, variance, stepVar float64
 	newRun                   bool
 }
 
-func (c *curve) add(s sample) {
-	if s.newRun || len(c.runs) == 0 {
-		c.runs = append(c.runs, run{perPoint: 1, first: s.timeS})
-		c.walked = 0
+func (rec *phaseRecord) add(d datum) {
+	if d.newRun || len(rec.runs) == 0 {
+		rec.runs = append(rec.runs, run{perPoint: 1, first: d.timeS})
+		rec.walked = 0
 	}
-	c.walked += s.stepVar
+	rec.walked += d.stepVar
+	// Two instants drawn evenly from a span T lie T/3 apart on average, and each has variance T²/12.
 	p := point{
-		time:    extent{s.timeS, s.averagedS / 6},
-		timeVar: s.averagedS * s.averagedS / 12,
-		walk:    extent{mean: c.walked},
-		value:   s.value, variance: s.variance, weight: 1, count: 1,
+		time:    centroid{d.timeS, d.averagedS / 6},
+		timeVar: d.averagedS * d.averagedS / 12,
+		walk:    centroid{mean: rec.walked},
+		value:   d.value, variance: d.variance, weight: 1, count: 1,
 	}
-	if s.variance > 0 {
-		p.weight = 1 / s.variance
+	if d.variance > 0 {
+		p.weight = 1 / d.variance
 	}
-	r := &c.runs[len(c.runs)-1]
-	r.last = s.timeS
+	r := &rec.runs[len(rec.runs)-1]
+	r.last = d.timeS
 	if n := len(r.points); n > 0 && r.points[n-1].count < r.perPoint {
 		r.points[n-1] = r.points[n-1].merge(p)
 		return
 	}
 	r.points = append(r.points, p)
-	if c.size++; c.size > max(c.capacity, c.limit) {
-		c.thin()
+	if rec.size++; rec.size > max(rec.capacity, rec.limit) {
+		rec.thin()
 	}
 }
 
 // thin halves the runs that hold the most points.
-func (c *curve) thin() {
+func (rec *phaseRecord) thin() {
 	longest := 0
-	for _, r := range c.runs {
+	for _, r := range rec.runs {
 		longest = max(longest, len(r.points))
 	}
-	c.size = 0
-	for i := range c.runs {
-		r := &c.runs[i]
+	rec.size = 0
+	for i := range rec.runs {
+		r := &rec.runs[i]
 		if len(r.points) >= max(2*minRunPoints, longest/2) {
 			r.thin()
 		}
-		c.size += len(r.points)
+		rec.size += len(r.points)
 	}
-	c.limit = c.size + c.capacity/2
+	rec.limit = rec.size + rec.capacity/2
 }
 
 // length returns the time that the runs cover.
-func (c *curve) length() (sum float64) {
-	for _, r := range c.runs {
+func (rec *phaseRecord) length() (sum float64) {
+	for _, r := range rec.runs {
 		sum += r.last - r.first
 	}
 	return sum
 }
 
 // ends returns the times of the first and the last observation.
-func (c *curve) ends() (first, last float64) { return c.runs[0].first, c.runs[len(c.runs)-1].last }
+func (rec *phaseRecord) ends() (first, last float64) {
+	return rec.runs[0].first, rec.runs[len(rec.runs)-1].last
+}
 
 // expectRipple has fit allow for a ripple of the given unit, whose phase in
 // cycles is turnsAt a time.
-func (c *curve) expectRipple(unit float64, turnsAt func(timeS float64) float64) {
-	c.rippleUnit = unit
-	for _, r := range c.runs {
+func (rec *phaseRecord) expectRipple(unit float64, turnsAt func(timeS float64) float64) {
+	rec.rippleUnit = unit
+	for _, r := range rec.runs {
 		for i := range r.points {
 			r.points[i].ripple = cmplx.Rect(1, 2*math.Pi*turnsAt(r.points[i].time.mean))
 		}

@@ -1,0 +1,73 @@
+package offset
+
+import "math"
+
+// An interval holds the observations of one span of time.
+type interval struct {
+	// carrier is in cycles and clock in microseconds, so their slopes are in Hz and ppm.
+	carrier, clock phaseRecord
+	// clockBroke holds a Break until the next observation that shows the clock.
+	clockBroke    bool
+	signal, noise float64 // sums of the powers
+	count         int
+}
+
+func newInterval(points int) interval {
+	return interval{carrier: phaseRecord{capacity: points}, clock: phaseRecord{capacity: points}}
+}
+
+func (in *interval) add(o Observation) {
+	in.signal += o.SignalPower
+	in.noise += o.NoisePower
+	in.count++
+
+	var averagedS float64
+	if o.Averaged {
+		averagedS = o.StepS
+	}
+	in.carrier.add(datum{
+		timeS: o.TimeS, averagedS: averagedS, newRun: o.Break,
+		value: o.Phase, variance: o.PhaseVar, stepVar: o.PhaseStepVar,
+	})
+	in.clockBroke = in.clockBroke || o.Break
+	if o.CarrierOnly {
+		return
+	}
+	in.clock.add(datum{
+		timeS: o.TimeS, averagedS: averagedS, newRun: in.clockBroke,
+		value: o.TimeErrorS * 1e6, variance: o.TimeErrorVar * 1e12,
+	})
+	in.clockBroke = false
+}
+
+// expectRipple takes the ripple's phase from a first fit of the clock. The time
+// errors themselves would not do: their noise would explain itself.
+func (in *interval) expectRipple(sampleS, middleS float64) {
+	if sampleS == 0 {
+		return
+	}
+	clock, ok := in.clock.fit(middleS)
+	if !ok || clock.drift == nil {
+		return
+	}
+	timeErrorSamples := func(timeS float64) float64 {
+		t := timeS - middleS
+		return (clock.slope.Value + clock.drift.Value*t/2) * t * 1e-6 / sampleS
+	}
+	// An alias as strong as the signal moves the phase by a radian, and the timing by a sample.
+	in.carrier.expectRipple(1/(2*math.Pi), timeErrorSamples)
+	in.clock.expectRipple(sampleS*1e6, timeErrorSamples)
+}
+
+// estimate returns the offsets at middleS, or false if the carrier shows no slope.
+func (in *interval) estimate(middleS float64) (Estimate, bool) {
+	carrier, ok := in.carrier.fit(middleS)
+	if !ok {
+		return Estimate{}, false
+	}
+	e := Estimate{CFOHz: carrier.slope, CarrierDriftHzPerS: carrier.drift, SNRdB: 10 * math.Log10(in.signal/in.noise)}
+	if clock, ok := in.clock.fit(middleS); ok {
+		e.SFOPPM, e.ClockDriftPPMPerS = &clock.slope, clock.drift
+	}
+	return e, true
+}
