@@ -11,18 +11,21 @@ import (
 // Bounds are Cramér-Rao lower bounds on variance, for one block with θ known.
 // ε and η both count as unknown, even where a grid holds one of them fixed.
 type Bounds struct {
-	// EpsilonWC and EtaWC hold with the channel unknown too.
+	// EpsilonWC and EtaWC hold with the channel unknown too: equations
+	// (30) and (31), from the Fisher matrix (23).
 	EpsilonWC, EtaWC float64
-	// EpsilonWOC and EtaWOC hold for a receiver that knows the channel.
+	// EpsilonWOC and EtaWOC hold for a receiver that knows the channel: the
+	// inverse of (13). Equations (21) and (22) print it without Re and σ²/2.
 	EpsilonWOC, EtaWOC float64
 	// ChannelTrace bounds the squared error summed over all taps of all antenna
 	// pairs. Under [ChannelAmbiguous] it covers the part that the pilots reveal.
+	// It is the trace of (32), over all 2·N_T·N_R·L rows where the paper prints 2L.
 	ChannelTrace float64
 }
 
-// Bounds inverts the Fisher matrix 2/σ²·Re ∂μᴴ∂μ at p, where σ² is noiseVar,
-// the noise power per complex sample. It returns an error if that matrix is
-// singular, as for a channel of zeros.
+// Bounds inverts the Fisher matrix 2/σ²·Re ∂μᴴ∂μ, equation (11), at p, where σ² is
+// noiseVar, the noise power per complex sample. It returns an error if that matrix
+// is singular, as for a channel of zeros.
 func (e *Estimator) Bounds(p Params, noiseVar float64) (Bounds, error) {
 	if !(noiseVar >= 0) || math.IsInf(noiseVar, 0) {
 		return Bounds{}, fmt.Errorf("noise variance %g: give a finite value that is not negative", noiseVar)

@@ -8,7 +8,9 @@
 //
 //	r[v][n] = 1/N Σᵤ Σₖ Σₗ h[v][u][l]·X[u][k]·exp(j2π(n(1+η)(k+ε) − k(θ+l))/N)
 //
-// plus white Gaussian noise, where the [Model] gives the range of k.
+// plus white Gaussian noise, where the [Model] gives the range of k. That is the
+// paper's equation (2), or r = A·h + w in (9) and (10). Equation and algorithm
+// numbers throughout this package are the paper's.
 package estimator
 
 import (
@@ -23,12 +25,12 @@ import (
 type Algorithm string
 
 const (
-	// ML searches ε and η together, and then θ.
+	// ML searches ε and η together, and then θ (Algorithm 1).
 	ML Algorithm = "ml"
 	// MML searches η alone, with ε in a closed form that holds for |ε| < 0.1,
-	// and then θ.
+	// and then θ (Algorithm 2).
 	MML Algorithm = "mml"
-	// SML searches ε and θ as if η were zero, and then η.
+	// SML searches ε and θ as if η were zero, and then η (Algorithm 3).
 	SML Algorithm = "sml"
 )
 
@@ -104,7 +106,7 @@ func (e *Estimator) noiseVar(at point) float64 {
 	return e.fit.solve(e.block, at) / (float64(left) - e.free().count()/2)
 }
 
-// finish is the part that ML and MML have in common.
+// finish is the part that ML and MML have in common: θ by equation (46).
 func (e *Estimator) finish(epsilon, eta float64) point {
 	at := e.searchTiming(pointsAxis([]float64{epsilon}), eta)
 	if e.plan.config.Refine {
@@ -144,7 +146,7 @@ func (e *Estimator) load(block [][]complex128) (float64, error) {
 }
 
 // derotate writes Dᴴr for each receive antenna into the columns of dst from
-// first on. D turns by cycles a sample.
+// first on. D, equation (6), turns by cycles a sample.
 func derotate(dst cmatrix, first int, block cmatrix, cycles float64) {
 	step, phasor := scalar.Turn(-cycles), complex(1, 0)
 	for i := range block.Cols {

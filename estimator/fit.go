@@ -74,14 +74,15 @@ func (f *narrowFit) unwhiten(dst *cmatrix) {
 	product(dst, f.whitener, f.products)
 }
 
-// explained returns the paper's J5, at an η that belongs to the axis.
+// explained returns J5, equation (64), at an η that belongs to the axis.
 func (f *narrowFit) explained(block cmatrix, at point) float64 {
 	f.moveTo(at, f.narrowSignals, f.narrowFactors)
 	f.projectBlock(block)
 	return scalar.Energy(f.whitened.Data)
 }
 
-// solve fits the channel by least squares and returns the residual's energy.
+// solve fits the channel by least squares, ĥ = A⁺r in equation (48), and returns
+// the residual's energy, the cost J of (33).
 func (f *narrowFit) solve(block cmatrix, at point) float64 {
 	if f.solved && at == f.at {
 		return f.residualEnergy
@@ -117,7 +118,8 @@ func (f *narrowFit) channel(norm float64) [][][]complex128 {
 
 // differentiate sets f.derivatives to ∂μ/∂ε beside ∂μ/∂η for the model in
 // f.model, and projects them. It returns Re ∂μᴴ∂μ, and the same for the part of
-// ∂μ that no change of the channel can imitate.
+// ∂μ that no change of the channel can imitate. The derivatives are equations
+// (16) and (18), and their products (17), (19) and (20).
 func (f *narrowFit) differentiate() (known, unknown information) {
 	f.resampler.read(&f.slopes, f.narrow.slopes, f.n, f.at.eta, float64(f.at.theta))
 	product(&f.modelSlope, f.slopes, f.coordinates)

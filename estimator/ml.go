@@ -1,7 +1,7 @@
 package estimator
 
-// searchML returns the grid point at which J1 is greatest. It screens the whole
-// grid, and computes J1 exactly at the points that could still win.
+// searchML returns the grid point at which J1 is greatest, equation (43). It
+// screens the whole grid, and computes J1 exactly at the points that could still win.
 func (e *Estimator) searchML() (epsilon, eta float64) {
 	p, s := e.plan, &e.search
 	s.atNodes.Resize(len(p.sfo.nodes), len(p.cfo.nodes))
@@ -46,6 +46,7 @@ func (e *Estimator) searchML() (epsilon, eta float64) {
 }
 
 // bestCarrier returns the point of cfo with the greatest J1 = ‖QᴴDᴴr‖², and that J1.
+// This is equation (44), with D·Q an orthonormal basis of A1.
 func (e *Estimator) bestCarrier(cfo axis, eta float64) (epsilon, energy float64) {
 	e.wide.moveTo(eta)
 	return e.peakEnergy(cfo, e.wide.correlate(e.block, cfo.nodes, e.wide.whitener(eta)))

@@ -11,6 +11,7 @@ const mmlRange = 0.1
 
 // mmlTerms make up the cost ‖(I−P)(r − jε′s)‖², where P projects on the wide
 // basis, ε′ = ε(1+η), and s is the ramped block, sₙ = 2πn/N·rₙ.
+// It is equation (56): the exact cost (53), with D to first order in ε.
 type mmlTerms struct {
 	fitted    float64 // rᴴPr
 	cross     float64 // Im sᴴ(I−P)r
@@ -24,7 +25,8 @@ func mmlTermsOf(both cmatrix, rampedEnergy float64) mmlTerms {
 	return mmlTerms{scalar.Energy(plain), imag(dotConj(ramped, plain)), rampedEnergy - scalar.Energy(ramped)}
 }
 
-// peak returns the best ε′ and the block's energy less the paper's J3.
+// peak returns the best ε′, from equation (57), and the block's energy less J3,
+// equation (58).
 func (t mmlTerms) peak() (offset, score float64) {
 	// A curvature at the level of rounding says nothing about ε.
 	if t.curvature > 1e-10 {
@@ -33,6 +35,7 @@ func (t mmlTerms) peak() (offset, score float64) {
 	return offset, t.fitted + offset*t.cross
 }
 
+// searchMML returns the η with the least J3, equation (59), and its ε.
 func (e *Estimator) searchMML() (epsilon, eta float64) {
 	p, s := e.plan, &e.search
 	// The block, then its ramped copy.

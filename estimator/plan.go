@@ -10,10 +10,10 @@ import (
 
 // A plan is what clones share: everything that depends on the Config alone.
 //
-// The model is kept as A = D·W·C. C takes taps to coordinates in an orthonormal
-// basis of the pilots' spectra, and carries all the ill conditioning that empty
-// subcarriers cause. W is that basis as signals, read at the receiver's
-// instants, and D is the carrier's rotation.
+// The model, equation (10), is kept as A = D·W·C.
+// C takes taps to coordinates in an orthonormal basis of the pilots' spectra, and
+// carries all the ill conditioning that empty subcarriers cause. W is that basis as
+// signals, read at the receiver's instants, and D is the carrier's rotation.
 type plan struct {
 	config Config
 	n, tx  int
@@ -42,7 +42,7 @@ type narrowBasis struct {
 	noiseGain        float64 // ‖C⁺‖²: the noise in the taps over σ²
 }
 
-// A wideBasis spans every delay of the timing range: the paper's A1.
+// A wideBasis spans every delay of the timing range: A1 in equation (40).
 type wideBasis struct {
 	spectra, signals cmatrix // the basis by subcarrier, and as a table
 	fromTaps         cmatrix
@@ -87,7 +87,7 @@ func newPlan(c Config) *plan {
 }
 
 // spectra returns the paper's X·(I ⊗ F2) with unit columns, as
-// [subcarrier][delay][tx].
+// [subcarrier][delay][tx]. F2 is equation (4), or (36) over the timing range.
 func (p *plan) spectra(firstDelay, delays int) cmatrix {
 	roots := make([]complex128, p.n)
 	for i := range roots {
@@ -143,7 +143,7 @@ func (p *plan) newWideBasis() *wideBasis {
 // low-pass in either model.
 func (p *plan) centre() float64 { return float64(p.lowest + p.n/2) }
 
-// rotation returns the cycles that D turns in one sample.
+// rotation returns the cycles that D, equation (6), turns in one sample.
 func (p *plan) rotation(epsilon, eta float64) float64 {
 	return (epsilon + p.centre()) * (1 + eta) / float64(p.n)
 }

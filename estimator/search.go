@@ -73,8 +73,8 @@ func (e *Estimator) searchClock(scores []float64, margin float64, score func(eta
 	return sfo.points[settle(onGrid.Data, doubt, func(j int) float64 { return score(sfo.points[j]) })]
 }
 
-// searchTiming maximises the energy on L taps, the paper's J2 and J4, over θ
-// and the points of a carrier axis.
+// searchTiming maximises the energy on L taps, over θ and the points of a carrier
+// axis. That energy is J2 in equation (47), and J4 in (62).
 func (e *Estimator) searchTiming(cfo axis, eta float64) point {
 	p, s := e.plan, &e.search
 	e.wide.moveTo(eta)

@@ -1,6 +1,7 @@
 package estimator
 
-// searchSML refines each stage on its own, so that ε never learns of η.
+// searchSML finds ε and θ at η = 0 by equation (61), and then η by (63). It refines
+// each stage on its own, so that ε never learns of η.
 func (e *Estimator) searchSML() point {
 	refine, free := e.plan.config.Refine, e.free()
 	at := e.searchTiming(e.plan.cfo, 0)
