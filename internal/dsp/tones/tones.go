@@ -52,12 +52,14 @@ func (f *Finder) Remove(x []complex128, l Limits) (freqs []float64) {
 	}
 	for found := true; found && len(freqs) < l.MaxTones; {
 		var freq float64
-		if freq, found = f.Strongest(x, l.ToneShare*energy); found {
+		freq, found = f.Strongest(x, l.ToneShare*energy)
+		sum := f.spectrum[0]
+		if found {
 			freqs = append(freqs, freq)
 			f.subtract(x, freq)
-			energy = scalar.Energy(x)
+			energy, sum = scalar.Energy(x), cmplxs.Sum(x)
 		}
-		if dcEnergy := scalar.Power(cmplxs.Sum(x)) / float64(len(x)); dcEnergy > l.DCShare*energy {
+		if dcEnergy := scalar.Power(sum) / float64(len(x)); dcEnergy > l.DCShare*energy {
 			RemoveDC(x)
 			energy -= dcEnergy
 		}
