@@ -41,8 +41,8 @@ type FrontEnd struct {
 	Amplifier    bool               `toml:"amplifier"`
 	AntennaPower bool               `toml:"antenna_power"`
 	ClockOutput  bool               `toml:"clock_output"`
-	Antenna      string             `toml:"antenna"`
-	ClockSource  string             `toml:"clock_source"`
+	Antenna      string             `toml:"antenna,omitempty"`
+	ClockSource  string             `toml:"clock_source,omitempty"`
 }
 
 // Waveform defines the training block.
@@ -50,7 +50,7 @@ type Waveform struct {
 	Subcarriers  int    `toml:"subcarriers"`
 	CyclicPrefix int    `toml:"cyclic_prefix"`
 	TxAntennas   *int   `toml:"tx_antennas"`
-	Pilots       string `toml:"pilots"`
+	Pilots       string `toml:"pilots,omitempty"`
 }
 
 // Estimator sets up acquisition and the single-block algorithms.
@@ -104,7 +104,7 @@ type Characterize struct {
 	IntervalS Seconds `toml:"interval_s"`
 	SettlePPM float64 `toml:"settle_ppm"`
 	// ReferenceEnd is "tx" or "rx": the end whose error is ReferencePPM.
-	ReferenceEnd string   `toml:"reference_end"`
+	ReferenceEnd string   `toml:"reference_end,omitempty"`
 	ReferencePPM *float64 `toml:"reference_ppm"`
 	KeepSamples  bool     `toml:"keep_samples"`
 }

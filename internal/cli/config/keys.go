@@ -13,6 +13,7 @@ import (
 // "radio.sample_rate_hz" or "estimator.cfo". The zero Keys is an empty file.
 type Keys struct {
 	present, changed map[string]bool
+	values           map[string]any
 }
 
 // Has reports whether the file holds key.
@@ -36,7 +37,7 @@ func newKeys(present map[string]bool, loaded Config) Keys {
 			changed[key] = true
 		}
 	}
-	return Keys{present, changed}
+	return Keys{present, changed, valuesOf(present, loaded)}
 }
 
 func lookup(c Config, key string) (v reflect.Value, ok bool) {
@@ -62,7 +63,7 @@ func field(v reflect.Value, name string) (reflect.Value, bool) {
 func names(table reflect.Type) []string {
 	list := make([]string, table.NumField())
 	for i := range list {
-		list[i] = table.Field(i).Tag.Get("toml")
+		list[i], _, _ = strings.Cut(table.Field(i).Tag.Get("toml"), ",")
 	}
 	return list
 }

@@ -58,8 +58,9 @@ func (c *Config) rewritePaths(chosen func(key string) bool, rewrite func(string)
 	if chosen("waveform.pilots") && c.Waveform.Pilots != "" {
 		c.Waveform.Pilots = rewrite(c.Waveform.Pilots)
 	}
-	if p, ok := strings.CutPrefix(c.Radio.RX, "file:"); ok && chosen("radio.rx") && p != "" && p != "-" {
-		c.Radio.RX = "file:" + rewrite(p)
+	driver, path, _ := strings.Cut(c.Radio.RX, ":")
+	if chosen("radio.rx") && strings.EqualFold(driver, "file") && path != "" && path != "-" {
+		c.Radio.RX = driver + ":" + rewrite(path)
 	}
 }
 

@@ -45,7 +45,7 @@ func TestShippedFileIsTheDefault(t *testing.T) {
 	if err != nil || string(shipped) != DefaultText() {
 		t.Fatalf("config.toml is not a copy of internal/cli/config/default.toml (%v)", err)
 	}
-	for _, base := range []Config{{}, Default()} {
+	for _, base := range []Config{{Radio: Radio{SampleRateHz: Default().Radio.SampleRateHz}}, Default()} {
 		c, keys := mustParse(t, DefaultText(), base)
 		if !reflect.DeepEqual(c, Default()) {
 			t.Errorf("the shipped file gives\n%s", c.TOML())
@@ -113,6 +113,17 @@ func TestTOMLLoadsBackFromAnotherFolder(t *testing.T) {
 	}
 }
 
+func TestTOMLLoadsBackWithoutTheDefaults(t *testing.T) {
+	awkward := Default()
+	awkward.Radio.Receiver.StageGainsDB = map[string]float64{"a.b": 0.1 + 0.2, `"µ"`: -1e-300}
+	awkward.Radio.TxGainDB, awkward.Mock.ReportLosses = new(0.0), false
+	for _, want := range []Config{Default(), awkward} {
+		if got, _ := mustParse(t, want.TOML(), Config{}); !reflect.DeepEqual(got, want) {
+			t.Errorf("wrote\n%s\nand read\n%s", want.TOML(), got.TOML())
+		}
+	}
+}
+
 func TestFileOverlaysTheBaseWithoutChangingIt(t *testing.T) {
 	base := version1()
 	got, _ := mustParse(t, `
@@ -151,11 +162,13 @@ func TestKeysTellChosenFromShown(t *testing.T) {
 }
 
 func TestPathsStartFromTheFile(t *testing.T) {
-	path := write(t, "c.toml", "radio.rx = 'file:takes/a.cs8'\nwaveform.pilots = 'p.csv'")
-	c, _, err := Load(path, Default())
-	dir := filepath.Dir(path)
-	if err != nil || c.Radio.RX != "file:"+filepath.Join(dir, "takes", "a.cs8") || c.Waveform.Pilots != filepath.Join(dir, "p.csv") {
-		t.Errorf("%q, %q, %v", c.Radio.RX, c.Waveform.Pilots, err)
+	for _, driver := range []string{"file:", "FILE:"} {
+		path := write(t, "c.toml", "radio.rx = '"+driver+"takes/a.cs8'\nwaveform.pilots = 'p.csv'")
+		c, _, err := Load(path, Default())
+		dir := filepath.Dir(path)
+		if err != nil || c.Radio.RX != driver+filepath.Join(dir, "takes", "a.cs8") || c.Waveform.Pilots != filepath.Join(dir, "p.csv") {
+			t.Errorf("%q, %q, %v", c.Radio.RX, c.Waveform.Pilots, err)
+		}
 	}
 }
 

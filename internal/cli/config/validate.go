@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -187,4 +188,12 @@ func inHertz(err error) error {
 		return nil
 	}
 	return fmt.Errorf("%w Hz (for megahertz add an M, like 915M)", err)
+}
+
+// number writes a whole number in full, for messages.
+func number(x float64) string {
+	if x == math.Trunc(x) && math.Abs(x) < 1e15 {
+		return strconv.FormatInt(int64(x), 10)
+	}
+	return strings.ToLower(strconv.FormatFloat(x, 'g', -1, 64))
 }
