@@ -6,9 +6,11 @@ import (
 	"math/cmplx"
 	"math/rand/v2"
 
+	"github.com/hiltest/hiltest/estimator"
 	"github.com/hiltest/hiltest/internal/clock/offset"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/dsp/stream/streamtest"
+	"github.com/hiltest/hiltest/internal/reference"
 	"github.com/hiltest/hiltest/waveform"
 )
 
@@ -28,8 +30,8 @@ type air struct {
 	tone, toneHz      float64
 	clip, step        float64
 	inverted          bool
-	silent            [][2]int // stretches without signal
-	bursts            [][2]int // stretches with noise 20 dB above the signal
+	silent            [][2]int // intervals without signal
+	bursts            [][2]int // intervals with noise 20 dB above the signal
 	drops             [][2]int // where, how many
 	reported          bool     // whether the source counts its drops
 }
@@ -105,8 +107,8 @@ func cubic(table []complex128, at float64) complex128 {
 	return y(-1)*w(-f*(f-1)*(f-2)/6) + y(0)*w((f+1)*(f-1)*(f-2)/2) + y(1)*w(-(f+1)*f*(f-2)/2) + y(2)*w((f+1)*f*(f-1)/6)
 }
 
-func within(stretches [][2]int, n int) bool {
-	for _, s := range stretches {
+func within(intervals [][2]int, n int) bool {
+	for _, s := range intervals {
 		if s[0] <= n && n < s[1] {
 			return true
 		}
@@ -180,10 +182,12 @@ func (a air) source(samples stream.Floats) stream.Source {
 	return &pieces
 }
 
-func (a air) track(w *waveform.Waveform, samples stream.Floats) (Result, offset.Estimate, error) {
+func (a air) track(w *waveform.Waveform, samples stream.Floats) (reference.Outcome, offset.Estimate, error) {
 	recorder := offset.NewRecorder(offset.Options{})
-	r, err := Track(stream.NewWindow(a.source(samples), len(samples)),
-		Config{Waveform: w, SampleRateHz: a.rate, CarrierHz: a.freq, MaxOffsetHz: 100e-6 * a.freq, Blocks: 16, BlockDelay: a.prefix / 2}, recorder.Add)
+	r, err := reference.Drive(Signal{}, stream.NewWindow(a.source(samples), len(samples)), reference.Config{
+		RateHz: a.rate, CarrierHz: a.freq, MaxOffsetPPM: 100,
+		Waveform: w, BlockSetup: Signal{}.Spec().BlockSetup(estimator.DefaultConfig(nil), w), KeptBlocks: 16,
+	}, recorder.Add)
 	if err != nil {
 		return r, offset.Estimate{}, err
 	}
@@ -191,7 +195,7 @@ func (a air) track(w *waveform.Waveform, samples stream.Floats) (Result, offset.
 	return r, e, err
 }
 
-func (a air) measure(rng *rand.Rand) (Result, offset.Estimate, error) {
+func (a air) measure(rng *rand.Rand) (reference.Outcome, offset.Estimate, error) {
 	w := a.waveform()
 	return a.track(w, a.receive(w, rng))
 }

@@ -10,12 +10,27 @@ import (
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
-// ridge regularises the fit: empty subcarriers leave some tap patterns unseen.
-const ridge = 1e-7
+const (
+	// ridge regularises the fit: empty subcarriers leave some tap patterns unseen.
+	ridge = 1e-7
+	// Even a single path needs minTaps, for the radios' filters and a fractional
+	// delay. maxTaps bounds the cost, which grows as their cube.
+	minTaps, maxTaps = 16, 48
+	// All antennas' taps together are at most maxTapShare of the lines: half of
+	// those that the waveform occupies.
+	maxTapShare = 3.0 / 8
 
-// A channel explains one receive antenna's lines as the waveform through short
-// filters, of which a third lies before delay 0.
-type channel struct {
+	// The strongest path is sought within pathReach samples of delay 0, where
+	// acquisition put it, and to pathResolution, which is below its noise.
+	pathReach, pathResolution = 3, 1e-3
+)
+
+// precursorTaps returns how many of a filter's taps lie before the strongest
+// path. They hold the tail of a fractional delay; the rest also hold the echoes.
+func precursorTaps(taps int) int { return taps / 3 }
+
+// A channelFit explains one receive antenna's lines as the waveform through short filters.
+type channelFit struct {
 	taps  [][]complex128 // [tx][tap]
 	lines []complex128   // what they predict
 }
@@ -23,29 +38,30 @@ type channel struct {
 // channelTaps returns the length of the filters: the prefix, as far as the
 // lines can determine that many.
 func (t *tracker) channelTaps() int {
-	return min(max(t.Waveform.Prefix(), 16), 48, t.period*3/8/len(t.reference))
+	return min(clamp(t.Waveform.Prefix(), minTaps, maxTaps), int(maxTapShare*float64(t.period))/len(t.sent))
 }
 
 // fitChannel solves the weighted least-squares problem. The normal equations
-// are block Toeplitz, and their entries inverse transforms.
-func (t *tracker) fitChannel(lines []complex128, weights []float64, taps int) channel {
-	f, n := t.folders[0], taps*len(t.reference)
+// are block Toeplitz, and their entries inverse transforms. They are solved in
+// real form, with the real parts of the n taps before the imaginary parts.
+func (t *tracker) fitChannel(lines []complex128, weights []float64, taps int) channelFit {
+	ws, n := t.workspaces[0], taps*len(t.sent)
 	// transform returns Σ weights·conj(a)·b·exp(j2π·m·d/P) as a function of d.
 	transform := func(a, b []complex128) func(d int) complex128 {
 		for i, w := range weights {
-			f.product[(i+t.period-t.period/2)%t.period] = scalar.Scale(cmplx.Conj(a[i])*b[i], w)
+			ws.product[(i+t.period-t.period/2)%t.period] = scalar.Scale(cmplx.Conj(a[i])*b[i], w)
 		}
-		sums := f.fft.Inverse(make([]complex128, t.period), f.product)
+		sums := ws.fft.Inverse(make([]complex128, t.period), ws.product)
 		return func(d int) complex128 { return sums[(d+t.period)%t.period] }
 	}
 	normal, right := mat.NewSymDense(2*n, nil), mat.NewVecDense(2*n, nil)
-	for u, sent := range t.reference {
+	for u, sent := range t.sent {
 		seen := transform(sent, lines)
 		for l := range taps {
-			right.SetVec(u*taps+l, real(seen(l-taps/3)))
-			right.SetVec(n+u*taps+l, imag(seen(l-taps/3)))
+			right.SetVec(u*taps+l, real(seen(l-precursorTaps(taps))))
+			right.SetVec(n+u*taps+l, imag(seen(l-precursorTaps(taps))))
 		}
-		for w, other := range t.reference {
+		for w, other := range t.sent {
 			overlap := transform(sent, other)
 			for l := range taps {
 				for k := range taps {
@@ -67,8 +83,8 @@ func (t *tracker) fitChannel(lines []complex128, weights []float64, taps int) ch
 		solution.Zero() // no line has any weight
 	}
 
-	c := channel{taps: newLines(len(t.reference), taps), lines: make([]complex128, t.period)}
-	for u, sent := range t.reference {
+	c := channelFit{taps: newLines(len(t.sent), taps), lines: make([]complex128, t.period)}
+	for u, sent := range t.sent {
 		for l := range taps {
 			c.taps[u][l] = complex(solution.AtVec(u*taps+l), solution.AtVec(n+u*taps+l))
 		}
@@ -82,21 +98,21 @@ func (t *tracker) fitChannel(lines []complex128, weights []float64, taps int) ch
 func (t *tracker) lineFreq(i int) float64 { return float64(i-t.period/2) / float64(t.period) }
 
 // response returns the gain from transmit antenna u at freq.
-func (c channel) response(u int, freq float64) complex128 {
+func (c channelFit) response(u int, freq float64) complex128 {
 	taps := c.taps[u]
 	step := scalar.Turn(-freq)
 	var sum complex128
 	for l := len(taps) - 1; l >= 0; l-- {
 		sum = sum*step + taps[l]
 	}
-	return sum * scalar.Turn(freq*float64(len(taps)/3))
+	return sum * scalar.Turn(freq*float64(precursorTaps(len(taps))))
 }
 
 // strongestPath returns the delay at which the matched filters' power peaks.
-func (t *tracker) strongestPath(channels []channel) float64 {
+func (t *tracker) strongestPath(channels []channelFit) float64 {
 	var matched [][]complex128
 	for _, c := range channels {
-		for u, sent := range t.reference {
+		for u, sent := range t.sent {
 			row := make([]complex128, t.period)
 			for i, x := range sent {
 				row[i] = scalar.Scale(c.response(u, t.lineFreq(i)), scalar.Power(x))
@@ -105,7 +121,9 @@ func (t *tracker) strongestPath(channels []channel) float64 {
 		}
 	}
 	var best float64
-	for step, reach := 0.25, 12; step > 1e-3; step, reach = step/4, 3 {
+	// Each grid is zoom times finer than the last, and fills the gaps around its peak.
+	const zoom = 4
+	for step, reach := 1.0/zoom, pathReach*zoom; step > pathResolution; step, reach = step/zoom, zoom-1 {
 		powers := make([]float64, 2*reach+1)
 		for i := range powers {
 			for _, row := range matched {
@@ -118,12 +136,12 @@ func (t *tracker) strongestPath(channels []channel) float64 {
 	return best
 }
 
-// responses returns Result.Response.
-func (t *tracker) responses(channels []channel, strongest float64) [][][]complex128 {
+// responses returns reference.Link.Response.
+func (t *tracker) responses(channels []channelFit, strongest float64) [][][]complex128 {
 	n := t.Waveform.Subcarriers()
 	var all [][][]complex128
 	for _, c := range channels {
-		rows := newLines(len(t.reference), n)
+		rows := newLines(len(t.sent), n)
 		for u, row := range rows {
 			for k := range row {
 				freq := math.Remainder(float64(k)/float64(n), 1)

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 
 	"github.com/hiltest/hiltest/internal/dsp/fft"
+	"github.com/hiltest/hiltest/internal/dsp/nco"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/dsp/vec"
@@ -15,22 +16,22 @@ import (
 // first-level cache until they are folded.
 const cacheSamples = 2048
 
-// A comb is one way to fold: a weight for each period and a frequency to take
-// off, with the front end's corrections built in. Phase is that at the middle
-// of the fold.
-type comb struct {
+// A combFilter is one way to fold: a weight for each period and a frequency to
+// take off, with the front end's corrections built in. Phase is that at the
+// middle of the fold.
+type combFilter struct {
 	periods int
 	weights [][]vec.Weight // [rx][period]
 	bias    []complex128   // [rx], what the DC offset adds to every sum
 	ramp    []complex128   // derotates within the period, and moves line 0 to P/2
 }
 
-func newComb(period int, weights []float64, freq float64, front frontEnd) *comb {
-	c := &comb{periods: len(weights), ramp: make([]complex128, period)}
+func newCombFilter(period int, weights []float64, freq float64, front frontEnd) *combFilter {
+	c := &combFilter{periods: len(weights), ramp: make([]complex128, period)}
 	shift := float64(period/2)/float64(period) - freq
-	fillTurns(c.ramp, complex(1/float64(period), 0), shift)
+	nco.Fill(c.ramp, complex(1/float64(period), 0), shift)
 	turns := make([]complex128, len(weights))
-	fillTurns(turns, scalar.Turn(freq*float64(len(weights)*period-1)/2), -freq*float64(period))
+	nco.Fill(turns, scalar.Turn(freq*float64(len(weights)*period-1)/2), -freq*float64(period))
 	for v, dc := range front.dc {
 		re, im := front.axes(v)
 		row := make([]vec.Weight, len(weights))
@@ -46,25 +47,16 @@ func newComb(period int, weights []float64, freq float64, front frontEnd) *comb 
 	return c
 }
 
-// meanComb folds to the mean of its periods, so that each line has its amplitude.
-func meanComb(period, periods int, freq float64, front frontEnd) *comb {
+// meanFilter folds to the mean of its periods, so that each line has its amplitude.
+func meanFilter(period, periods int, freq float64, front frontEnd) *combFilter {
 	weights := make([]float64, periods)
 	for p := range weights {
 		weights[p] = 1 / float64(periods)
 	}
-	return newComb(period, weights, freq, front)
+	return newCombFilter(period, weights, freq, front)
 }
 
-func (c *comb) samples() int64 { return int64(c.periods * len(c.ramp)) }
-
-// fillTurns sets dst[i] to first·exp(j2π·step·i).
-func fillTurns(dst []complex128, first complex128, step float64) {
-	by := scalar.Turn(step)
-	for i := range dst {
-		dst[i] = first
-		first *= by
-	}
-}
+func (c *combFilter) samples() int64 { return int64(c.periods * len(c.ramp)) }
 
 // delayLines delays by that many samples, and multiplies by gain, the signal
 // whose lines are given.
@@ -72,7 +64,7 @@ func delayLines(lines [][]complex128, gain complex128, delay float64) {
 	period := len(lines[0])
 	by := make([]complex128, period)
 	step := -delay / float64(period)
-	fillTurns(by, gain*scalar.Turn(-step*float64(period/2)), step)
+	nco.Fill(by, gain*scalar.Turn(-step*float64(period/2)), step)
 	for _, row := range lines {
 		cmplxs.Mul(row, by)
 	}
@@ -86,8 +78,8 @@ func newLines(channels, period int) [][]complex128 {
 	return lines
 }
 
-// A folder is one core's scratch space.
-type folder struct {
+// A workspace is one core's scratch space.
+type workspace struct {
 	window          *stream.Window
 	period          int
 	fft             *fft.Plan
@@ -98,11 +90,11 @@ type folder struct {
 	product, delays []complex128
 }
 
-func newFolders(w *stream.Window, period, count int) []*folder {
-	folders := make([]*folder, count)
+func newWorkspaces(w *stream.Window, period, count int) []*workspace {
+	workspaces := make([]*workspace, count)
 	plan := fft.New(period)
-	for i := range folders {
-		folders[i] = &folder{
+	for i := range workspaces {
+		workspaces[i] = &workspace{
 			window: w, period: period, fft: plan,
 			room: stream.NewFloats(w.Channels(), max(1, cacheSamples/w.Channels()/period)*period),
 			view: make(stream.Floats, w.Channels()), sums: stream.NewFloats(w.Channels(), period),
@@ -110,59 +102,48 @@ func newFolders(w *stream.Window, period, count int) []*folder {
 			product: make([]complex128, period), delays: make([]complex128, period),
 		}
 	}
-	return folders
+	return workspaces
 }
 
 // fold stores in dst, and returns, the lines of the fold that begins at sample start.
-func (f *folder) fold(dst [][]complex128, c *comb, start int64) [][]complex128 {
-	for _, sum := range f.sums {
+func (ws *workspace) fold(dst [][]complex128, c *combFilter, start int64) [][]complex128 {
+	for _, sum := range ws.sums {
 		clear(sum)
 	}
-	if !f.window.WithCS8(start, int(c.samples()), func(x []byte) { vec.FoldInt8(f.sums[0], x, c.weights[0]) }) {
-		f.convertAndSum(c, start)
+	if !ws.window.WithCS8(start, int(c.samples()), func(x []byte) { vec.FoldInt8(ws.sums[0], x, c.weights[0]) }) {
+		ws.convertAndSum(c, start)
 	}
-	for v, sum := range f.sums {
-		bias, ramp, samples := c.bias[v], c.ramp[:len(sum)], f.product[:len(sum)]
+	for v, sum := range ws.sums {
+		bias, ramp, samples := c.bias[v], c.ramp[:len(sum)], ws.product[:len(sum)]
 		for i, x := range sum {
 			samples[i] = (complex128(x) - bias) * ramp[i]
 		}
-		f.fft.Forward(dst[v], samples)
+		ws.fft.Forward(dst[v], samples)
 	}
 	return dst
 }
 
-func (f *folder) convertAndSum(c *comb, start int64) {
+func (ws *workspace) convertAndSum(c *combFilter, start int64) {
 	for p := 0; p < c.periods; {
-		n := min(c.periods-p, f.room.Len()/f.period)
-		for v := range f.view {
-			f.view[v] = f.room[v][:n*f.period]
+		n := min(c.periods-p, ws.room.Len()/ws.period)
+		for v := range ws.view {
+			ws.view[v] = ws.room[v][:n*ws.period]
 		}
-		f.window.Read(f.view, start+int64(p*f.period))
-		for v, x := range f.view {
-			vec.Fold(f.sums[v], x, c.weights[v][p:p+n])
+		ws.window.Read(ws.view, start+int64(p*ws.period))
+		for v, x := range ws.view {
+			vec.Fold(ws.sums[v], x, c.weights[v][p:p+n])
 		}
 		p += n
 	}
 }
 
 // unitLines returns the lines of one period, scaled to a power of 1.
-func (f *folder) unitLines(samples []complex64) []complex128 {
-	fillTurns(f.product, 1, float64(f.period/2)/float64(f.period))
+func (ws *workspace) unitLines(samples []complex64) []complex128 {
+	nco.Fill(ws.product, 1, float64(ws.period/2)/float64(ws.period))
 	for i, x := range samples {
-		f.product[i] *= complex128(x)
+		ws.product[i] *= complex128(x)
 	}
-	lines := f.fft.Forward(make([]complex128, f.period), f.product)
+	lines := ws.fft.Forward(make([]complex128, ws.period), ws.product)
 	cmplxs.ScaleReal(1/math.Max(cmplxs.Norm(lines, 2), math.SmallestNonzeroFloat32), lines)
 	return lines
-}
-
-// onAllCores calls do for each i below n. A core takes a stretch of neighbours
-// at a time, so that it reads the stream in order.
-func (t *tracker) onAllCores(n int, do func(f *folder, i int)) {
-	stretch := max(4, n/(4*len(t.folders)))
-	t.crew.For((n+stretch-1)/stretch, func(worker, job int) {
-		for i := job * stretch; i < min(n, (job+1)*stretch); i++ {
-			do(t.folders[worker], i)
-		}
-	})
 }

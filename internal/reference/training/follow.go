@@ -5,137 +5,233 @@ import (
 	"math/cmplx"
 
 	"github.com/hiltest/hiltest/internal/clock/offset"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/reference"
 )
 
 const (
-	// Folds are planned in batches, which all cores then fit. A batch shrinks
-	// while the carrier moves by more than batchCycles a fold within it.
-	minBatch, maxBatch = 4, 256
-	maxBatchSamples    = 1 << 22
-	batchCycles        = 0.02
-	checkupEvery       = 32
+	// Interference may hide maxMisses folds in a row, 8 ms at most, which outlasts
+	// a Wi-Fi frame. After maxCoasted folds under it, it has come to stay.
+	maxMisses, maxCoasted = 8, 4
+	// loopBeta is the weight of each fold in the loop's rates: they follow a drift
+	// within eight folds, and add little noise to the prediction.
+	loopBeta = 1.0 / 8
+	// innovationWeight is that of each fold in the innovations' variances, which
+	// must be steady to a tenth or so if gateSigmas is to mean what it says.
+	innovationWeight = 1.0 / 64
+	// A jump costs up to jumpFolds folds, and a dwell to find the signal again.
+	jumpFolds = 4
 )
+
+// A state is where a follower stands after a fold.
+//
+//	fold:      clean      interfered   faded, or a jump
+//	pullIn     tracking   pullIn       pullIn
+//	any other  tracking   coasting     holdover
+//
+// More than maxMisses rejected folds in a row lead to lost, and interference
+// that outlasts maxCoasted folds back to tracking.
+type state int
+
+const (
+	pullIn   state = iota // no fold has been accepted yet
+	tracking              // the fold was accepted, and updated the loop
+	coasting              // the fold was accepted, but the loop runs on without it
+	holdover              // the fold was rejected, and the loop waits for the signal to return
+	lost                  // it did not return: the run is over
+)
+
+// locked reports whether the last fold was accepted.
+func (s state) locked() bool { return s == tracking || s == coasting }
 
 // A follower turns the folds of one unbroken run into observations.
 type follower struct {
 	*tracker
-	lock     *lock
+	emit     func(reference.Observation)
 	template *template
 	power    float64 // of the template, per sample and channel
 
-	accepted, emitted int
-	// misses counts the folds since one was accepted, and coasted those since
-	// one set the course, less those that were jumps.
-	misses, coasted int
-	// held is the last fold accepted. It counts once the next one agrees with
-	// it, since a jump may have begun within it.
-	held struct {
-		slot
-		offset.Observation
-	}
+	state state
+	// misses counts the folds rejected in a row.
+	misses int
+	// coasted counts the faded and interfered folds since the loop's last update.
+	// Jumps do not count, or the gate would widen until it let one through.
+	coasted int
+
+	// held is the last fold accepted, or in pullIn the run's first. It is emitted
+	// once the next one agrees with it, since a jump may have begun within it.
+	held        span
+	observation reference.Observation // of held
+	emitted     bool                  // whether this run has given any observation
 }
 
-// follow observes the signal from its start, but not before sample earliest.
-// It returns where to search next, or false if the stream has ended.
-func (t *tracker) follow(l *lock, earliest int64) (resume int64, more bool) {
-	f := &follower{tracker: t, lock: l, template: l.template(), power: t.signalPower(l)}
-	next := f.firstPeriod(earliest)
-	f.held.slot = l.slot(next, t.foldPeriods)
-	if t.result.Periods == 0 {
-		t.describe(l, next)
+func newFollower(t *tracker, emit func(reference.Observation)) *follower {
+	f := &follower{tracker: t, emit: emit, template: t.lock.template(), power: t.signalPower(t.lock)}
+	first := t.firstPeriod(t.lock, f.template)
+	f.held = t.lock.loop.span(first, t.foldPeriods)
+	if t.observedPeriods == 0 {
+		t.describeLink(t.lock, first)
 	}
-	largest := min(max(maxBatchSamples/(t.foldPeriods*t.period*t.window.Channels()), minBatch), maxBatch)
-	for size := minBatch; ; {
-		t.window.Discard(f.held.start)
-		slots := t.plan(&l.course, next, size)
-		if len(slots) == 0 {
-			f.flush()
-			return l.end(f.held.slot), f.misses > 0
+	return f
+}
+
+// run follows the signal, a batch of folds at a time, for as long as it is unbroken.
+func (f *follower) run() reference.Stop {
+	loop := &f.lock.loop
+	for next, size := f.held.first, minBatch; ; {
+		f.window.Discard(f.held.start)
+		spans := f.plan(loop, next, size)
+		if len(spans) == 0 {
+			return f.stopAtEnd()
 		}
-		freq := l.freq
-		fits, checkups := f.fitAll(slots)
-		for i, s := range slots {
-			if gap, ok := f.countedGap(s); ok {
+		freq := loop.freq
+		fits, checks := f.fitBatch(spans)
+		for i, s := range spans {
+			if at, ok := f.countedLoss(s); ok {
 				f.flush()
-				t.lastEnd = noEnd
-				return gap, true
+				return f.stop(at)
 			}
-			f.judge(s, fits[i])
-			if c := checkups[i]; c != nil && f.misses == 0 {
-				if t.leaveOutStrays(f.template, c.sums, l.trust.relativeNoise(f.template.shares)+fits[i].misfit) {
-					t.lastEnd = noEnd
-					return s.start, true
-				}
-				if f.coasted == 0 {
-					l.trust.update(c)
-				}
+			f.step(f.measure(s, fits[i]))
+			if f.state == lost {
+				return f.stop(f.held.end)
 			}
-			if f.misses > maxMisses {
-				return l.end(f.held.slot), true
+			if checks[i] == nil || !f.state.locked() {
+				continue
+			}
+			if f.leaveOutDrifted(f.template, checks[i].sums, f.lock.noise.relative(f.template.shares)+fits[i].misfit) {
+				return f.stop(s.start) // to start afresh on the other channels
+			}
+			if f.state == tracking {
+				f.lock.noise.update(checks[i])
 			}
 		}
-		next += int64(len(slots) * t.foldPeriods)
-		f.template = l.template()
-		if math.Abs(l.freq-freq)*l.trust.foldSamples > batchCycles {
-			size = max(size/2, minBatch)
-		} else {
-			size = min(2*size, largest)
-		}
+		next += int64(len(spans) * f.foldPeriods)
+		size = f.nextBatchSize(size, loop.freq-freq)
+		f.template = f.lock.template()
 	}
 }
 
-// firstPeriod walks back from the training, a period at a time, to where the signal begins.
-func (f *follower) firstPeriod(earliest int64) int64 {
-	single, folder := f.lock.comb(1), f.folders[0]
-	first := int64(f.lock.at - float64(f.foldPeriods)/2)
-	level := 1.0
-	for ; f.lock.slot(first-1, f.foldPeriods).start >= earliest; first-- {
-		s := f.lock.slot(first-1, 1)
-		f.template.multiply(folder, folder.fold(folder.lines, single, max(s.start, earliest)))
-		sum, _ := f.template.correlate(folder, s.delay)
-		if cmplx.Abs(sum) < 0.6*f.template.energy {
-			break
+// step takes the follower through one fold.
+func (f *follower) step(m measurement) {
+	switch f.gate(m) {
+	case clean:
+		f.accept(m)
+		f.track(m)
+	case interfered:
+		switch {
+		case f.state == pullIn:
+			f.reject() // it may hold the jump that ended the last run
+		case f.coasted < maxCoasted:
+			// Half a jump looks like interference, and must not lead the loop across it.
+			f.accept(m)
+			f.state = coasting
+			f.coasted++
+		default:
+			f.accept(m)
+			f.lock.usual.misfit = m.fit.misfit
+			f.track(m)
 		}
-		level = cmplx.Abs(sum) / f.template.energy
+	case faded:
+		f.reject()
+		f.coasted++
+	case timingJump, phaseJump:
+		f.reject()
 	}
-	// The signal may begin part of the way through that period.
-	if std := math.Sqrt(float64(f.foldPeriods) / 2 / f.template.energy); level < 0.93-5*std {
-		first++
-	}
-	return first
 }
 
-func (f *follower) fitAll(slots []slot) ([]fit, []*checkup) {
-	l := f.lock
-	fits, checkups := make([]fit, len(slots)), make([]*checkup, len(slots))
-	c, probe := l.comb(f.foldPeriods), probeComb(f.period, probePeriods, l.freq, l.front)
-	end := l.end(slots[len(slots)-1])
-	f.onAllCores(len(slots), func(folder *folder, i int) {
-		s := slots[i]
-		fits[i] = f.template.fitNear(folder, folder.fold(folder.lines, c, s.start), s.delay)
-		if i%checkupEvery == 0 && s.start+probe.samples() <= end {
-			checkups[i] = folder.checkup(f.template, fits[i], probe, s.start)
-		}
-	})
-	return fits, checkups
+func (f *follower) reject() {
+	f.misses++
+	switch {
+	case f.misses > maxMisses:
+		f.state = lost
+	case f.state != pullIn:
+		f.state = holdover
+	}
 }
 
-// flush passes on the held fold at the end of a run, if nothing spoke against it.
+// accept emits the held fold, which m bears out, and holds m in its place.
+func (f *follower) accept(m measurement) {
+	if f.state != pullIn {
+		f.emitHeld()
+	}
+	f.held, f.observation = m.span, f.observe(m)
+	f.misses = 0
+}
+
+// track updates the loop, and what is usual for a fold.
+func (f *follower) track(m measurement) {
+	loop, usual := &f.lock.loop, &f.lock.usual
+	if f.state == pullIn {
+		loop.update(m.span, m.fit, 0) // one fold shows no rate
+	} else {
+		loop.update(m.span, m.fit, loopBeta)
+		if e := m.innovation; f.coasted == 0 {
+			smooth(&usual.phaseInnovationVar, e.phase*e.phase, innovationWeight)
+			smooth(&usual.timingInnovationVar, e.timing*e.timing, innovationWeight)
+		}
+	}
+	smooth(&usual.amplitude, cmplx.Abs(m.fit.gain), levelWeight)
+	smooth(&usual.misfit, m.fit.misfit, levelWeight)
+	f.state, f.coasted = tracking, 0
+}
+
+// observe unwraps a measurement by the loop's prediction, and puts it in seconds.
+func (f *follower) observe(m measurement) reference.Observation {
+	loop, s, rate := &f.lock.loop, m.span, f.RateHz
+	timing := loop.timingAt(s.middlePeriod()) + m.innovation.timing
+	return reference.Observation{
+		Sample: s.middleSample(), From: s.start, To: s.end,
+		Observation: offset.Observation{
+			StepS: float64(f.foldSamples()) / rate, SampleS: 1 / rate, Averaged: true,
+			Phase: loop.phaseAt(s.middleSample()) + m.innovation.phase, PhaseVar: m.phaseVar,
+			LeadS: timing / rate, LeadVar: m.timingVar / (rate * rate),
+			SignalPower: f.power * scalar.Power(m.fit.gain), NoisePower: f.lock.noise.meanPower(),
+		},
+	}
+}
+
+func (f *follower) emitHeld() {
+	freq := f.lock.loop.freq
+	if !f.emitted && f.observedPeriods > 0 {
+		f.link.StepHz = max(f.link.StepHz, math.Abs(freq-f.lastFreq)*f.RateHz)
+	}
+	f.emit(f.observation)
+	f.sampler.offer(f.tracker, f.held)
+	f.observedPeriods += int64(f.foldPeriods)
+	f.emitted, f.lastFreq = true, freq
+}
+
+// flush emits the held fold at the end of a run, unless a later fold spoke
+// against it or it is the only one.
 func (f *follower) flush() {
-	if f.misses == 0 && f.accepted > 1 {
-		f.emit()
+	if f.state.locked() && f.emitted {
+		f.emitHeld()
 	}
 }
 
-// emit passes the held fold on.
-func (f *follower) emit() {
-	if f.emitted == 0 {
-		f.held.Break = true
-		f.noteGap()
+// countedLoss returns the place of a counted loss of samples that the source
+// reports between the held fold and the end of s.
+func (f *follower) countedLoss(s span) (at int64, ok bool) {
+	for _, gap := range f.window.Gaps(f.held.start, s.end-1) {
+		if gap.Lost > 0 {
+			return gap.At, true
+		}
 	}
-	f.observe(f.held.Observation)
-	f.sampler.offer(f.tracker, f.lock, f.held.slot)
-	f.emitted++
-	f.result.Periods += int64(f.foldPeriods)
-	f.lastFreq, f.lastEnd = f.lock.freq, f.lock.end(f.held.slot)
+	return 0, false
+}
+
+// stopAtEnd ends the run where the stream has no further fold.
+func (f *follower) stopAtEnd() reference.Stop {
+	if f.state.locked() {
+		f.flush()
+		return f.stop(f.window.End())
+	}
+	// The rejected folds may hold the signal after a jump.
+	f.state = lost
+	return f.stop(f.held.end)
+}
+
+func (f *follower) stop(resume int64) reference.Stop {
+	hole := jumpFolds*f.foldSamples() + int64(f.searcher.dwell.Len())
+	return reference.Stop{Resume: resume, Lost: f.state == lost, HoleSamples: hole}
 }

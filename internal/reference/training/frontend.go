@@ -10,6 +10,13 @@ import (
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
+const (
+	// An image is corrected only if it is imageSigmas from none, since a
+	// correction by noise would add one. Above maxImage it is no receiver's, but
+	// a waveform that resembles its own mirror image.
+	imageSigmas, maxImage = 3, 0.5
+)
+
 // A frontEnd is the receiver's flaws. A sample x is corrected to y − image·conj(y),
 // where y is x − dc, conjugated if the spectrum is inverted.
 type frontEnd struct {
@@ -18,8 +25,13 @@ type frontEnd struct {
 	unused    []int        // channels that are corrected to zero
 }
 
-func (t *tracker) newFrontEnd(s sighting) frontEnd {
-	return frontEnd{s.inverted, t.meanOver(s.start, s.start+s.samples), make([]complex128, t.window.Channels()), slices.Clone(t.result.Unused)}
+func (t *tracker) newFrontEnd(d detection) frontEnd {
+	return frontEnd{
+		inverted: d.inverted,
+		dc:       t.meanOver(d.start, d.start+d.samples),
+		image:    make([]complex128, t.window.Channels()),
+		unused:   slices.Clone(t.link.Unused),
+	}
 }
 
 // axes returns what the real and the imaginary unit are corrected to.
@@ -44,7 +56,7 @@ func (f frontEnd) correct(v int, x []complex64) {
 
 // meanOver returns each channel's mean over the samples from … to−1.
 func (t *tracker) meanOver(from, to int64) []complex128 {
-	room := t.folders[0].room
+	room := t.workspaces[0].room
 	means := make([]complex128, len(room))
 	for at := from; at < to; at += int64(room.Len()) {
 		part := room.Slice(0, min(room.Len(), int(to-at)))
@@ -66,38 +78,51 @@ func dcLine(period int, freq float64) (i int, offset float64) {
 // refineFrontEnd estimates the IQ imbalance, and takes out of the DC offset the
 // part that is a line of the signal. Both matter most between radios that
 // nearly share a clock, where DC and image stand still on the signal's lines.
-func (t *tracker) refineFrontEnd(l *lock, folds training) frontEnd {
+func (t *tracker) refineFrontEnd(l *lock, folds foldSet) frontEnd {
 	flipped := l.front
 	flipped.inverted = !flipped.inverted
-	mirror, _ := t.average(meanComb(t.period, t.foldPeriods, l.freq, flipped), folds)
-	refined := frontEnd{l.front.inverted, slices.Clone(l.front.dc), make([]complex128, len(mirror)), l.front.unused}
-	for v, weights := range l.trust.weights(l.lines, l.freq) {
-		// Where the image rotates away, the conjugate's fold is conj(image) × the signal.
-		image, variance := regress(mirror[v], l.lines[v], weights)
-		image = cmplx.Conj(image)
-		// Where it stands still, it is what no short channel explains.
-		cmplxs.Sub(mirror[v], t.fitChannel(mirror[v], weights, t.channelTaps()).lines)
-		unexplained := cmplxs.SubTo(make([]complex128, t.period), l.lines[v], l.channels[v].lines)
-		if still, stillVar := regress(unexplained, mirror[v], weights); stillVar < variance {
-			image, variance = still, stillVar
-		}
-		if scalar.Power(image) > 9*variance && cmplx.Abs(image) < 0.5 {
-			refined.image[v] = image
-		}
-
-		i, offset := dcLine(t.period, l.freq)
-		samples := float64(t.foldSamples())
-		var share complex128
-		for j, f := range folds.fits {
-			share += scalar.Turn(f.phase() + t.lineFreq(i)*((samples-1)/2-folds.fits[j].delay))
-		}
-		line := scalar.Scale(share*l.channels[v].lines[i], scalar.Sinc(offset*samples)/float64(len(folds.fits)))
-		if l.front.inverted {
-			line = cmplx.Conj(line)
-		}
-		refined.dc[v] -= line
+	mirror, _ := t.average(meanFilter(t.period, t.foldPeriods, l.loop.freq, flipped), folds)
+	refined := l.front
+	refined.dc, refined.image = slices.Clone(l.front.dc), make([]complex128, len(mirror))
+	for v, weights := range l.weights() {
+		refined.image[v] = t.estimateImage(l.lines[v], l.channels[v].lines, mirror[v], weights)
+		refined.dc[v] -= t.signalAtDC(l, v, folds)
 	}
 	return refined
+}
+
+// estimateImage returns one channel's image, or 0 if none shows. fitted is the
+// channel's fit to lines. mirror, the lines of the conjugated samples, is overwritten.
+func (t *tracker) estimateImage(lines, fitted, mirror []complex128, weights []float64) complex128 {
+	// Where the image rotates away, the conjugate's fold is conj(image) × the signal.
+	image, variance := regress(mirror, lines, weights)
+	image = cmplx.Conj(image)
+	// Where it stands still, it is what no short channel explains.
+	cmplxs.Sub(mirror, t.fitChannel(mirror, weights, t.channelTaps()).lines)
+	unexplained := cmplxs.SubTo(make([]complex128, t.period), lines, fitted)
+	if still, stillVar := regress(unexplained, mirror, weights); stillVar < variance {
+		image, variance = still, stillVar
+	}
+	if scalar.Power(image) > imageSigmas*imageSigmas*variance && cmplx.Abs(image) < maxImage {
+		return image
+	}
+	return 0
+}
+
+// signalAtDC returns what the signal's line nearest to DC adds to the mean of
+// channel v over the folds.
+func (t *tracker) signalAtDC(l *lock, v int, folds foldSet) complex128 {
+	i, offset := dcLine(t.period, l.loop.freq)
+	samples := float64(t.foldSamples())
+	var phasors complex128 // of that line, at the middle of each fold
+	for _, f := range folds.fits {
+		phasors += scalar.Turn(f.phase() + t.lineFreq(i)*((samples-1)/2-f.delay))
+	}
+	mean := scalar.Scale(phasors*l.channels[v].lines[i], scalar.Sinc(offset*samples)/float64(len(folds.fits)))
+	if l.front.inverted {
+		return cmplx.Conj(mean)
+	}
+	return mean
 }
 
 // regress returns the weighted least-squares b in y = b·x, and its variance.

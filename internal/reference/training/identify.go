@@ -12,18 +12,25 @@ import (
 )
 
 const (
-	// falseAlarm is the chance that one look at noise is taken for the waveform.
+	// falseAlarm is the chance that one dwell at noise is taken for the waveform.
 	// Something that clearly repeats is no noise. It shows the same lines at every
-	// look, so it gets one chance, of mistaken, however long it lasts.
-	falseAlarm, mistaken = 1e-12, 1e-6
+	// dwell, so it gets one chance, of falseIdentity, however long it lasts.
+	falseAlarm, falseIdentity = 1e-12, 1e-6
 	// minExplained keeps out the waveform's own sidelobes, which with thousands
 	// of lines are significant though small.
 	minExplained = 0.12
 	// The search runs guardLines past its range, so that a carrier just outside
 	// is seen for what it is, and not through a sidelobe inside.
 	guardLines = 8
+	// A hypothesis is scored over rankDelays neighbouring delays, which hold a
+	// path that falls between samples, and its nearest echoes.
 	rankDelays = 4
+	// One with rivalScore of the best score cannot be told from it. With random
+	// pilots a wrong one scores far less.
 	rivalScore = 0.9
+	// Short channels are tried before the longest, since the fewer taps explain
+	// a weak signal, the less likely it is to be noise.
+	onePathTaps, fewPathTaps = 3, 8
 )
 
 // An identity says which line is the carrier.
@@ -43,7 +50,7 @@ type hypothesis struct {
 // upright and inverted, and accepts the best if noise could not fit that well.
 // lines and fraction come from findComb, and chance is that allowed to noise.
 func (t *tracker) identify(lines [][]complex128, fraction, chance float64) (identity, bool) {
-	reach := int(math.Min(t.MaxOffsetHz/t.SampleRateHz, 1)*float64(t.period)) + 1 + guardLines
+	reach := int(math.Min(t.maxOffsetHz/t.RateHz, 1)*float64(t.period)) + 1 + guardLines
 	first, last := max(-reach, -t.period/2), min(reach, (t.period-1)/2)
 	var tried []hypothesis
 	for _, inverted := range []bool{false, true} {
@@ -51,8 +58,8 @@ func (t *tracker) identify(lines [][]complex128, fraction, chance float64) (iden
 			tried = append(tried, hypothesis{shift: shift, inverted: inverted})
 		}
 	}
-	t.onAllCores(len(tried), func(f *folder, i int) {
-		tried[i].delay, tried[i].score = t.correlate(f, tried[i].arrange(f.lines, lines))
+	t.onAllCores(len(tried), func(ws *workspace, i int) {
+		tried[i].delay, tried[i].score = t.bestDelay(ws, tried[i].arrange(ws.lines, lines))
 	})
 	var top float64
 	for _, h := range tried {
@@ -70,10 +77,13 @@ func (t *tracker) identify(lines [][]complex128, fraction, chance float64) (iden
 			best = h
 		}
 	}
-	if 2*reach < t.period && max(best.shift, -best.shift) > reach-guardLines/2 {
+	allLinesTried := 2*reach >= t.period
+	outOfRange := max(best.shift, -best.shift) > reach-guardLines/2
+	if outOfRange && !allLinesTried {
 		return identity{}, false
 	}
-	if !t.confirm(best.arrange(t.folders[0].lines, lines), best.delay, chance/float64(2*(last-first+1))) {
+	hypotheses := 2 * (last - first + 1)
+	if !t.confirm(best.arrange(t.workspaces[0].lines, lines), best.delay, chance/float64(hypotheses)) {
 		return identity{}, false
 	}
 	freq := wrap((float64(best.shift) + fraction) / float64(t.period))
@@ -98,16 +108,16 @@ func (h hypothesis) arrange(dst, lines [][]complex128) [][]complex128 {
 	return dst
 }
 
-// correlate returns the delay at which lines best match the waveform, and the
+// bestDelay returns the delay at which lines best match the waveform, and the
 // energy of the best few neighbouring delays.
-func (t *tracker) correlate(f *folder, lines [][]complex128) (delay int, score float64) {
+func (t *tracker) bestDelay(ws *workspace, lines [][]complex128) (delay int, score float64) {
 	profile := make([]float64, t.period+rankDelays-1)
 	for _, row := range lines {
-		for _, sent := range t.reference {
+		for _, sent := range t.sent {
 			for i, y := range row {
-				f.product[i] = y * cmplx.Conj(sent[i])
+				ws.product[i] = y * cmplx.Conj(sent[i])
 			}
-			for d, c := range f.fft.Inverse(f.delays, f.product) {
+			for d, c := range ws.fft.Inverse(ws.delays, ws.product) {
 				profile[d] += scalar.Power(c)
 			}
 		}
@@ -127,7 +137,9 @@ func (t *tracker) confirm(lines [][]complex128, delay int, chance float64) bool 
 	delayLines(lines, 1, -float64(delay))
 	weights := make([]float64, t.period)
 	floats.AddConst(1, weights)
-	lengths := []int{3, 8, t.channelTaps()}
+	lengths := []int{onePathTaps, fewPathTaps, t.channelTaps()}
+	// Noise had a try at every delay and length (the Bonferroni bound).
+	chancePerTest := chance / float64(t.period*len(lengths))
 	for _, taps := range lengths {
 		var left, total, channels float64
 		for _, row := range lines {
@@ -140,10 +152,13 @@ func (t *tracker) confirm(lines [][]complex128, delay int, chance float64) bool 
 				channels++
 			}
 		}
-		n, r := channels*float64(t.period), channels*float64(taps*len(t.reference))
-		if r < n && left/total <= 1-minExplained &&
-			mathext.RegIncBeta(n-r, r, left/total) < chance/float64(t.period*len(lengths)) {
-			return true
+		n, r := channels*float64(t.period), channels*float64(taps*len(t.sent))
+		unexplained := left / total
+		if r < n && unexplained <= 1-minExplained {
+			pValue := mathext.RegIncBeta(n-r, r, unexplained)
+			if pValue < chancePerTest {
+				return true
+			}
 		}
 	}
 	return false

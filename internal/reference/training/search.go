@@ -7,36 +7,47 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hiltest/hiltest/internal/dsp/fft"
+	"github.com/hiltest/hiltest/internal/dsp/nco"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 )
 
 const (
-	// A look covers lookSamples, in which a clock 100 ppm off slips half a
-	// sample, or minLookPeriods if that is more.
-	lookSamples    = 5120
-	minLookPeriods = 4
-	minPeriods     = 8
-	// fullLookEvery bounds the looks that pass on the quick test alone.
-	fullLookEvery = 32
-	// changeSigmas and combSigmas only save work; identify decides.
+	// A dwell is what the search examines at once. It covers dwellSamples, in
+	// which a clock 100 ppm off moves the timing by half a sample, or if that is
+	// more minDwellPeriods, the fewest that resolve the lines under a Hann window.
+	dwellSamples    = 5120
+	minDwellPeriods = 4
+	// minPeriods is the shortest capture that can be measured.
+	minPeriods = 8
+	// One dwell in fullSearchEvery is examined whatever the autocorrelation says,
+	// since a weak signal does not show in that.
+	fullSearchEvery = 32
+	// changeSigmas and combSigmas only save work, by stopping nearly every dwell
+	// of noise; identify decides.
 	changeSigmas = 4
 	combSigmas   = 4.5
 	// certainCombSigmas is enough to be sure that something repeats.
 	certainCombSigmas = 10
+	// The window keeps keptDwells and a fold behind the search, since the signal
+	// may have begun that long before it was detected.
+	keptDwells = 2
+	// A detection moves on to the next dwell only where the stream has spareDwells
+	// from the first on. A shorter capture needs all that it has.
+	spareDwells = 4
 )
 
-// A sighting is the waveform, identified in one look.
-type sighting struct {
+// A detection is the waveform, identified in one dwell.
+type detection struct {
 	start, samples int64
-	earliest       int64 // the first sample that the window still holds
+	earliest       int64 // the first sample that a run may use
 	identity
 }
 
 // A searcher is the state and scratch space of the search.
 type searcher struct {
 	period  int
-	look    stream.Floats
+	dwell   stream.Floats
 	fft     *fft.Plan
 	padded  []complex128
 	spectra [][]complex128
@@ -45,65 +56,69 @@ type searcher struct {
 }
 
 func newSearcher(period, channels int) *searcher {
-	return &searcher{period: period, look: stream.NewFloats(channels, max(minLookPeriods, lookSamples/period)*period)}
+	return &searcher{period: period, dwell: stream.NewFloats(channels, max(minDwellPeriods, dwellSamples/period)*period)}
 }
 
-// search looks for the waveform from sample at on. It keeps a little of what
+// search seeks the waveform from sample at on. It keeps a little of what
 // lies behind, but nothing before from.
-func (t *tracker) search(at, from int64) (sighting, bool) {
+func (t *tracker) search(at, from int64) (detection, bool) {
 	s := t.searcher
-	size := int64(s.look.Len())
+	size := int64(s.dwell.Len())
 	var rejected complex128
-	for passed := fullLookEvery; ; at += size {
-		if t.result.Periods == 0 && t.GiveUpS > 0 && float64(at) > t.GiveUpS*t.SampleRateHz {
-			return sighting{}, false
+	for passed := fullSearchEvery; ; at += size {
+		if t.observedPeriods == 0 && t.GiveUpS > 0 && float64(at) > t.GiveUpS*t.RateHz {
+			return detection{}, false
 		}
-		earliest := max(from, at-2*size-t.foldSamples())
+		earliest := max(from, at-keptDwells*size-t.foldSamples())
 		t.window.Discard(earliest)
-		look, ok := t.readLook(at)
+		dwell, ok := t.readDwell(at)
 		if !ok {
-			return sighting{}, false
+			return detection{}, false
 		}
 		// Tones and foreign signals repeat too, so the quick test is for a change.
-		repeat, sigma := repetition(look, t.period)
-		if passed++; passed < fullLookEvery && cmplx.Abs(repeat-rejected) <= changeSigmas*sigma {
+		correlation, sigma := autocorrelate(dwell, t.period)
+		unchanged := cmplx.Abs(correlation-rejected) <= changeSigmas*sigma
+		if passed++; unchanged && passed < fullSearchEvery {
 			continue
 		}
-		rejected, passed = repeat, 0
-		found, ok := t.examine(look, at)
+		rejected, passed = correlation, 0
+		found, ok := t.examine(dwell, at)
 		if !ok {
 			continue
 		}
-		// The signal may have begun within this look; it fills the next.
-		if look, ok := t.readLook(at + size); ok && t.window.Fill(at+4*size) == at+4*size {
-			if next, ok := t.examine(look, at+size); ok {
+		// The signal may have begun within this dwell; it fills the next.
+		spare := at + spareDwells*size
+		if dwell, ok := t.readDwell(at + size); ok && t.window.Fill(spare) == spare {
+			if next, ok := t.examine(dwell, at+size); ok {
 				found = next
 			}
 		}
-		look, _ = t.readLook(found.start)
-		t.leaveOutConstant(look)
+		dwell, _ = t.readDwell(found.start)
+		t.leaveOutConstant(dwell)
 		found.earliest = earliest
 		return found, true
 	}
 }
 
-// readLook returns the whole periods from sample at on, up to a look's length.
-func (t *tracker) readLook(at int64) (stream.Floats, bool) {
-	look := t.searcher.look
-	periods := int(t.window.Fill(at+int64(look.Len()))-at) / t.period
-	if periods < minLookPeriods {
+// readDwell returns the whole periods from sample at on, up to a dwell's length.
+func (t *tracker) readDwell(at int64) (stream.Floats, bool) {
+	dwell := t.searcher.dwell
+	periods := int(t.window.Fill(at+int64(dwell.Len()))-at) / t.period
+	if periods < minDwellPeriods {
 		return nil, false
 	}
-	look = look.Slice(0, periods*t.period)
-	t.window.Read(look, at)
-	return look, true
+	dwell = dwell.Slice(0, periods*t.period)
+	t.window.Read(dwell, at)
+	return dwell, true
 }
 
-// repetition returns the covariance of the look with itself one period later,
+// autocorrelate returns the covariance of the dwell with itself one period later,
 // and the standard deviation of the difference of two such values in noise.
-func repetition(look stream.Floats, period int) (repeat complex128, sigma float64) {
-	n := look.Len() - period
-	for _, x := range look {
+// This is delay-and-correlate (Schmidl and Cox, IEEE Trans. Communications, 1997),
+// with the DC offset taken out.
+func autocorrelate(dwell stream.Floats, period int) (correlation complex128, sigma float64) {
+	n := dwell.Len() - period
+	for _, x := range dwell {
 		var sumRe, sumIm, re, im, energy float32
 		for i, later := range x[period:] {
 			a, b, c, d := real(later), imag(later), real(x[i]), imag(x[i])
@@ -111,40 +126,41 @@ func repetition(look stream.Floats, period int) (repeat complex128, sigma float6
 			re, im, energy = re+(a*c+b*d), im+(b*c-a*d), energy+(c*c+d*d)
 		}
 		dc := scalar.Power(complex128(complex(sumRe, sumIm))) / float64(n)
-		repeat += complex(float64(re)-dc, float64(im))
+		correlation += complex(float64(re)-dc, float64(im))
 		sigma = math.Hypot(sigma, float64(energy)-dc)
 	}
-	return repeat, sigma * math.Sqrt(2/float64(n))
+	return correlation, sigma * math.Sqrt(2/float64(n))
 }
 
-func (t *tracker) examine(look stream.Floats, at int64) (sighting, bool) {
+func (t *tracker) examine(dwell stream.Floats, at int64) (detection, bool) {
 	s := t.searcher
-	lines, fraction, sigmas := s.findComb(look)
+	lines, fraction, sigmas := s.findComb(dwell)
 	if !(sigmas > combSigmas) {
-		return sighting{}, false
+		return detection{}, false
 	}
 	chance := falseAlarm
 	if sigmas > certainCombSigmas {
-		s.periodic, chance = true, mistaken
+		s.periodic, chance = true, falseIdentity
 	}
 	id, ok := t.identify(lines, fraction, chance)
 	s.identified = s.identified || ok
-	return sighting{start: at, samples: int64(look.Len()), identity: id}, ok
+	return detection{start: at, samples: int64(dwell.Len()), identity: id}, ok
 }
 
-// findComb looks for lines 1/P apart in the look's spectrum. It returns them in
+// findComb seeks lines 1/P apart in the dwell's spectrum. It returns them in
 // FFT order, their offset as a fraction of their spacing, and how many standard
 // deviations they stand out. Each line is divided by the level around it, which
 // whitens the noise and leaves a strong tone no more say than any other line.
-func (s *searcher) findComb(look stream.Floats) (lines [][]complex128, fraction, sigmas float64) {
-	n := look.Len()
+func (s *searcher) findComb(dwell stream.Floats) (lines [][]complex128, fraction, sigmas float64) {
+	n := dwell.Len()
+	// Padding to twice the length puts a bin near every line. A cell is the bins from one line to the next.
 	size, cell := 2*n, 2*n/s.period
 	if s.fft == nil || s.fft.Len() != size {
-		s.fft, s.padded, s.spectra = fft.New(size), make([]complex128, size), newLines(len(look), size)
+		s.fft, s.padded, s.spectra = fft.New(size), make([]complex128, size), newLines(len(dwell), size)
 	}
 	strength := make([]float64, cell)
-	for v, x := range look {
-		fillTurns(s.padded[:n], scalar.Turn(0.5/float64(n)), 1/float64(n))
+	for v, x := range dwell {
+		nco.Fill(s.padded[:n], scalar.Turn(0.5/float64(n)), 1/float64(n))
 		dc := mean(x)
 		for i, y := range x {
 			s.padded[i] = scalar.Scale(complex128(y)-dc, 1-real(s.padded[i])) // Hann
@@ -167,7 +183,7 @@ func (s *searcher) findComb(look stream.Floats) (lines [][]complex128, fraction,
 		}
 	}
 	best := floats.MaxIdx(strength)
-	lines = newLines(len(look), s.period)
+	lines = newLines(len(dwell), s.period)
 	for v := range lines {
 		for m := range lines[v] {
 			lines[v][m] = s.spectra[v][m*cell+best]

@@ -3,7 +3,6 @@ package training
 import (
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
@@ -11,8 +10,19 @@ import (
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
-// A template is what a fold looks like at phase 0 and delay 0, and how far each
-// of its lines can be trusted.
+const (
+	// A fit stops at a step of under stepTolerance/√(energy·spread), a few times
+	// the delay's standard deviation: that last step is still taken, and leaves
+	// an error of second order. The limits, in samples, keep it so in heavy noise,
+	// and above the rounding in none.
+	stepTolerance              = 4
+	minTolerance, maxTolerance = 1e-4, 0.02
+	// A step of up to maxStep samples stays on the correlation's main lobe, and
+	// maxSteps of them reach further than the loop's prediction can be off.
+	maxStep, maxSteps = 0.5, 8
+)
+
+// A template is a fold's lines at phase 0 and delay 0, with the weight of each.
 type template struct {
 	lines   [][]complex128
 	weights [][]float64    // the inverse of each line's noise variance
@@ -50,7 +60,13 @@ func newTemplate(lines [][]complex128, weights [][]float64) *template {
 	return t
 }
 
-// A fit is the maximum-likelihood match of a fold: gain × the template, delayed.
+// A fit is the maximum-likelihood match of a fold's lines y to the template's x:
+//
+//	y(ω) = gain · x(ω) · exp(−jω·delay) + noise
+//
+// Across the lines a delay is a tone, so this is the single-tone estimate of Rife
+// and Boorstyn (IEEE Trans. Information Theory, 1974): a coarse search by FFT,
+// and a fine one for the peak of the correlation.
 type fit struct {
 	gain  complex128
 	delay float64
@@ -62,36 +78,41 @@ type fit struct {
 func (f fit) phase() float64 { return cmplx.Phase(f.gain) / (2 * math.Pi) }
 
 // variances returns the Cramér-Rao bounds of a fit's phase and delay, with both
-// unknown, for noise of noise times what the weights expect.
+// unknown, for noise of noise times what the weights expect. For the delay that
+// is 1/(SNR × mean square bandwidth) (Kay, Fundamentals of Statistical Signal
+// Processing: Estimation Theory, ch. 3). A band that is off centre passes some of
+// the delay's error on to the phase.
 func (t *template) variances(f fit, noise float64) (phase, delay float64) {
 	unit := noise / (2 * scalar.Power(f.gain) * t.energy)
 	return unit * (1 + t.centre*t.centre/t.spread) / (4 * math.Pi * math.Pi), unit / t.spread
 }
 
 // fitNear climbs from delay by Gauss-Newton steps, until they are lost in the
-// noise. It leaves each channel's part of the gain in f.parts.
-func (t *template) fitNear(f *folder, lines [][]complex128, delay float64) fit {
-	return t.climb(f, t.multiply(f, lines), delay)
+// noise. It leaves each channel's part of the gain in ws.parts.
+func (t *template) fitNear(ws *workspace, lines [][]complex128, delay float64) fit {
+	return t.climb(ws, t.multiply(ws, lines), delay)
 }
 
 // fitAnywhere is fitNear from the best of all whole delays.
-func (t *template) fitAnywhere(f *folder, lines [][]complex128) fit {
-	energy := t.multiply(f, lines)
-	clear(f.product)
-	for _, product := range f.products {
-		cmplxs.Add(f.product, product)
+func (t *template) fitAnywhere(ws *workspace, lines [][]complex128) fit {
+	energy := t.multiply(ws, lines)
+	clear(ws.product)
+	for _, product := range ws.products {
+		cmplxs.Add(ws.product, product)
 	}
-	return t.climb(f, energy, float64(floats.MaxIdx(powers(f.fft.Inverse(f.delays, f.product)))))
+	profile := powers(ws.fft.Inverse(ws.delays, ws.product))
+	return t.climb(ws, energy, float64(floats.MaxIdx(profile)))
 }
 
-func (t *template) climb(f *folder, energy, delay float64) fit {
-	tolerance := min(max(4/math.Sqrt(t.energy*t.spread), 1e-4), 0.02)
+func (t *template) climb(ws *workspace, energy, delay float64) fit {
+	tolerance := clamp(stepTolerance/math.Sqrt(t.energy*t.spread), minTolerance, maxTolerance)
 	var sum complex128
-	for range 8 {
+	for range maxSteps {
 		var step float64
-		sum, step = t.correlate(f, delay)
+		sum, step = t.correlate(ws, delay)
 		delay += step
 		if math.Abs(step) < tolerance {
+			// Carry the sum over that step, to second order.
 			sum *= cmplx.Rect(1+t.spread*step*step/2, t.centre*step)
 			break
 		}
@@ -100,31 +121,34 @@ func (t *template) climb(f *folder, energy, delay float64) fit {
 		return fit{delay: delay}
 	}
 	explained := min(scalar.Power(sum)/t.energy, energy)
-	return fit{scalar.Scale(sum, 1/t.energy), delay, explained / energy, (energy - explained) / t.used}
+	return fit{gain: scalar.Scale(sum, 1/t.energy), delay: delay, match: explained / energy, misfit: (energy - explained) / t.used}
 }
 
-// correlate sums f.products at delay, and returns the step toward their peak.
+// correlate sums ws.products at delay, and returns the step toward their peak.
 // For that step each channel has a phase of its own: those of a real receiver
 // drift apart a little, which must not pass for a delay.
-func (t *template) correlate(f *folder, delay float64) (sum complex128, step float64) {
+func (t *template) correlate(ws *workspace, delay float64) (sum complex128, step float64) {
 	var pull, size float64
-	for v, product := range f.products {
+	for v, product := range ws.products {
 		part, moment := correlateAt(product, delay)
-		if f.parts[v], sum = part, sum+part; part != 0 {
+		ws.parts[v] = part
+		sum += part
+		if part != 0 {
 			magnitude := math.Sqrt(scalar.Power(part))
-			pull, size = pull+imag(moment*cmplx.Conj(part))/magnitude, size+magnitude
+			pull += imag(moment*cmplx.Conj(part)) / magnitude
+			size += magnitude
 		}
 	}
 	if size == 0 {
 		return 0, 0
 	}
-	return sum, min(max(-pull/size/t.spread, -0.5), 0.5)
+	return sum, clamp(-pull/size/t.spread, -maxStep, maxStep)
 }
 
-// multiply stores matched·lines in f.products and returns the lines' weighted energy.
-func (t *template) multiply(f *folder, lines [][]complex128) (energy float64) {
+// multiply stores matched·lines in ws.products and returns the lines' weighted energy.
+func (t *template) multiply(ws *workspace, lines [][]complex128) (energy float64) {
 	for v, row := range lines {
-		matched, weights, product := t.matched[v][:len(row)], t.weights[v][:len(row)], f.products[v][:len(row)]
+		matched, weights, product := t.matched[v][:len(row)], t.weights[v][:len(row)], ws.products[v][:len(row)]
 		for i, y := range row {
 			product[i] = matched[i] * y
 			energy += weights[i] * scalar.Power(y)
@@ -157,9 +181,9 @@ func correlateAt(z []complex128, delay float64) (sum, moment complex128) {
 	return sum * back, scalar.Scale(moment-scalar.Scale(sum, half), 2*math.Pi/period) * back
 }
 
-// leaves returns the power in each of a fold's lines that its fit does not explain.
+// residuals returns the power in each of a fold's lines that its fit does not explain.
 // It overwrites lines.
-func (t *template) leaves(lines [][]complex128, f fit) (left [][]float64) {
+func (t *template) residuals(lines [][]complex128, f fit) (left [][]float64) {
 	f.align(lines)
 	gain := cmplx.Abs(f.gain)
 	for v, row := range lines {
@@ -174,21 +198,4 @@ func (t *template) leaves(lines [][]complex128, f fit) (left [][]float64) {
 // align brings a fold's lines to phase 0 and delay 0.
 func (f fit) align(lines [][]complex128) {
 	delayLines(lines, scalar.Turn(-f.phase()), -f.delay)
-}
-
-// quantile returns the value that the share q of x lies below.
-func quantile(x []float64, q float64) float64 {
-	sorted := slices.Clone(x)
-	slices.Sort(sorted)
-	return sorted[min(int(q*float64(len(x))), len(x)-1)]
-}
-
-func median(x []float64) float64 { return quantile(x, 0.5) }
-
-func powers(lines []complex128) []float64 {
-	p := make([]float64, len(lines))
-	for i, x := range lines {
-		p[i] = scalar.Power(x)
-	}
-	return p
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/fault"
+	"github.com/hiltest/hiltest/internal/reference"
 	"github.com/hiltest/hiltest/measure/summary"
 	"github.com/hiltest/hiltest/waveform"
 )
@@ -30,7 +31,7 @@ func TestMeasuresThroughImpairments(t *testing.T) {
 	for name, c := range map[string]struct {
 		air
 		slack float64 // on five bounds
-		gaps  []summary.Gap
+		gaps  []reference.Gap
 	}{
 		"2x2":                {air: air{tx: 2, rx: 2, ppm: 17.3, snrDB: 20}},
 		"4x1, N=64":          {air: air{n: 64, tx: 4, ppm: -60, snrDB: -5}},
@@ -54,10 +55,10 @@ func TestMeasuresThroughImpairments(t *testing.T) {
 		"stops":              {air: air{ppm: -21, silent: [][2]int{{200_000, 1 << 30}}, snrDB: 20}, slack: 3},
 		"brief":              {air: air{ppm: -21, rate: 20e6, silent: [][2]int{{0, 100_000}, {160_000, 1 << 30}}, snrDB: 20}, slack: 18},
 		"bursts":             {air: air{ppm: 40, bursts: [][2]int{{90_000, 93_000}, {250_000, 262_000}}, snrDB: 20}},
-		"one sample lost":    {air{ppm: 12, drops: [][2]int{{204_000, 1}}, snrDB: 0}, 2.5, []summary.Gap{{Sample: 204_000, Cause: summary.GapSamplesLost}}},
-		"periods lost":       {air{ppm: 12, drops: [][2]int{{150_000, 16_000}}, snrDB: 20}, 2.5, []summary.Gap{{Sample: 150_000, Cause: summary.GapSamplesLost}}},
-		"loss reported":      {air: air{ppm: 12, drops: [][2]int{{150_000, 777}}, reported: true, snrDB: 20}, slack: 2.5},
-		"pause":              {air{ppm: 12, silent: [][2]int{{150_000, 250_000}}, snrDB: 20}, 4, []summary.Gap{{Sample: 150_000, Cause: summary.GapSignalLost}}},
+		"one sample lost":    {air{ppm: 12, drops: [][2]int{{204_000, 1}}, snrDB: 0}, 2.5, []reference.Gap{{Sample: 204_000, Cause: summary.GapSamplesLost}}},
+		"periods lost":       {air{ppm: 12, drops: [][2]int{{150_000, 16_000}}, snrDB: 20}, 2.5, []reference.Gap{{Sample: 150_000, Cause: summary.GapSamplesLost}}},
+		"loss reported":      {air{ppm: 12, drops: [][2]int{{150_000, 777}}, reported: true, snrDB: 20}, 2.5, []reference.Gap{{Sample: 150_000, Lost: 777, Cause: summary.GapSamplesLost}}},
+		"pause":              {air{ppm: 12, silent: [][2]int{{150_000, 250_000}}, snrDB: 20}, 4, []reference.Gap{{Sample: 150_000, Cause: summary.GapSignalLost}}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -78,17 +79,17 @@ func TestMeasuresThroughImpairments(t *testing.T) {
 			if a.step == 0 && math.Abs(e.SNRdB-a.snrDB) > 1 {
 				t.Errorf("SNR %.1f dB, want %g", e.SNRdB, a.snrDB)
 			}
-			if r.Inverted != a.inverted || r.Ambiguous || (r.ToneHz != nil) != (a.tone > 0) || a.tone > 0 && math.Abs(*r.ToneHz-a.toneHz) > 50e3 {
-				t.Errorf("inverted %v, ambiguous %v, tone %v", r.Inverted, r.Ambiguous, r.ToneHz)
+			if r.Inverted != a.inverted || r.Ambiguous || (r.Link.ToneHz != nil) != (a.tone > 0) || a.tone > 0 && math.Abs(*r.Link.ToneHz-a.toneHz) > 50e3 {
+				t.Errorf("inverted %v, ambiguous %v, tone %v", r.Inverted, r.Ambiguous, r.Link.ToneHz)
 			}
-			if image := cmplx.Abs(a.image); math.Abs(r.Image-image) > 0.2*image && image > 0 {
-				t.Errorf("image %.3f, want %.3f", r.Image, image)
+			if image := cmplx.Abs(a.image); math.Abs(r.Link.Image-image) > 0.2*image && image > 0 {
+				t.Errorf("image %.3f, want %.3f", r.Link.Image, image)
 			}
 			if len(r.Gaps) != len(c.gaps) {
 				t.Fatalf("gaps %+v, want %+v", r.Gaps, c.gaps)
 			}
 			for i, gap := range r.Gaps {
-				if gap.Cause != c.gaps[i].Cause || math.Abs(float64(gap.Sample-c.gaps[i].Sample)) > 9000 {
+				if gap.Cause != c.gaps[i].Cause || gap.Lost != c.gaps[i].Lost || math.Abs(float64(gap.Sample-c.gaps[i].Sample)) > 9000 {
 					t.Errorf("gap %+v, want %+v", gap, c.gaps[i])
 				}
 			}
@@ -114,8 +115,8 @@ func TestReachesTheBoundAndStatesIt(t *testing.T) {
 		if x, y := *e.CFOHz.CRLBStd/carrierBound, *e.SFOPPM.CRLBStd/clockBound; min(x, y) < 0.85 || max(x, y) > 1.25 {
 			t.Errorf("stated bounds are %.2f and %.2f of the textbook's", x, y)
 		}
-		if math.Abs(r.ArrivalSample-a.arrival) > 0.02+0.05*math.Pow(10, -a.snrDB/20) {
-			t.Errorf("arrival at %.3f, want %.3f", r.ArrivalSample, a.arrival)
+		if math.Abs(r.Link.ArrivalSample-a.arrival) > 0.02+0.05*math.Pow(10, -a.snrDB/20) {
+			t.Errorf("arrival at %.3f, want %.3f", r.Link.ArrivalSample, a.arrival)
 		}
 	}
 	t.Logf("carrier %+.2f dB, clock %+.2f dB from the bound", 10*math.Log10(carrierLoss), 10*math.Log10(clockLoss))
@@ -147,8 +148,8 @@ func TestUncertaintyCoversPhaseNoise(t *testing.T) {
 func TestLateSignalArrivesAtItsFirstWholePeriod(t *testing.T) {
 	a := air{ppm: 20, snrDB: 15, silent: [][2]int{{0, 77_830}}}.withDefaults()
 	r, _, err := a.measure(rand.New(rand.NewPCG(7, 8)))
-	if want := a.arrival + 487*160/(1+20e-6); err != nil || math.Abs(r.ArrivalSample-want) > 0.05 {
-		t.Errorf("arrival at %.2f, %v; want %.2f", r.ArrivalSample, err, want)
+	if want := a.arrival + 487*160/(1+20e-6); err != nil || math.Abs(r.Link.ArrivalSample-want) > 0.05 {
+		t.Errorf("arrival at %.2f, %v; want %.2f", r.Link.ArrivalSample, err, want)
 	}
 }
 
@@ -170,7 +171,7 @@ func TestNeverANumberFromAnythingElse(t *testing.T) {
 		"tone and DC":     {air: air{silent: absent, tone: 3, toneHz: 1e6, dc: 2, snrDB: 30}, says: "no training signal"},
 		"zeros":           {air: air{silent: absent, snrDB: 1e4}, says: "transmitter is on"},
 		"other pilots":    {air{snrDB: 20}, stranger, "does not match the pilots"},
-		"beyond range":    {air: air{ppm: 400, snrDB: 20}, says: "max_offset_ppm"},
+		"beyond range":    {air: air{ppm: 400, snrDB: 20}, says: "Options.MaxOffsetPPM"},
 		"a single period": {air: air{samples: 160, snrDB: 20}, says: "record for longer"},
 	} {
 		a := c.withDefaults()
@@ -223,11 +224,11 @@ func TestDeadAndForeignChannelsAreLeftOut(t *testing.T) {
 	} {
 		w, rng := a.waveform(), rand.New(rand.NewPCG(19, 20))
 		r, e, err := a.track(w, append(other.withDefaults().receive(w, rng), a.receive(w, rng)...))
-		if err != nil || len(r.Unused) != 1 || len(r.Gaps) > 0 || len(r.Blocks[15].Samples) != 1 {
-			t.Fatalf("%s: %v; unused %v, gaps %v", name, err, r.Unused, r.Gaps)
+		if err != nil || len(r.Link.Unused) != 1 || len(r.Gaps) > 0 || len(r.Link.Blocks[15].Samples) != 1 {
+			t.Fatalf("%s: %v; unused %v, gaps %v", name, err, r.Link.Unused, r.Gaps)
 		}
 		// Of two good signals, either may be the one that stays.
-		kept := []air{a, other.withDefaults()}[r.Unused[0]]
+		kept := []air{a, other.withDefaults()}[r.Link.Unused[0]]
 		if carrier, clock := kept.errors(e); math.Abs(carrier) > 4*e.CFOHz.Std || math.Abs(clock) > min(4*e.SFOPPM.Std, 0.02) {
 			t.Errorf("%s: errors %g ± %g Hz and %g ± %g ppm", name, carrier, e.CFOHz.Std, clock, e.SFOPPM.Std)
 		}
@@ -249,19 +250,19 @@ func TestResultDoesNotDependOnTheCores(t *testing.T) {
 func TestBlocksAreEvenlySpreadAndHoldTheSymbol(t *testing.T) {
 	a := air{snrDB: 60, arrival: 40, dc: 0.3, image: 0.05}.withDefaults()
 	r, _, err := a.measure(rand.New(rand.NewPCG(15, 16)))
-	if err != nil || len(r.Blocks) != 16 {
-		t.Fatal(len(r.Blocks), err)
+	if err != nil || len(r.Link.Blocks) != 16 {
+		t.Fatal(len(r.Link.Blocks), err)
 	}
 	symbol := a.waveform().Period()[0][a.prefix:]
-	for i, b := range r.Blocks {
+	for i, b := range r.Link.Blocks {
 		if even := float64(i) * float64(a.samples) / 16; math.Abs(float64(b.Sample)-even) > float64(a.samples)/16 {
 			t.Errorf("block %d is at sample %d", i, b.Sample)
 		}
 		var cross complex128
 		var sent, got float64
 		for n, y := range b.Samples[0] {
-			x := complex128(symbol[(n+a.n-a.prefix/2)%a.n])
-			cross, sent, got = cross+complex128(y)*cmplx.Conj(x), sent+scalar.Power(x), got+scalar.Power(complex128(y))
+			x := complex128(symbol[(n+a.n-r.Link.BlockDelay)%a.n])
+			cross, sent, got = cross+y*cmplx.Conj(x), sent+scalar.Power(x), got+scalar.Power(y)
 		}
 		if misfit := 1 - scalar.Power(cross)/sent/got; misfit > 1e-4 {
 			t.Fatalf("block %d differs from the delayed symbol by %.1f dB", i, 10*math.Log10(misfit))
@@ -288,9 +289,9 @@ func TestHoldsABoundedPartOfTheStream(t *testing.T) {
 	for _, silent := range [][][2]int{nil, {{0, 1 << 30}}} {
 		a := air{samples: 160_000, snrDB: 10, silent: silent}.withDefaults()
 		source := &looper{samples: a.receive(a.waveform(), rand.New(rand.NewPCG(17, 18))), left: 200}
-		r, _ := Track(stream.NewWindow(source, 1), Config{Waveform: a.waveform(), SampleRateHz: a.rate, MaxOffsetHz: 1e5}, func(offset.Observation) {})
-		if source.left > 0 || source.most*a.samples > 2*maxBatchSamples || silent == nil && r.Periods < 199_900 {
-			t.Errorf("%d pieces unread, %d held at once, %d periods", source.left, source.most, r.Periods)
+		r, _ := reference.Drive(Signal{}, stream.NewWindow(source, 1), reference.Config{Waveform: a.waveform(), RateHz: a.rate, CarrierHz: 1e9, MaxOffsetPPM: 100}, func(offset.Observation) {})
+		if source.left > 0 || source.most*a.samples > 2*maxBatchSamples || silent == nil && r.Blocks < 199_900 {
+			t.Errorf("%d pieces unread, %d held at once, %d periods", source.left, source.most, r.Blocks)
 		}
 	}
 }
