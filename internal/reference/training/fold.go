@@ -80,14 +80,16 @@ func newLines(channels, period int) [][]complex128 {
 
 // A workspace is one core's scratch space.
 type workspace struct {
-	window          *stream.Window
-	period          int
-	fft             *fft.Plan
-	room, view      stream.Floats
-	sums            stream.Floats
-	lines, products [][]complex128 // [rx][line]
-	parts           []complex128   // [rx]
-	product, delays []complex128
+	window *stream.Window
+	period int
+	fft    *fft.Plan
+
+	room, view      stream.Floats  // converted samples, and the part of them in use
+	sums            stream.Floats  // one period: the fold before its transform
+	lines           [][]complex128 // [rx][line]
+	products        [][]complex128 // [rx][line], lines times the matched filter
+	parts           []complex128   // [rx], the last correlation with a template
+	product, delays []complex128   // the input of a transform, and the output of an inverse one
 }
 
 func newWorkspaces(w *stream.Window, period, count int) []*workspace {

@@ -20,8 +20,8 @@ const (
 	// maxChirp is the carrier's drift from one fold to the next, in cycles a fold.
 	// The loop lags by maxChirp/loopBeta, which fits inside minGateCycles.
 	maxChirp = 0.002
-	// The whole signal must give minSignalFolds, for the fit to judge its errors
-	// by, and each run between jumps minRunFolds, since its ends are dropped.
+	// The whole signal must give minSignalFolds, for the fit to estimate its
+	// errors from, and each run between jumps minRunFolds, since its ends are dropped.
 	minSignalFolds, minRunFolds = 24, 6
 )
 

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// Interference may hide maxMisses folds in a row, 8 ms at most, which outlasts
+	// Interference may hide maxMisses folds in a row: at 1 ms each, that outlasts
 	// a Wi-Fi frame. After maxCoasted folds under it, it has come to stay.
 	maxMisses, maxCoasted = 8, 4
 	// loopBeta is the weight of each fold in the loop's rates: they follow a drift

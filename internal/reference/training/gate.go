@@ -16,8 +16,8 @@ const (
 	// does not double a mean over dozens of lines.
 	misfitMargin = 2
 	// minInterference is the power, against the signal's, from which interference
-	// keeps a fold from updating the loop. Less could not be a part of a jump
-	// large enough to mislead it.
+	// keeps a fold from updating the loop. At a high SNR, harmless changes of
+	// distortion would otherwise count as interference.
 	minInterference = 1e-3
 
 	// Gaussian noise passes gateSigmas once in 4e11 folds, which is years.

@@ -1,6 +1,7 @@
 package training
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -12,7 +13,7 @@ import (
 )
 
 const (
-	// falseAlarm is the chance that one dwell at noise is taken for the waveform.
+	// falseAlarm is the chance that one dwell of noise is taken for the waveform.
 	// Something that clearly repeats is no noise. It shows the same lines at every
 	// dwell, so it gets one chance, of falseIdentity, however long it lasts.
 	falseAlarm, falseIdentity = 1e-12, 1e-6
@@ -39,6 +40,7 @@ type identity struct {
 	inverted, ambiguous bool
 }
 
+// A hypothesis is that the carrier lies shift lines from the tuning.
 type hypothesis struct {
 	shift    int
 	inverted bool
@@ -61,36 +63,41 @@ func (t *tracker) identify(lines [][]complex128, fraction, chance float64) (iden
 	t.onAllCores(len(tried), func(ws *workspace, i int) {
 		tried[i].delay, tried[i].score = t.bestDelay(ws, tried[i].arrange(ws.lines, lines))
 	})
-	var top float64
-	for _, h := range tried {
-		top = max(top, h.score)
-	}
-	rivals := slices.DeleteFunc(tried, func(h hypothesis) bool { return !(h.score >= rivalScore*top) })
+	rivals := closeToBest(tried)
 	if len(rivals) == 0 {
 		return identity{}, false
 	}
-	// A real-valued waveform fits as well inverted as upright: take it as upright.
-	best := rivals[0]
-	rivals = slices.DeleteFunc(rivals, func(h hypothesis) bool { return h.inverted != best.inverted })
-	for _, h := range rivals {
-		if h.score > best.score {
-			best = h
-		}
-	}
+	best := slices.MaxFunc(rivals, func(a, b hypothesis) int { return cmp.Compare(a.score, b.score) })
 	allLinesTried := 2*reach >= t.period
 	outOfRange := max(best.shift, -best.shift) > reach-guardLines/2
 	if outOfRange && !allLinesTried {
 		return identity{}, false
 	}
-	hypotheses := 2 * (last - first + 1)
-	if !t.confirm(best.arrange(t.workspaces[0].lines, lines), best.delay, chance/float64(hypotheses)) {
+	if !t.confirm(best.arrange(t.workspaces[0].lines, lines), best.delay, chance/float64(len(tried))) {
 		return identity{}, false
 	}
 	freq := wrap((float64(best.shift) + fraction) / float64(t.period))
 	if best.inverted {
 		freq = -freq
 	}
-	return identity{freq, best.inverted, len(rivals) > 1}, true
+	return identity{freq: freq, inverted: best.inverted, ambiguous: len(rivals) > 1}, true
+}
+
+// closeToBest returns the hypotheses that score about as well as any, all of one
+// orientation. A real-valued waveform fits as well inverted as upright, so that
+// of the first is taken, and the upright ones come first.
+func closeToBest(tried []hypothesis) (rivals []hypothesis) {
+	var top float64
+	for _, h := range tried {
+		top = max(top, h.score)
+	}
+	for _, h := range tried {
+		sameWayUp := len(rivals) == 0 || h.inverted == rivals[0].inverted
+		if h.score >= rivalScore*top && sameWayUp {
+			rivals = append(rivals, h)
+		}
+	}
+	return rivals
 }
 
 // arrange stores in dst, and returns, the lines as the transmitter sent them if h holds.

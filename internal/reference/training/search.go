@@ -122,8 +122,11 @@ func autocorrelate(dwell stream.Floats, period int) (correlation complex128, sig
 		var sumRe, sumIm, re, im, energy float32
 		for i, later := range x[period:] {
 			a, b, c, d := real(later), imag(later), real(x[i]), imag(x[i])
-			sumRe, sumIm = sumRe+c, sumIm+d
-			re, im, energy = re+(a*c+b*d), im+(b*c-a*d), energy+(c*c+d*d)
+			sumRe += c
+			sumIm += d
+			re += a*c + b*d // later·conj(x[i]); Go would multiply complex64 in 64 bits
+			im += b*c - a*d
+			energy += c*c + d*d
 		}
 		dc := scalar.Power(complex128(complex(sumRe, sumIm))) / float64(n)
 		correlation += complex(float64(re)-dc, float64(im))
