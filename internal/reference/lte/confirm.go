@@ -3,237 +3,139 @@ package lte
 import (
 	"math"
 	"math/cmplx"
-	"sync"
 
-	"github.com/hiltest/hiltest/internal/dsp/fft"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/reference/burst"
 )
 
 const (
-	// minMatch is the least squared correlation with both secondary sequences.
-	// Over their 124 values, chance exceeds t with probability (1−t)¹²³ ≈ 10⁻¹⁵.
+	// minMatch is the least squared correlation with the SSS of both halves. Over
+	// their 124 values, chance exceeds t with probability (1−t)¹²³ ≈ 10⁻¹⁵.
 	// Nothing is gained from the number of bursts, so a periodic signal, whose
 	// bursts are all alike, fares no better than noise.
 	minMatch = 0.245
-	// minPrimaryShare is the least power of the primary symbol against the
-	// secondary. A cell's secondary, two subcarriers off, can be that of a cell in
-	// another sector, whose primary is then all but absent.
-	minPrimaryShare = 0.45
+	// minPSSShare is the least power of the PSS against the SSS. A cell's SSS, two
+	// subcarriers off, can be that of a cell with another N_ID(2), whose PSS is then
+	// all but absent.
+	minPSSShare = 0.45
+	// A cell's first burst has onsetShare of the usual strength: just under half,
+	// midway between there and not.
+	onsetShare = 0.4
 
-	// A channel is modelled by taps 2 samples apart, which the occupied band
-	// makes nearly orthogonal.
-	taps = 7
+	// A peak's timing is refined over a lag and a half either way, and its period
+	// over the search's step and more. All are in samples.
+	timingSpan, timingStep = 3.0, 0.25
+	periodSpan, periodStep = 0.5, 1.0 / 32
+	// timingSlack is how far that can move a dwell's last burst.
+	timingSlack = 16
 
-	profileLen = 2 * symbolLen // a delay profile has two points a sample
-	// slack is how far refining can move a burst from its peak's line.
-	slack = 16
+	// A detection's SNR is kept within ±20 dB, beyond which the taps cannot tell it.
+	maxDetectionSNR = 100
 )
 
-var profileFFT = fft.New(profileLen)
+// confirm tells whether the train of PSS at l comes with the SSS of a cell. The
+// detection is coherent: the PSS gives the channel for the SSS beside it.
+func confirm(dwell *burst.Buffer, l burst.Lock) (burst.Detection, bool) {
+	lastPlace := float64(dwell.From) + float64(dwell.Len()-reachAfter-timingSlack)
+	bursts := int((lastPlace-l.At)/l.Period) + 1
+	l = refineTiming(dwell, l, bursts)
 
-// steering undoes each tap's delay.
-var steering = func() (s [taps]band) {
-	for t := range s {
-		delay := 2 * float64(t-taps/2) / symbolLen
-		rotation(s[t][:], -bandEdge*delay, delay)
-	}
-	return s
-}()
+	// These are indexed by burst, then by receive channel.
+	channels := len(dwell.Channels)
+	impulses := make([]impulse, bursts*channels)
+	responses := make([]syncSymbol, bursts*channels)
 
-var secondaries = sync.OnceValue(func() *[sectors * groups][2][syncLen]float64 {
-	var all [sectors * groups][2][syncLen]float64
-	for id := range all {
-		all[id] = [2][syncLen]float64{secondary(id, 0), secondary(id, 1)}
-	}
-	return &all
-})
-
-// A syncSymbol is the synchronisation subcarriers of one received symbol.
-type syncSymbol [syncLen]complex128
-
-// syncSymbol returns a symbol of l's burst scaled to unit energy, which weighs
-// down channels and bursts that are drowned, and the energy it had.
-func (s *stretch) syncSymbol(channel int, l lock, offset float64) (y syncSymbol, had float64) {
-	b := s.demodulate(channel, l, offset)
-	for i := range y {
-		y[i] = b[bandEdge+subcarrier(i, syncEdge)]
-	}
-	if had = scalar.Energy(y[:]); had > 0 {
-		for i, z := range y {
-			y[i] = scalar.Scale(z, 1/math.Sqrt(had))
-		}
-	}
-	return y, had
-}
-
-// primaryResponse returns the channel as l's primary symbol shows it.
-func (s *stretch) primaryResponse(channel int, l lock) (y syncSymbol, had float64) {
-	y, had = s.syncSymbol(channel, l, 0)
-	for i, d := range &primaries[l.id%sectors] {
-		y[i] *= cmplx.Conj(d)
-	}
-	return y, had
-}
-
-// secondaryResponse returns the channel as l's secondary symbol shows it.
-func (s *stretch) secondaryResponse(channel int, l lock) syncSymbol {
-	_, symbol := l.syncSymbols()
-	y, _ := s.syncSymbol(channel, l, l.offset(symbol))
-	for i, d := range &secondaries()[l.id][l.half] {
-		y[i] = scalar.Scale(y[i], d)
-	}
-	return y
-}
-
-// A profile is power against delay, circular, with no delay at index 0.
-type profile [profileLen]float64
-
-func (p *profile) add(response *syncSymbol) {
-	var x, delays [profileLen]complex128
-	for i, z := range response {
-		x[subcarrier(i, syncEdge)&(profileLen-1)] = cmplx.Conj(z)
-	}
-	profileFFT.Forward(delays[:], x[:])
-	for i, z := range &delays {
-		p[i] += scalar.Power(z)
-	}
-}
-
-// impulse returns the response's taps, in each of which noise has power 1/syncLen.
-func (y *syncSymbol) impulse() (h [taps]complex128) {
-	for t := range h {
-		for i, z := range y {
-			h[t] += z * steering[t][bandEdge+subcarrier(i, syncEdge)]
-		}
-		h[t] = scalar.Scale(h[t], 1/math.Sqrt(syncLen))
-	}
-	return h
-}
-
-// tapPowers is the mean power of each tap, less that of noise.
-type tapPowers [taps]float64
-
-func meanPowers(impulses [][taps]complex128) (p tapPowers) {
-	for t := range p {
-		for _, h := range impulses {
-			p[t] += scalar.Power(h[t]) / float64(len(impulses))
-		}
-		p[t] = max(0, p[t]-1.0/syncLen)
-	}
-	return p
-}
-
-func (p tapPowers) sum() (total float64) {
-	for _, tap := range p {
-		total += tap
-	}
-	return total
-}
-
-// smooth returns the Wiener estimate of the response with these taps.
-func (p tapPowers) smooth(h [taps]complex128) (y syncSymbol) {
-	for t, z := range h {
-		z = scalar.Scale(z, p[t]/(p[t]+1.0/syncLen))
-		for i := range y {
-			y[i] += z * cmplx.Conj(steering[t][bandEdge+subcarrier(i, syncEdge)])
-		}
-	}
-	return y
-}
-
-// A sighting is a cell confirmed in a stretch, from the first burst that shows it.
-type sighting struct {
-	lock
-	bursts   int
-	strength float64
-}
-
-// confirm tells whether the primary symbols of l, of whose identity only the
-// sector counts, come with the secondary symbols of a cell.
-func (s *stretch) confirm(l lock) (sighting, bool) {
-	bursts := int((float64(s.from)+float64(s.len()-reachAfter-slack)-l.at)/l.period) + 1
-	l = s.refineTiming(l, bursts)
-
-	channels := len(s.channels)
-	impulses := make([][taps]complex128, bursts*channels)
 	strengths := make([]float64, bursts)
-	var strength float64
+	var power float64
 	for i := range impulses {
-		y, had := s.primaryResponse(i%channels, l.skip(i/channels))
+		y, energy := pssResponse(dwell, i%channels, l.Skip(i/channels))
 		impulses[i] = y.impulse()
-		share := scalar.Energy(impulses[i][:]) - float64(taps)/syncLen
+		share := scalar.Energy(impulses[i][:]) - taps*tapNoise
 		strengths[i/channels] += share
-		strength += share * had / float64(bursts)
+		power += share * energy / float64(bursts)
 	}
-	primary := meanPowers(impulses)
-	responses := make([]syncSymbol, len(impulses))
+	pssPowers := meanPowers(impulses)
 	for i, h := range impulses {
-		responses[i] = primary.smooth(h)
+		responses[i] = pssPowers.smooth(h)
 	}
-	l, match := s.identify(l, responses)
+	l, match := identify(dwell, l, responses)
 	if !(match > minMatch) {
-		return sighting{}, false
+		return burst.Detection{}, false
 	}
 	for i := range impulses {
-		y := s.secondaryResponse(i%channels, l.skip(i/channels))
+		y := sssResponse(dwell, i%channels, l.Skip(i/channels))
 		impulses[i] = y.impulse()
+	}
+	if !(pssPowers.sum() > minPSSShare*meanPowers(impulses).sum()) {
+		return burst.Detection{}, false
 	}
 	first := onset(strengths)
-	return sighting{l.skip(first), bursts - first, strength}, primary.sum() > minPrimaryShare*meanPowers(impulses).sum()
+	return burst.Detection{Lock: l.Skip(first), Bursts: bursts - first, Power: power, SNRdB: snrDB(strengths[first:], channels)}, true
 }
 
-// refineTiming moves l to the line that gathers the most power.
-func (s *stretch) refineTiming(l lock, bursts int) lock {
+// snrDB returns the SNR on a subcarrier of the PSS. The CFO that the search leaves
+// counts as noise, so a strong cell reads low.
+func snrDB(strengths []float64, channels int) float64 {
+	var share float64
+	for _, s := range strengths {
+		share += s / float64(len(strengths)*channels)
+	}
+	rest := 1 - taps*tapNoise - share
+	snr := share / max(rest, share/maxDetectionSNR)
+	return 10 * math.Log10(max(snr, 1.0/maxDetectionSNR))
+}
+
+// refineTiming moves l to the line that gathers the most power from the PSS.
+func refineTiming(dwell *burst.Buffer, l burst.Lock, bursts int) burst.Lock {
 	profiles := make([]profile, bursts)
 	for i := range profiles {
-		for c := range s.channels {
-			y, _ := s.primaryResponse(c, l.skip(i))
+		for channel := range dwell.Channels {
+			y, _ := pssResponse(dwell, channel, l.Skip(i))
 			profiles[i].add(&y)
 		}
 	}
-	const pivot = (searchBursts - 1) / 2.0 // where the search placed the line best
+	const pivot = (searchBursts - 1) / 2.0 // the burst at which the search placed the line best
 	best, most := l, 0.0
-	for slip := -0.5; slip <= 0.5; slip += 1.0 / 32 {
-		for delay := -3.0; delay <= 3; delay += 0.25 {
+	for rate := -periodSpan; rate <= periodSpan; rate += periodStep {
+		for timing := -timingSpan; timing <= timingSpan; timing += timingStep {
 			var sum float64
 			for i := range profiles {
-				place := 2*(delay+slip*(float64(i)-pivot)) + profileLen
-				below := int(place)
-				a, b := profiles[i][below%profileLen], profiles[i][(below+1)%profileLen]
-				sum += a + (b-a)*(place-float64(below))
+				sum += profiles[i].at(timing + rate*(float64(i)-pivot))
 			}
 			if sum > most {
-				most, best.at, best.period = sum, l.at+delay-slip*pivot, l.period+slip
+				most = sum
+				best.At = l.At + timing - rate*pivot
+				best.Period = l.Period + rate
 			}
 		}
 	}
 	return best
 }
 
-// identify returns the identity, layout and half that best explain the symbols
-// beside the primaries, and their squared correlation.
-func (s *stretch) identify(l lock, responses []syncSymbol) (best lock, match float64) {
-	channels := len(s.channels)
-	for _, layout := range layouts {
-		_, symbol := layout.syncSymbols()
-		var sums [2]syncSymbol // of even and of odd bursts
+// identify returns l with the N_ID(1), mode and half that best explain the symbols
+// where an SSS may be, and their squared correlation with that SSS.
+func identify(dwell *burst.Buffer, l burst.Lock, responses []syncSymbol) (best burst.Lock, match float64) {
+	channels := len(dwell.Channels)
+	for m := range modes {
+		var sums [2]syncSymbol // equalised, of even and of odd bursts
 		for i := range responses {
-			y, _ := s.syncSymbol(i%channels, l.skip(i/channels), layout.offset(symbol))
+			n, channel := i/channels, i%channels
+			y, _ := demodulateSync(dwell, channel, l.Skip(n), m.offset(m.sssSymbol()))
 			for k, h := range &responses[i] {
-				sums[i/channels%2][k] += y[k] * cmplx.Conj(h)
+				sums[n%2][k] += y[k] * cmplx.Conj(h)
 			}
 		}
-		total := 2 * syncLen * (scalar.Energy(sums[0][:]) + scalar.Energy(sums[1][:]))
-		for id := l.id % sectors; id < sectors*groups; id += sectors {
+		perfect := 2 * syncLen * (scalar.Energy(sums[0][:]) + scalar.Energy(sums[1][:]))
+		for id := l.ID % nID2Count; id < cellIDs; id += nID2Count {
 			for half := range 2 {
-				even, odd := &secondaries()[id][half], &secondaries()[id][1-half]
+				even, odd := &sss()[id][half], &sss()[id][1-half]
 				var z complex128
 				for k := range syncLen {
 					z += scalar.Scale(sums[0][k], even[k]) + scalar.Scale(sums[1][k], odd[k])
 				}
-				if m := scalar.Power(z) / total; m > match {
-					best, match = l, m
-					best.id, best.layout, best.half = id, layout, half
+				if score := scalar.Power(z) / perfect; score > match {
+					best, match = l, score
+					best.ID, best.Mode, best.Number = id, int(m), half
 				}
 			}
 		}
@@ -241,15 +143,19 @@ func (s *stretch) identify(l lock, responses []syncSymbol) (best lock, match flo
 	return best, match
 }
 
-// onset returns the first burst with a fair part of the strength typical of
-// those that hold the signal.
+// onset returns the first burst that holds the cell. Weighting the strengths by
+// themselves gives that of the bursts that do, however few they are.
 func onset(strengths []float64) int {
 	var sum, squares float64
 	for _, s := range strengths {
-		sum, squares = sum+max(s, 0), squares+max(s, 0)*s
+		if s > 0 {
+			sum += s
+			squares += s * s
+		}
 	}
+	usual := squares / sum
 	for i, s := range strengths {
-		if s*sum > 0.4*squares {
+		if s > onsetShare*usual {
 			return i
 		}
 	}

@@ -2,33 +2,47 @@ package lte
 
 import (
 	"math"
-	"math/cmplx"
+
+	"github.com/hiltest/hiltest/internal/reference/burst"
 )
 
-// SampleRateHz is the rate at which Track takes its samples: 128 subcarriers
-// of 15 kHz, which hold the six central resource blocks of any cell.
-const SampleRateHz = 1.92e6
-
-// Lengths are in samples.
+// The rate is that of 128 subcarriers, which hold the six central resource blocks
+// of any cell.
 const (
-	symbolLen  = 128 // without its prefix
-	slotLen    = 960
-	halfFrame  = 10 * slotLen
-	halfFrameS = halfFrame / SampleRateHz
+	subcarrierHz = 15e3
+	rateHz       = symbolLen * subcarrierHz
+)
 
-	// A burst is the symbols used from one half frame. Its place is where the
-	// primary symbol's prefix ends, and in every layout it reaches no further
-	// than this either side.
+// Lengths are in samples (§4; §6.12, table 6.12-1).
+const (
+	symbolLen     = 128 // without its cyclic prefix (CP)
+	normalCP      = 9
+	firstNormalCP = 10 // of a slot's first symbol
+	extendedCP    = 32
+	slotLen       = 960
+	slotsPerFrame = 20
+	halfFrame     = slotsPerFrame / 2 * slotLen
+
+	// A burst's place is where the CP of its PSS ends. In every mode its symbols
+	// lie no further than this either side.
 	reachBefore = 2800
 	reachAfter  = 1296
 )
 
 // Subcarriers are numbered from the empty one at the carrier.
 const (
-	syncEdge = 31 // the outermost of the synchronisation symbols
+	syncEdge = 31 // the outermost of the PSS and SSS
 	syncLen  = 2 * syncEdge
 	bandEdge = 36 // the outermost of the six central resource blocks
 	bandLen  = 2*bandEdge + 1
+)
+
+// A physical cell ID is 3·N_ID(1) + N_ID(2) (§6.11). The PSS gives N_ID(2), and
+// the SSS then N_ID(1).
+const (
+	nID1Count = 168
+	nID2Count = 3
+	cellIDs   = nID1Count * nID2Count
 )
 
 // subcarrier returns the number of the nth occupied subcarrier from −edge.
@@ -39,68 +53,71 @@ func subcarrier(n, edge int) int {
 	return n - edge + 1
 }
 
-// A layout places the symbols in a half frame. Symbol 0 opens subframe 0 or 5.
-type layout struct{ tdd, extended bool }
+// syncBin returns the index in a band of the nth value of a PSS or SSS.
+func syncBin(n int) int { return bandEdge + subcarrier(n, syncEdge) }
 
-var layouts = [...]layout{{false, false}, {false, true}, {true, false}, {true, true}}
+// halfOf returns 0 for the burst of subframe 0, and 1 for that of subframe 5.
+func halfOf(l burst.Lock) int { return l.Number % 2 }
 
-func (l layout) symbolsPerSlot() int {
-	if l.extended {
+// A mode is a duplex mode and a CP, which together place the symbols in a half
+// frame. Symbol 0 opens subframe 0 or 5.
+type mode int
+
+const (
+	fddNormal mode = iota
+	fddExtended
+	tddNormal
+	tddExtended
+	modes
+)
+
+func modeOf(s burst.Station) mode { return mode(s.Mode) }
+
+func (m mode) tdd() bool      { return m == tddNormal || m == tddExtended }
+func (m mode) extended() bool { return m == fddExtended || m == tddExtended }
+
+// symbolsPerSlot is N_symb^DL of table 6.2.3-1.
+func (m mode) symbolsPerSlot() int {
+	if m.extended() {
 		return 6
 	}
 	return 7
 }
 
 // split returns a symbol's slot, which may be negative, and its index there.
-func (l layout) split(symbol int) (slot, index int) {
-	n := l.symbolsPerSlot()
+func (m mode) split(symbol int) (slot, index int) {
+	n := m.symbolsPerSlot()
 	slot = int(math.Floor(float64(symbol) / float64(n)))
 	return slot, symbol - slot*n
 }
 
-// syncSymbols returns the primary and the secondary synchronisation symbol.
-func (l layout) syncSymbols() (primary, secondary int) {
-	n := l.symbolsPerSlot()
-	if l.tdd {
-		return 2*n + 2, 2*n - 1
+// pssSymbol is the last of the first slot in FDD, and the third of the second
+// subframe in TDD (§6.11.1.2).
+func (m mode) pssSymbol() int {
+	if m.tdd() {
+		return 2*m.symbolsPerSlot() + 2
 	}
-	return n - 1, n - 2
+	return m.symbolsPerSlot() - 1
 }
 
-// offset returns the samples from the burst's place to the end of a symbol's prefix.
-func (l layout) offset(symbol int) float64 {
-	start := func(symbol int) int {
-		slot, index := l.split(symbol)
-		if l.extended {
-			return slot*slotLen + 32 + index*(symbolLen+32)
-		}
-		return slot*slotLen + 10 + index*(symbolLen+9)
+// sssSymbol is the one before the PSS in FDD, and the last of the first subframe
+// in TDD (§6.11.2.2).
+func (m mode) sssSymbol() int {
+	if m.tdd() {
+		return 2*m.symbolsPerSlot() - 1
 	}
-	primary, _ := l.syncSymbols()
-	return float64(start(symbol) - start(primary))
+	return m.symbolsPerSlot() - 2
 }
 
-// A cell is what identifies a base station's signal.
-type cell struct {
-	id int
-	layout
-	inverted bool
+// offset returns the samples from the burst's place to the end of a symbol's CP.
+func (m mode) offset(symbol int) float64 {
+	return float64(m.cpEnd(symbol) - m.cpEnd(m.pssSymbol()))
 }
 
-// A lock places a cell's bursts in the stream.
-type lock struct {
-	cell
-	at, period float64 // of burst 0, and to the next
-	half       int     // 0 or 1: which half of its frame burst 0 is in
-	carrierHz  float64 // with any inversion undone
+func (m mode) cpEnd(symbol int) int {
+	slot, index := m.split(symbol)
+	if m.extended() {
+		return slot*slotLen + extendedCP + index*(symbolLen+extendedCP)
+	}
+	return slot*slotLen + firstNormalCP + index*(symbolLen+normalCP)
 }
-
-// skip returns the lock n bursts later.
-func (l lock) skip(n int) lock {
-	l.at += float64(n) * l.period
-	l.half = (l.half + n) & 1
-	return l
-}
-
-// cycles is the inverse of scalar.Turn.
-func cycles(z complex128) float64 { return cmplx.Phase(z) / (2 * math.Pi) }

@@ -11,12 +11,14 @@ import (
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/dsp/stream/streamtest"
 	"github.com/hiltest/hiltest/internal/fault"
+	"github.com/hiltest/hiltest/internal/reference"
+	"github.com/hiltest/hiltest/internal/sim/station"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
 func TestStaysWithItsCell(t *testing.T) {
 	s, other := plain(0.3), plain(0.3)
-	other.stations = []station{{id: 7, echoes: [][]echo{{{0, 0.5, 0}}}, load: 0.5}}
+	other.sites = []site{{station.LTE{CellID: 7, Load: 0.5}, [][]station.Path{{path(0, 0.5, 0)}}, 0}}
 	other.carrierHz += 300
 	x := s.clean()
 	clear(x[160000:400000])
@@ -25,7 +27,7 @@ func TestStaysWithItsCell(t *testing.T) {
 	}
 	m := expect(t, s, pieces(s.addNoise(x)), 1, narrow)
 	if len(m.Gaps) != 1 || m.Gaps[0].Cause != summary.GapSignalLost || m.Blocks < 30 || m.Blocks > 35 {
-		t.Errorf("got %+v", m.Result)
+		t.Errorf("got %+v", m.Outcome)
 	}
 }
 
@@ -33,8 +35,8 @@ func TestLateStartIsMeasuredFromItsBeginning(t *testing.T) {
 	s := plain(0.4)
 	x := s.clean()
 	clear(x[:500000])
-	m := expect(t, s, pieces(s.addNoise(x)), 1, Config{CenterFreqHz: 900e6})
-	if late := m.observations[0].TimeS - 500000/SampleRateHz; late < 0 || late > 0.012 || len(m.Gaps) > 0 {
+	m := expect(t, s, pieces(s.addNoise(x)), 1, reference.Config{CarrierHz: 900e6})
+	if late := m.observations[0].TimeS - 500000/rateHz; late < 0 || late > 0.012 || len(m.Gaps) > 0 {
 		t.Errorf("began %g s after the signal, with gaps %+v", late, m.Gaps)
 	}
 }
@@ -59,12 +61,35 @@ func TestReportedLossCountsIntoTime(t *testing.T) {
 	after[0].Gap, after[0].Lost = true, lost
 	source := append(*pieces(x[:at]), after...)
 	m := expect(t, s, &source, 1, narrow)
-	want := []summary.Gap{{Sample: at, TimeS: at / SampleRateHz, Lost: new(int64(lost)), Cause: summary.GapSamplesLost}}
+	want := []reference.Gap{{Sample: at, TimeS: at / rateHz, Lost: lost, Cause: summary.GapSamplesLost}}
 	if !reflect.DeepEqual(m.Gaps, want) {
 		t.Errorf("gaps %+v", m.Gaps)
 	}
 	if endS := m.observations[m.Blocks-1].TimeS; endS < s.seconds-0.01 {
 		t.Errorf("the last observation is at %g s", endS)
+	}
+}
+
+func TestTwoReportedLossesAreListedAsTwo(t *testing.T) {
+	const apart, lost = 7680, 3001 // 4 ms
+	s := plain(0.15)
+	x := s.receive()
+	for at := 100000; at < 100000+halfFrame; at += 2400 {
+		for _, reported := range []int64{lost, 0} {
+			second, third := *pieces(x[at+lost:][:apart]), *pieces(x[at+apart+2*lost:])
+			second[0].Gap, second[0].Lost = true, reported
+			third[0].Gap, third[0].Lost = true, reported
+			source := slices.Concat(*pieces(x[:at]), second, third)
+			m := expect(t, s, &source, 1, narrow)
+			first, next := int64(at), int64(at+apart)
+			want := []reference.Gap{
+				{Sample: first, TimeS: float64(first) / rateHz, Lost: reported, Cause: summary.GapSamplesLost},
+				{Sample: next, TimeS: float64(next+reported) / rateHz, Lost: reported, Cause: summary.GapSamplesLost},
+			}
+			if !reflect.DeepEqual(m.Gaps, want) {
+				t.Errorf("got %+v, want %+v", m.Gaps, want)
+			}
+		}
 	}
 }
 
@@ -81,7 +106,7 @@ func TestGapsAnywhere(t *testing.T) {
 			}
 			source = append(source, p)
 		}
-		m, err := measure(&source, 1, Config{CenterFreqHz: 120e6})
+		m, err := measure(&source, 1, reference.Config{CarrierHz: 120e6})
 		if errors.Is(err, fault.ErrNoSignal) {
 			continue
 		}
@@ -118,13 +143,13 @@ func TestLiveRunHoldsLittleAndSurvivesInterruption(t *testing.T) {
 	s.carrierHz, s.sfoPPM = 5000, 0 // so that it repeats without a seam
 	r := &radio{x: stream.Floats{s.receive()}, left: 250}
 	m, err := measure(r, 1, narrow)
-	if err != nil || m.Blocks < 995 || math.Abs(m.CFOHz.Value-5000) > 0.01 || r.mostHeld > 2*stretchLen {
-		t.Errorf("got %+v, %v at %g Hz, holding %d samples", m.Result, err, m.CFOHz.Value, r.mostHeld)
+	if err != nil || m.Blocks < 995 || math.Abs(m.CFOHz.Value-5000) > 0.01 || r.mostHeld > 2*longestDwell {
+		t.Errorf("got %+v, %v at %g Hz, holding %d samples", m.Outcome, err, m.CFOHz.Value, r.mostHeld)
 	}
 
-	s.stations = nil
+	s.sites = nil
 	r = &radio{x: stream.Floats{s.receive()}, left: 150}
-	if _, err := measure(r, 1, Config{CenterFreqHz: 1}); !errors.Is(err, fault.ErrNoSignal) || r.mostHeld > 3*stretchLen {
+	if _, err := measure(r, 1, reference.Config{CarrierHz: 1}); !errors.Is(err, fault.ErrNoSignal) || r.mostHeld > 3*longestDwell {
 		t.Errorf("without a cell: %v, holding %d samples", err, r.mostHeld)
 	}
 }

@@ -1,88 +1,84 @@
 package lte
 
-import "math/cmplx"
+import (
+	"math/cmplx"
+	"slices"
 
-// A pilot is a known value on one subcarrier.
-type pilot struct {
+	"github.com/hiltest/hiltest/internal/reference/burst"
+)
+
+// A burst lies elsewhere if its delay profile is elsewhereRatio times as high
+// beyond nearPoints (8 samples, about a CP) as within. Noise is seldom 6 dB higher.
+const nearPoints, elsewhereRatio = 16, 4
+
+// An element is a resource element whose value is known.
+type element struct {
 	bin   int // in a band
 	port  int
-	value complex128
+	value complex128 // of unit magnitude
 }
 
-type pilotSymbol struct {
-	offset float64
-	pilots []pilot
+type knownSymbol struct {
+	offset   float64
+	elements []element
 }
 
-// A plan lists the pilots of a burst in each half of the frame.
-type plan struct {
-	halves [2][]pilotSymbol
-	// steadyPhase reports that the pilots leave the same antenna in every burst,
-	// and span enough time to tell how many whole cycles lie between two bursts.
-	steadyPhase bool
+// A demodulator gives the pilots of a burst in either half of the frame.
+type demodulator struct {
+	halves   [2][]knownSymbol
+	coherent bool
 }
 
-const ports = 2
-
-func syncPlan(c cell) (p plan) {
-	_, symbol := c.syncSymbols()
-	for half := range p.halves {
-		first, second := pilotSymbol{}, pilotSymbol{offset: c.offset(symbol)}
+// newSyncDemodulator uses the PSS and SSS. They are not coherent: a cell may send
+// them from another antenna in each burst, and they span too little time to tell
+// how many whole cycles lie between two.
+func newSyncDemodulator(s burst.Station) *demodulator {
+	d, m := new(demodulator), modeOf(s)
+	for half := range d.halves {
+		first, second := knownSymbol{}, knownSymbol{offset: m.offset(m.sssSymbol())}
 		for i := range syncLen {
-			bin := bandEdge + subcarrier(i, syncEdge)
-			first.pilots = append(first.pilots, pilot{bin, 0, primaries[c.id%sectors][i]})
-			second.pilots = append(second.pilots, pilot{bin, 0, complex(secondaries()[c.id][half][i], 0)})
+			first.elements = append(first.elements, element{bin: syncBin(i), value: pss[s.ID%nID2Count][i]})
+			second.elements = append(second.elements, element{bin: syncBin(i), value: complex(sss()[s.ID][half][i], 0)})
 		}
-		p.halves[half] = []pilotSymbol{first, second}
+		d.halves[half] = []knownSymbol{first, second}
 	}
-	return p
+	return d
 }
 
-// referencePlan lists the given ports' cell-specific reference signals that
-// are sent whatever the cell's configuration: those of subframes 0 and 5, of the
-// symbol after them and, in FDD, of subframes 9 and 4.
-func referencePlan(c cell, ofPorts ...int) plan {
-	p := plan{steadyPhase: true}
-	perSlot := c.symbolsPerSlot()
-	first := -2 * perSlot
-	if c.tdd {
-		first = 0
-	}
-	for half := range p.halves {
-		for symbol := first; symbol <= 2*perSlot; symbol++ {
-			slot, index := c.split(symbol)
-			if index != 0 && index != perSlot-3 {
-				continue
-			}
-			s := pilotSymbol{offset: c.offset(symbol)}
-			for m, value := range references(c, (20+10*half+slot)%20, index) {
-				for _, port := range ofPorts {
-					shift := (c.id + 3*(port+min(index, 1))) % 6
-					s.pilots = append(s.pilots, pilot{bandEdge + subcarrier(6*m+shift, bandEdge), port, value})
-				}
-			}
-			p.halves[half] = append(p.halves[half], s)
-		}
-	}
-	return p
+func (d *demodulator) Layout() burst.Layout {
+	return burst.Layout{Beams: 1, Paths: ports * bandLen, Coherent: d.coherent}
 }
 
-// An element is the channel as one received pilot shows it.
-type element struct {
-	y      complex128
-	bin    int
-	path   int     // one number for each receive channel, port and subcarrier
-	offset float64 // of its symbol
-}
-
-// gather appends the pilots of l's burst on one receive channel.
-func (p *plan) gather(dst []element, s *stretch, channel int, l lock) []element {
-	for _, symbol := range p.halves[l.half] {
-		b := s.demodulate(channel, l, symbol.offset)
-		for _, pilot := range symbol.pilots {
-			path := (channel*ports+pilot.port)*bandLen + pilot.bin
-			dst = append(dst, element{b[pilot.bin] * cmplx.Conj(pilot.value), pilot.bin, path, symbol.offset})
+func (d *demodulator) AppendPilots(dst []burst.Pilot, b *burst.Buffer, channel int, l burst.Lock) []burst.Pilot {
+	for _, symbol := range d.halves[halfOf(l)] {
+		y := demodulate(b, channel, l, symbol.offset)
+		for _, e := range symbol.elements {
+			dst = append(dst, burst.Pilot{
+				Value:  y[e.bin] * cmplx.Conj(e.value),
+				Power:  1,
+				FreqHz: float64(e.bin-bandEdge) * subcarrierHz,
+				TimeS:  symbol.offset / rateHz,
+				Path:   e.port*bandLen + e.bin,
+			})
 		}
 	}
 	return dst
+}
+
+// binOf returns the index in a band of one of AppendPilots' pilots.
+func binOf(p burst.Pilot) int { return p.Path % bandLen }
+
+// InPlace implements burst.Verifier by the PSS and SSS. The CRS are on every
+// third subcarrier, so by themselves would overlook the loss of a third of a symbol.
+func (*demodulator) InPlace(b *burst.Buffer, l burst.Lock) bool {
+	var p profile
+	for channel := range b.Channels {
+		y, _ := pssResponse(b, channel, l)
+		p.add(&y)
+		y = sssResponse(b, channel, l)
+		p.add(&y)
+	}
+	here := max(slices.Max(p[:nearPoints]), slices.Max(p[profileLen-nearPoints:]))
+	elsewhere := slices.Max(p[nearPoints : profileLen-nearPoints])
+	return elsewhere < elsewhereRatio*here
 }

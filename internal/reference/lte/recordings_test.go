@@ -1,6 +1,7 @@
 package lte
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"testing"
@@ -9,26 +10,28 @@ import (
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/dsp/stream/streamtest"
 	"github.com/hiltest/hiltest/internal/fault"
+	"github.com/hiltest/hiltest/internal/reference"
 	"github.com/hiltest/hiltest/internal/sim/recordings"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
-// A measured is all that one run of Track gives.
+// A measured is all that one pass gives.
 type measured struct {
-	Result
+	reference.Outcome
 	offset.Estimate
 	observations []offset.Observation
 }
 
-func measure(source stream.Source, channels int, c Config) (m measured, err error) {
+func measure(source stream.Source, channels int, c reference.Config) (m measured, err error) {
 	recorder := offset.NewRecorder(offset.Options{})
 	window := stream.NewWindow(source, channels)
-	m.Result, err = Track(window, c, func(o offset.Observation) {
+	c.RateHz, c.MaxOffsetPPM = rateHz, cmp.Or(c.MaxOffsetPPM, 100)
+	m.Outcome, err = reference.Drive(Signal{}, window, c, func(o offset.Observation) {
 		recorder.Add(o)
 		m.observations = append(m.observations, o)
 	})
 	if err == nil {
-		m.Estimate, err = recorder.Finish(float64(window.End())/SampleRateHz, 0)
+		m.Estimate, err = recorder.Finish(float64(window.End())/rateHz, 0)
 		m.CFOHz.Std, m.SFOPPM.Std = math.Hypot(m.CFOHz.Std, m.ExtraCFOStdHz), math.Hypot(m.SFOPPM.Std, m.ExtraSFOStdPPM)
 	}
 	return m, err
@@ -73,14 +76,14 @@ func TestRealCells(t *testing.T) {
 		{"f806_s1.92_bw1.2_0.08s_rtlsdr.bin", "FDD", 806, 300, -61.51, -61.57, 1},
 	} {
 		t.Run(c.file, func(t *testing.T) {
-			m, err := measure(pieces(recording(t, c.file, false)), 1, Config{CenterFreqHz: c.mhz * 1e6})
+			m, err := measure(pieces(recording(t, c.file, false)), 1, reference.Config{CarrierHz: c.mhz * 1e6})
 			if err != nil {
 				t.Fatal(err)
 			}
 			cfo := summary.Measurement{Value: m.CFOHz.Value / c.mhz, Std: m.CFOHz.Std / c.mhz}
 			t.Logf("%+v: carrier %.5f ± %.5f ppm, clock %.4f ± %.4f ppm, SNR %.1f dB",
-				m.Result, cfo.Value, cfo.Std, m.SFOPPM.Value, m.SFOPPM.Std, m.SNRdB)
-			if m.CellID != c.id || m.Duplex != c.duplex || m.Inverted || len(m.Gaps)+len(m.Warnings) > 0 {
+				m.Outcome, cfo.Value, cfo.Std, m.SFOPPM.Value, m.SFOPPM.Std, m.SNRdB)
+			if *m.CellID != c.id || m.Duplex != c.duplex || m.Inverted || len(m.Gaps)+len(m.Warnings) > 0 {
 				t.Errorf("want %s cell %d and no complaint", c.duplex, c.id)
 			}
 			if math.Abs(cfo.Value-c.cfoPPM) > 0.15 || math.Abs(m.SFOPPM.Value-c.sfoPPM) > c.tolerance {
@@ -93,8 +96,8 @@ func TestRealCells(t *testing.T) {
 func TestRealNoise(t *testing.T) {
 	for _, signed := range []bool{false, true} {
 		x := recording(t, "f2646_s1.92_noise_hackrf.bin", signed)
-		if m, err := measure(pieces(x), 1, Config{CenterFreqHz: 2646e6}); !errors.Is(err, fault.ErrNoSignal) {
-			t.Errorf("signed %v: got %+v, %v", signed, m.Result, err)
+		if m, err := measure(pieces(x), 1, reference.Config{CarrierHz: 2646e6}); !errors.Is(err, fault.ErrNoSignal) {
+			t.Errorf("signed %v: got %+v, %v", signed, m.Outcome, err)
 		}
 	}
 }

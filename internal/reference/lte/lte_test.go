@@ -15,28 +15,31 @@ import (
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/fault"
+	"github.com/hiltest/hiltest/internal/reference"
+	"github.com/hiltest/hiltest/internal/reference/burst"
+	"github.com/hiltest/hiltest/internal/sim/station"
 	"github.com/hiltest/hiltest/waveform"
 )
 
 // narrow keeps the search, and so the tests, short: ±15 kHz and ±100 ppm.
-var narrow = Config{CenterFreqHz: 150e6}
+var narrow = reference.Config{CarrierHz: 150e6}
 
 func plain(seconds float64) scene {
 	return scene{
-		stations: []station{{id: 301, echoes: direct, load: 0.5, startS: 0.0021}},
-		seconds:  seconds, carrierHz: -11234, sfoPPM: 37, snrDB: 10,
+		sites:   []site{{station.LTE{CellID: 301, Load: 0.5}, direct, 0.0021}},
+		seconds: seconds, carrierHz: -11234, sfoPPM: 37, snrDB: 10,
 	}
 }
 
 // expect measures a source and checks the outcome against the scene.
-func expect(t *testing.T, s scene, source stream.Source, channels int, c Config) measured {
+func expect(t *testing.T, s scene, source stream.Source, channels int, c reference.Config) measured {
 	t.Helper()
 	m, err := measure(source, channels, c)
 	if err != nil {
 		t.Fatal(err)
 	}
-	if want := s.stations[0]; m.CellID != want.id || (m.Duplex == "TDD") != want.tdd {
-		t.Errorf("found %s cell %d, want %+v", m.Duplex, m.CellID, want)
+	if want := s.sites[0]; *m.CellID != want.CellID || (m.Duplex == "TDD") != want.TDD {
+		t.Errorf("found %s cell %d, want %+v", m.Duplex, *m.CellID, want)
 	}
 	if !(math.Abs(m.CFOHz.Value-s.carrierHz) < 4*m.CFOHz.Std) {
 		t.Errorf("carrier %g ± %g Hz, want %g", m.CFOHz.Value, m.CFOHz.Std, s.carrierHz)
@@ -48,20 +51,20 @@ func expect(t *testing.T, s scene, source stream.Source, channels int, c Config)
 }
 
 // expectClean also wants nearly every half frame used and the phase followed.
-func expectClean(t *testing.T, s scene, c Config, channels ...[]complex64) measured {
+func expectClean(t *testing.T, s scene, c reference.Config, channels ...[]complex64) measured {
 	t.Helper()
 	m := expect(t, s, pieces(channels...), len(channels), c)
-	if float64(m.Blocks) < 0.85*s.seconds/halfFrameS || len(m.Gaps)+len(m.Warnings) > 0 || m.CFOHz.Std > 1 {
-		t.Errorf("got %+v, carrier ± %g Hz", m.Result, m.CFOHz.Std)
+	if float64(m.Blocks) < 0.85*s.seconds/(halfFrame/rateHz) || len(m.Gaps)+len(m.Warnings) > 0 || m.CFOHz.Std > 1 {
+		t.Errorf("got %+v, carrier ± %g Hz", m.Outcome, m.CFOHz.Std)
 	}
 	return m
 }
 
-func TestSecondariesMatchTheFormula(t *testing.T) {
+func TestSSSMatchesTheFormula(t *testing.T) {
 	for id := range 504 {
 		for half := range 2 {
-			got := secondary(id, half)
-			for n, want := range (station{id: id}).secondary(5 * half) {
+			got := newSSS(id, half)
+			for n, want := range (station.LTE{CellID: id}).SSS(5 * half) {
 				if got[n] != real(want) {
 					t.Fatalf("cell %d, half %d differs at %d", id, half, n)
 				}
@@ -70,11 +73,11 @@ func TestSecondariesMatchTheFormula(t *testing.T) {
 	}
 }
 
-func TestEveryLayoutSectorAndOrientation(t *testing.T) {
+func TestEveryModePSSAndOrientation(t *testing.T) {
 	for i := range 12 {
 		rng := rand.New(rand.NewPCG(3, uint64(i)))
-		st := station{id: 3*rng.IntN(168) + i%3, tdd: i&1 != 0, extended: i&2 != 0, echoes: direct, load: rng.Float64(), startS: 0.01 * rng.Float64()}
-		s := scene{stations: []station{st}, seconds: 0.05, carrierHz: 30e3*rng.Float64() - 15e3, sfoPPM: 200*rng.Float64() - 100, snrDB: 15}
+		st := site{station.LTE{CellID: 3*rng.IntN(168) + i%3, TDD: i&1 != 0, ExtendedCP: i&2 != 0, Load: rng.Float64()}, direct, 0.01 * rng.Float64()}
+		s := scene{sites: []site{st}, seconds: 0.05, carrierHz: 30e3*rng.Float64() - 15e3, sfoPPM: 200*rng.Float64() - 100, snrDB: 15}
 		inverted := i >= 6
 		t.Run(fmt.Sprint(i), func(t *testing.T) {
 			x := s.receive()
@@ -91,7 +94,7 @@ func TestEveryLayoutSectorAndOrientation(t *testing.T) {
 func TestEdgeOfTheRangeWithClocksOpposed(t *testing.T) {
 	s := plain(0.08)
 	s.carrierHz, s.sfoPPM, s.snrDB = 380e3, -100, -5
-	expectClean(t, s, Config{CenterFreqHz: 3.8e9}, s.receive())
+	expectClean(t, s, reference.Config{CarrierHz: 3.8e9}, s.receive())
 }
 
 // The neighbour is a sector of the same mast: in step, and with its reference
@@ -100,9 +103,9 @@ func TestUncertaintyCoversTheTruth(t *testing.T) {
 	const trials = 6
 	for _, tdd := range []bool{false, true} {
 		s := plain(0.1)
-		s.stations = []station{
-			{id: 100, tdd: tdd, echoes: twoPorts, load: 0.8, hop: true},
-			{id: 142, tdd: tdd, echoes: [][]echo{{{0.4, 0.35i, 0}}}, load: 0.3},
+		s.sites = []site{
+			{station.LTE{CellID: 100, TDD: tdd, Load: 0.8, AlternateSync: true}, twoPorts, 0},
+			{station.LTE{CellID: 142, TDD: tdd, Load: 0.3}, [][]station.Path{{path(0.4, 0.35i, 0)}}, 0},
 		}
 		clean := s.clean()
 		var carrier, clock float64
@@ -156,18 +159,18 @@ func TestWeakCell(t *testing.T) {
 	expect(t, s, pieces(s.receive()), 1, narrow)
 }
 
-func TestSynchronisationSymbolsAlone(t *testing.T) {
+func TestPSSAndSSSAlone(t *testing.T) {
 	s := plain(0.1)
-	s.stations[0].noReferences = true
+	s.sites[0].NoCRS = true
 	m := expect(t, s, pieces(s.receive()), 1, narrow)
 	if len(m.Warnings) != 1 || m.CFOHz.Std > 100 {
-		t.Errorf("got %+v, carrier ± %g Hz", m.Result, m.CFOHz.Std)
+		t.Errorf("got %+v, carrier ± %g Hz", m.Outcome, m.CFOHz.Std)
 	}
 }
 
 func TestMovingReflectorsWidenTheUncertainty(t *testing.T) {
 	s := plain(0.25)
-	s.stations[0].echoes, s.snrDB = [][]echo{{{0, 1, 0}, {0.5, 0.5, 1}, {1.2, 0.3i, -1}}}, 20
+	s.sites[0].paths, s.snrDB = [][]station.Path{{path(0, 1, 0), path(0.5, 0.5, 1), path(1.2, 0.3i, -1)}}, 20
 	if m := expect(t, s, pieces(s.receive()), 1, narrow); m.ExtraSFOStdPPM == 0 {
 		t.Error("the channel passed for steady")
 	}
@@ -175,7 +178,7 @@ func TestMovingReflectorsWidenTheUncertainty(t *testing.T) {
 
 func addTone(x []complex64, amplitude, hz float64) {
 	for n := range x {
-		x[n] += complex64(cmplx.Rect(amplitude, 2*math.Pi*hz*float64(n)/SampleRateHz))
+		x[n] += complex64(cmplx.Rect(amplitude, 2*math.Pi*hz*float64(n)/rateHz))
 	}
 }
 
@@ -197,16 +200,16 @@ func TestChannelsWithoutSignalDoNoHarm(t *testing.T) {
 
 func TestNoNumberWithoutACell(t *testing.T) {
 	const n = 160000
-	noise := scene{seconds: n / SampleRateHz}
+	noise := scene{seconds: n / rateHz}
 	tones := noise.receive()
 	for i := range 20 {
 		addTone(tones, 3, 15e3*float64(2*i-19))
 	}
 	periodic := func(period int) []complex64 { return slices.Repeat(noise.receive()[:period], n/period) }
-	primaries := make([]complex64, n)
+	train := make([]complex64, n)
 	for i := range n {
 		for k := 0; i%halfFrame < symbolLen && k < 62; k++ {
-			primaries[i] += complex64(station{}.primary(k) * scalar.Turn(float64(subcarrier(k, 31)*i)/128))
+			train[i] += complex64(station.LTE{}.PSS(k) * scalar.Turn(float64(subcarrier(k, 31)*i)/128))
 		}
 	}
 	training, err := waveform.New(128, 32, 1)
@@ -216,10 +219,10 @@ func TestNoNumberWithoutACell(t *testing.T) {
 	for name, x := range map[string][]complex64{
 		"noise": noise.receive(), "zeros": make([]complex64, n), "nothing": nil, "a moment": noise.receive()[:5000],
 		"tones": tones, "training blocks": slices.Repeat(training.Period()[0], n/160), "a repeated half frame": periodic(halfFrame),
-		"a repeated frame": periodic(2 * halfFrame), "primary symbols alone": noise.addNoise(primaries),
+		"a repeated frame": periodic(2 * halfFrame), "the PSS alone": noise.addNoise(train),
 	} {
 		if m, err := measure(pieces(x), 1, narrow); !errors.Is(err, fault.ErrNoSignal) || len(m.observations) > 0 {
-			t.Errorf("%s: got %+v, %v", name, m.Result, err)
+			t.Errorf("%s: got %+v, %v", name, m.Outcome, err)
 		}
 	}
 }
@@ -229,16 +232,42 @@ func TestCellOutOfRangeIsRefused(t *testing.T) {
 	for id := 30; id < 33; id++ {
 		for _, hz := range []float64{-30e3, 30e3, 75e3} {
 			s := plain(0.045)
-			s.stations[0].id, s.carrierHz, s.snrDB = id, hz, 30
-			if m, err := measure(pieces(s.receive()), 1, Config{CenterFreqHz: 50e6}); !errors.Is(err, fault.ErrNoSignal) {
-				t.Errorf("cell %d at %g Hz: got cell %d at %g Hz", id, hz, m.CellID, m.CFOHz.Value)
+			s.sites[0].CellID, s.carrierHz, s.snrDB = id, hz, 30
+			if m, err := measure(pieces(s.receive()), 1, reference.Config{CarrierHz: 50e6}); !errors.Is(err, fault.ErrNoSignal) {
+				t.Errorf("cell %d at %g Hz: got %+v at %g Hz", id, hz, m.Outcome, m.CFOHz.Value)
 			}
 		}
 	}
 }
 
+func TestDetectListsEveryCellOnce(t *testing.T) {
+	s := plain(0.085)
+	s.snrDB = 3
+	s.sites = append(s.sites, site{station.LTE{CellID: 17, TDD: true, Load: 0.3}, [][]station.Path{{path(0, 0.7, 0)}}, 0.0004})
+	dwell := burst.Buffer{Channels: make([][]complex128, 1)}
+	for _, z := range s.receive() {
+		dwell.Channels[0] = append(dwell.Channels[0], complex128(z))
+	}
+	cells := NewStandard().Detect(&dwell, burst.Query{SpanHz: 30e3, ClockPPM: 100})
+	if len(cells) != 2 || cells[0].Station != (burst.Station{ID: 301}) || cells[1].Station != (burst.Station{ID: 17, Mode: int(tddNormal)}) {
+		t.Fatalf("got %+v", cells)
+	}
+	for i, wantDB := range []float64{2, -2} { // each is noise to the other
+		if math.Abs(cells[i].SNRdB-wantDB) > 3 || math.Abs(cells[i].CFOHz-s.carrierHz) > cfoStepHz {
+			t.Errorf("got %+v", cells[i])
+		}
+	}
+}
+
+func TestNoCellSaysWhatWasSought(t *testing.T) {
+	_, err := measure(pieces(scene{seconds: 0.05}.receive()), 1, narrow)
+	if !errors.Is(err, fault.ErrNoSignal) || !strings.HasPrefix(err.Error(), "no LTE cell within ±15 kHz") || strings.Contains(err.Error(), "--") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestBadConfig(t *testing.T) {
-	for _, c := range []Config{{MaxOffsetPPM: -1}, {CenterFreqHz: math.NaN()}} {
+	for _, c := range []reference.Config{{MaxOffsetPPM: -1}, {CarrierHz: math.NaN()}} {
 		if _, err := measure(pieces(nil), 1, c); err == nil || !strings.Contains(err.Error(), "must be positive") {
 			t.Errorf("%+v: %v", c, err)
 		}
@@ -259,7 +288,7 @@ func TestSameResultOnAnyNumberOfCores(t *testing.T) {
 func BenchmarkSearchOneSecondOfNoise(b *testing.B) {
 	x := scene{seconds: 1}.receive()
 	for b.Loop() {
-		if _, err := measure(pieces(x), 1, Config{CenterFreqHz: 2646e6}); err == nil {
+		if _, err := measure(pieces(x), 1, reference.Config{CarrierHz: 2646e6}); err == nil {
 			b.Fatal("found a cell")
 		}
 	}

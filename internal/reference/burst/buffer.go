@@ -1,0 +1,58 @@
+package burst
+
+import (
+	"math"
+	"slices"
+
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/stream"
+)
+
+// blockLen is the number of samples that are cleaned at a time: few enough that
+// a spur keeps its frequency, and that a bad sample takes little with it.
+const blockLen = 4096
+
+// A Buffer is a copy of part of the stream: a dwell, or the reach of one burst.
+// A caller with samples of its own may fill in the fields itself.
+type Buffer struct {
+	// From is the stream's number for the first sample.
+	From     int64
+	Channels [][]complex128
+
+	raw   stream.Floats
+	tones toneRemover
+}
+
+// Len returns the number of samples in each channel.
+func (b *Buffer) Len() int { return len(b.Channels[0]) }
+
+// Load reads samples from … to−1, which w must hold. It zeroes each block that
+// is not finite and, unless keepTones, takes out DC and spurs.
+func (b *Buffer) Load(w *stream.Window, from, to int64, keepTones bool) {
+	if len(b.raw) != w.Channels() {
+		b.raw = stream.NewFloats(w.Channels(), blockLen)
+		b.Channels = make([][]complex128, w.Channels())
+	}
+	n := int(to - from)
+	b.From = from
+	for c, x := range b.Channels {
+		b.Channels[c] = slices.Grow(x[:0], n)[:n]
+	}
+	size := min(n, blockLen)
+	raw := b.raw.Slice(0, size)
+	for next := 0; next < n; next += size {
+		at := min(next, n-size) // the last block overlaps the one before
+		w.Read(raw, from+int64(at))
+		for c := range raw {
+			x := b.Channels[c][at : at+size]
+			for i, z := range raw[c] {
+				x[i] = complex128(z)
+			}
+			if energy := scalar.Energy(x); math.IsNaN(energy) || math.IsInf(energy, 0) {
+				clear(x)
+			} else if !keepTones {
+				b.tones.remove(x)
+			}
+		}
+	}
+}

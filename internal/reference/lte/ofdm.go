@@ -1,0 +1,70 @@
+package lte
+
+import (
+	"math"
+	"math/cmplx"
+
+	"github.com/hiltest/hiltest/internal/dsp/fft"
+	"github.com/hiltest/hiltest/internal/dsp/nco"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/reference/burst"
+)
+
+// The FFT window starts this far inside the CP, to allow for paths on either side
+// of the strongest.
+const normalAdvance, extendedAdvance = 4, 12
+
+var symbolFFT = fft.New(symbolLen)
+
+// A band is one symbol's central subcarriers, indexed from −bandEdge.
+type band [bandLen]complex128
+
+// A syncSymbol is the subcarriers that the PSS and SSS occupy.
+type syncSymbol [syncLen]complex128
+
+// demodulate returns the symbol that lies offset transmitted samples from l's
+// burst. A channel without delay gives every subcarrier the carrier's phase at
+// the burst's place, and white noise keeps its power.
+func demodulate(b *burst.Buffer, channel int, l burst.Lock, offset float64) (y band) {
+	advance := float64(normalAdvance)
+	if modeOf(l.Station).extended() {
+		advance = extendedAdvance
+	}
+	place := l.At - float64(b.From)
+	cpEnd := place + offset*l.Period/halfFrame
+	start := math.Round(cpEnd - advance)
+
+	var x, spectrum [symbolLen]complex128
+	copy(x[:], b.Channels[channel][int(start):][:symbolLen])
+	if l.Inverted {
+		for i, z := range &x {
+			x[i] = cmplx.Conj(z)
+		}
+	}
+	freq := -l.CFOHz / rateHz
+	nco.Mix(x[:], scalar.Turn(freq*(start-place)), freq)
+	symbolFFT.Forward(spectrum[:], x[:])
+
+	copy(y[:bandEdge], spectrum[symbolLen-bandEdge:])
+	copy(y[bandEdge:], spectrum[:])
+	// Starting early turned each subcarrier in proportion to its number.
+	slope := (cpEnd - start) / symbolLen
+	first := scalar.Scale(scalar.Turn(-bandEdge*slope), 1/math.Sqrt(symbolLen))
+	nco.Mix(y[:], first, slope)
+	return y
+}
+
+// demodulateSync returns a PSS or SSS scaled to unit energy, which weighs down
+// channels and bursts that are drowned, and the energy that it had.
+func demodulateSync(b *burst.Buffer, channel int, l burst.Lock, offset float64) (y syncSymbol, energy float64) {
+	whole := demodulate(b, channel, l, offset)
+	for i := range y {
+		y[i] = whole[syncBin(i)]
+	}
+	if energy = scalar.Energy(y[:]); energy > 0 {
+		for i, z := range y {
+			y[i] = scalar.Scale(z, 1/math.Sqrt(energy))
+		}
+	}
+	return y, energy
+}
