@@ -74,7 +74,7 @@ func TestTwoReportedLossesAreListedAsTwo(t *testing.T) {
 	const apart, lost = 7680, 3001 // 4 ms
 	s := plain(0.15)
 	x := s.receive()
-	for at := 100000; at < 100000+halfFrame; at += 2400 {
+	for at := 100000; at < 100000+halfFrame; at += halfFrame / 2 {
 		for _, reported := range []int64{lost, 0} {
 			second, third := *pieces(x[at+lost:][:apart]), *pieces(x[at+apart+2*lost:])
 			second[0].Gap, second[0].Lost = true, reported
@@ -90,6 +90,21 @@ func TestTwoReportedLossesAreListedAsTwo(t *testing.T) {
 				t.Errorf("got %+v, want %+v", m.Gaps, want)
 			}
 		}
+	}
+}
+
+// A radio that cannot count its losses may report them long after the cell showed them.
+func TestTwoLateReportsAreListedAsTwo(t *testing.T) {
+	const at, apart, lost, late = 100000, 7680, 3001, 576000 // 4 ms apart, 0.3 s late
+	s := plain(0.42)
+	x := s.receive()
+	x = slices.Concat(x[:at], x[at+lost:][:apart], x[at+apart+2*lost:])
+	second, third := *pieces(x[at+late:][:apart]), *pieces(x[at+late+apart:])
+	second[0].Gap, third[0].Gap = true, true
+	source := slices.Concat(*pieces(x[:at+late]), second, third)
+	m := expect(t, s, &source, 1, narrow)
+	if len(m.Gaps) != 2 || m.Gaps[0].Cause != summary.GapSamplesLost || m.Gaps[1].Cause != summary.GapSamplesLost {
+		t.Errorf("gaps %+v", m.Gaps)
 	}
 }
 
