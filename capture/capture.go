@@ -2,7 +2,8 @@
 //
 // [Open] reads SigMF (recordings, collections and archives), WAV, SDRangel,
 // NumPy and raw files as a stream, so memory does not follow their length.
-// [Create] writes SigMF or raw files. docs/formats.md has the details.
+// [Create] writes SigMF or raw files. docs/formats.md has the details. Errors and
+// notices name the field of [Options] that cures them.
 package capture
 
 import (

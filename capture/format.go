@@ -23,7 +23,7 @@ const (
 )
 
 // formats lists every format with its other names, which serve both as values
-// of --format and as file extensions. Messages use the first.
+// of Options.Format and as file extensions. Messages use the first.
 var formats = []struct {
 	format   Format
 	encoding pcm.Encoding
@@ -97,7 +97,7 @@ func (f Format) encoding() pcm.Encoding {
 	return pcm.Encoding{}
 }
 
-// Name returns what people call the format and type after --format: "cs8" for "ci8".
+// Name returns what people call the format and type after Options.Format: "cs8" for "ci8".
 func (f Format) Name() string {
 	for _, row := range formats {
 		if row.format == f && row.aliases != nil {

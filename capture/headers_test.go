@@ -164,7 +164,7 @@ func TestHeaderRefusals(t *testing.T) {
 		"no whole sample":       {"a.wav": wave(waveFormat(1, 2, 16), whole("data", nil))},
 		"inside its header":     {"a.wav": wave(waveFormat(1, 2, 16))},
 		"no WAV header":         {"a.wav": data},
-		"--skip-bytes 32":       {"a.sdriq": damaged},
+		"Options.SkipBytes 32":  {"a.sdriq": damaged},
 		"real-only":             {"a.npy": npy("<f4", "False", "3000,", data)},
 		"shape (30, 50)":        {"a.npy": npy("<c8", "False", "30, 50", data)},
 		"empty array":           {"a.npy": npy("<c8", "False", "0,", nil)},

@@ -23,7 +23,7 @@ func (o *opener) sniff(t *track) error {
 	}
 	if int64(len(head)) < t.frameBytes() {
 		if t.pos > 0 {
-			return fmt.Errorf("%s ends before --start %g s; give an earlier one", t.in.name, o.StartS)
+			return fmt.Errorf("%s ends before Options.StartS %g s; give an earlier one", t.in.name, o.StartS)
 		}
 		return fmt.Errorf("%s is empty: it holds no whole sample; check that the program that wrote it ran, and that the disk had room", t.in.name)
 	}
@@ -31,7 +31,7 @@ func (o *opener) sniff(t *track) error {
 	enough := sniffer.Add(head[:len(head)-len(head)%int(t.frameBytes())])
 	v := sniffer.Verdict()
 	if fits := formatOf(v.Fits); v.Problem == sniff.Signedness && fits != "" {
-		o.notify("format_mismatch", "%s was read as %s, because its samples look like that and not like the %s that %s says; pass --format %[2]s to confirm", t.in.name, fits.Name(), t.format.value.Name(), t.format.from)
+		o.notify("format_mismatch", "%s was read as %s, because its samples look like that and not like the %s that %s says; pass Options.Format %[2]s to confirm", t.in.name, fits.Name(), t.format.value.Name(), t.format.from)
 		t.format = fact[Format]{fits, "the samples"}
 		v, enough = sniff.Verdict{}, false
 	}
@@ -54,9 +54,9 @@ func (t *track) refusal(v sniff.Verdict) error {
 	case v.Problem == sniff.Text:
 		return fmt.Errorf("%s holds text, not binary samples; save them as cf32 or as a NumPy .npy file", t.in.name)
 	case v.Problem == sniff.RealOnly && t.waveform == nil: // a user's pilots can make a real waveform
-		return fmt.Errorf("%s holds real-only samples when read as %s (%s); %s, or correct --format", t.in.name, t.format.value.Name(), v.Sign, needComplex)
+		return fmt.Errorf("%s holds real-only samples when read as %s (%s); %s, or correct Options.Format", t.in.name, t.format.value.Name(), v.Sign, needComplex)
 	case fits != "":
-		return fmt.Errorf("%s: the samples look like %s, not the %s that %s says (%s); pass --format %[2]s", t.in.name, fits.Name(), t.format.value.Name(), t.format.from, v.Sign)
+		return fmt.Errorf("%s: the samples look like %s, not the %s that %s says (%s); pass Options.Format %[2]s", t.in.name, fits.Name(), t.format.value.Name(), t.format.from, v.Sign)
 	}
 	return nil
 }
@@ -70,5 +70,5 @@ func (o *opener) unknownFormat(t *track) error {
 	if f := formatOf(sniff.Guess(head)); f != "" {
 		hint = "; the samples look like " + f.Name()
 	}
-	return fmt.Errorf("%s: sample format unknown; pass --format (%s)%s", t.in.name, formatChoices, hint)
+	return fmt.Errorf("%s: sample format unknown; pass Options.Format (%s)%s", t.in.name, formatChoices, hint)
 }

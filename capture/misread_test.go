@@ -99,7 +99,7 @@ func TestWrongTypeIsRefused(t *testing.T) {
 			for _, stated := range commonFormats {
 				if stored != stated && stored.SampleBytes()+stated.SampleBytes() > 4 {
 					t.Run(fmt.Sprint(stored, " as ", stated, " at ", rms), func(t *testing.T) {
-						wantRefusal(t, "--format "+stored.Name(), Options{Format: stated, Stdin: stdin(data)}, "-")
+						wantRefusal(t, "Options.Format "+stored.Name(), Options{Format: stated, Stdin: stdin(data)}, "-")
 					})
 				}
 			}
@@ -110,10 +110,10 @@ func TestWrongTypeIsRefused(t *testing.T) {
 func TestMisreadingAfterSilence(t *testing.T) {
 	for _, silence := range []int{100_000, 1 << 20} {
 		lead := make([]byte, silence)
-		wantRefusal(t, "--format cf32", Options{Format: CS16, Stdin: stdin(join(lead, encode(CF32, left)))}, "-")
-		wantRefusal(t, "--format cs16", Options{Format: CF32, Stdin: stdin(join(lead, encode(CS16, left)))}, "-")
+		wantRefusal(t, "Options.Format cf32", Options{Format: CS16, Stdin: stdin(join(lead, encode(CF32, left)))}, "-")
+		wantRefusal(t, "Options.Format cs16", Options{Format: CF32, Stdin: stdin(join(lead, encode(CS16, left)))}, "-")
 	}
-	wantRefusal(t, "--format cs8", Options{Format: CU8, Stdin: stdin(join(make([]byte, 1<<20), encode(CS8, left)))}, "-")
+	wantRefusal(t, "Options.Format cs8", Options{Format: CU8, Stdin: stdin(join(make([]byte, 1<<20), encode(CS8, left)))}, "-")
 }
 
 func TestRealOnlyIsRefused(t *testing.T) {

@@ -33,7 +33,7 @@ func openNPY(_ *opener, s source) ([]*track, error) {
 	}
 	format := npyFormats[dtype[1]]
 	if format == "" {
-		return nil, fmt.Errorf("%s holds %.20q values, which are real-only or not numbers; save a complex array, or pass --skip-bytes %d and --format if I and Q alternate in it", s.name, dtype[1], s.pos)
+		return nil, fmt.Errorf("%s holds %.20q values, which are real-only or not numbers; save a complex array, or pass Options.SkipBytes %d and Options.Format if I and Q alternate in it", s.name, dtype[1], s.pos)
 	}
 	// Axes of length 1 change nothing. The rest are put slowest first.
 	var axes []int64

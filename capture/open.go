@@ -33,11 +33,11 @@ func (o Options) check(paths []string) error {
 	case o.Format != "" && o.Format.SampleBytes() == 0:
 		return fmt.Errorf("sample format %q unknown; use %s", o.Format, formatChoices)
 	case o.Channels < 0 || o.Channels > maxChannels:
-		return fmt.Errorf("--channels %d: use 1 to %d", o.Channels, maxChannels)
+		return fmt.Errorf("Options.Channels %d: use 1 to %d", o.Channels, maxChannels)
 	case o.SkipBytes < 0:
-		return fmt.Errorf("--skip-bytes %d: give the header's size, 0 or more", o.SkipBytes)
+		return fmt.Errorf("Options.SkipBytes %d: give the header's size, 0 or more", o.SkipBytes)
 	case !(o.StartS >= 0 && o.DurationS >= 0):
-		return errors.New("--start and --duration must be 0 or more seconds")
+		return errors.New("Options.StartS and Options.DurationS must be 0 or more seconds")
 	}
 	return errors.Join(checkTuning(o.SampleRateHz, o.CenterFreqHz), checkTuning(o.FallbackRateHz, o.FallbackFreqHz))
 }
@@ -46,9 +46,9 @@ func (o Options) check(paths []string) error {
 func checkTuning(rateHz, freqHz float64) error {
 	switch {
 	case rateHz != 0 && !(rateHz >= 1 && rateHz <= maxHz):
-		return fmt.Errorf("a sample rate of %g S/s is outside 1 to %g; correct it with --rate", rateHz, maxHz)
+		return fmt.Errorf("a sample rate of %g S/s is outside 1 to %g; correct it with Options.SampleRateHz", rateHz, maxHz)
 	case !(freqHz >= 0 && freqHz <= maxHz):
-		return fmt.Errorf("a centre frequency of %g Hz is outside 0 to %g; correct it with --freq", freqHz, maxHz)
+		return fmt.Errorf("a centre frequency of %g Hz is outside 0 to %g; correct it with Options.CenterFreqHz", freqHz, maxHz)
 	}
 	return nil
 }
@@ -66,7 +66,7 @@ func (o *opener) open(paths []string) error {
 			continue
 		}
 		if slices.Contains(paths[:i], path) {
-			return fmt.Errorf("%s is given twice; name one file per antenna, or interleave the antennas and pass --channels", path)
+			return fmt.Errorf("%s is given twice; name one file per antenna, or interleave the antennas and pass Options.Channels", path)
 		}
 		tracks, err := o.openPath(path)
 		if err != nil {
@@ -88,7 +88,7 @@ func (o *opener) open(paths []string) error {
 	case channels > maxChannels:
 		return fmt.Errorf("%s: %d channels, and at most %d can be read; save the ones to measure", paths[0], channels, maxChannels)
 	case o.Channels != 0 && o.Channels != channels:
-		return fmt.Errorf("--channels %d, but the recording has %d; leave the flag out when antennas are stored apart", o.Channels, channels)
+		return fmt.Errorf("Options.Channels %d, but the recording has %d; leave it out when antennas are stored apart", o.Channels, channels)
 	}
 	if err := o.matchAntennas(); err != nil {
 		return err
@@ -107,10 +107,10 @@ func (o *opener) open(paths []string) error {
 
 // settle applies the options to what the container said.
 func (o *opener) settle(t *track) error {
-	override(o, t, &t.format, o.Format, "--format", Format.Name)
-	override(o, t, &t.rate, o.SampleRateHz, "--rate", plainNumber)
+	override(o, t, &t.format, o.Format, "Options.Format", "--format", Format.Name)
+	override(o, t, &t.rate, o.SampleRateHz, "Options.SampleRateHz", "--rate", plainNumber)
 	if len(o.tracks) == 1 {
-		override(o, t, &t.channels, o.Channels, "--channels", strconv.Itoa)
+		override(o, t, &t.channels, o.Channels, "Options.Channels", "--channels", strconv.Itoa)
 	}
 	t.channels.fallBack(1, "")
 	if t.format.value != "" {
@@ -119,15 +119,16 @@ func (o *opener) settle(t *track) error {
 	return o.unknownFormat(t)
 }
 
-func override[T comparable](o *opener, t *track, f *fact[T], value T, flag string, text func(T) string) {
+// override lets an option replace what the file says. from is what Info then gives as the source.
+func override[T comparable](o *opener, t *track, f *fact[T], value T, option, from string, text func(T) string) {
 	var unknown T
 	if value == unknown {
 		return
 	}
 	if f.value != unknown && f.value != value {
-		o.notify("metadata_overridden", "%s: %s %s was used, but %s says %s; leave the flag out if the file is right", t.in.name, flag, text(value), f.from, text(f.value))
+		o.notify("metadata_overridden", "%s: %s %s was used, but %s says %s; leave it out if the file is right", t.in.name, option, text(value), f.from, text(f.value))
 	}
-	*f = fact[T]{value, flag}
+	*f = fact[T]{value, from}
 }
 
 func plainNumber(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
@@ -174,7 +175,7 @@ func breaks(segments []segment) []segment {
 func (o *opener) selectPart(total int64) error {
 	name, rateHz := o.tracks[0].in.name, o.tracks[0].rate.value
 	if rateHz == 0 && (o.StartS > 0 || o.DurationS > 0) {
-		return fmt.Errorf("%s: sample rate unknown, and --start and --duration need it; pass --rate", name)
+		return fmt.Errorf("%s: sample rate unknown, and Options.StartS and Options.DurationS need it; pass Options.SampleRateHz", name)
 	}
 	count := func(seconds float64) int64 {
 		return int64(min(math.Round(min(seconds, maxSamples)*rateHz), maxSamples))
@@ -184,9 +185,9 @@ func (o *opener) selectPart(total int64) error {
 	o.left = cmp.Or(o.asked, maxSamples)
 	switch {
 	case o.DurationS > 0 && o.asked == 0:
-		return fmt.Errorf("--duration %g s is less than one sample; give a longer one", o.DurationS)
+		return fmt.Errorf("Options.DurationS %g s is less than one sample; give a longer one", o.DurationS)
 	case total > 0 && o.info.FirstSample >= total:
-		return fmt.Errorf("%s lasts %.6g s, so --start %g s is past its end", name, float64(total)/rateHz, o.StartS)
+		return fmt.Errorf("%s lasts %.6g s, so Options.StartS %g s is past its end", name, float64(total)/rateHz, o.StartS)
 	case total >= 0:
 		o.info.Samples = min(o.left, total-o.info.FirstSample)
 	}
@@ -204,7 +205,7 @@ func (o *opener) start(t *track) error {
 	if t.firstHz != 0 {
 		t.freq = fact[float64]{t.firstHz, fromSigMF}
 	}
-	override(o, t, &t.freq, o.CenterFreqHz, "--freq", plainNumber)
+	override(o, t, &t.freq, o.CenterFreqHz, "Options.CenterFreqHz", "--freq", plainNumber)
 	return o.sniff(t)
 }
 

@@ -13,7 +13,7 @@ func openRaw(o *opener, s source) ([]*track, error) {
 
 func (o *opener) skipHeader(in *input) error {
 	if size := in.left(); o.SkipBytes > 0 && size >= 0 && size <= o.SkipBytes {
-		return fmt.Errorf("%s has %d bytes, so --skip-bytes %d leaves no samples", in.name, size, o.SkipBytes)
+		return fmt.Errorf("%s has %d bytes, so Options.SkipBytes %d leaves no samples", in.name, size, o.SkipBytes)
 	}
 	return in.skip(o.SkipBytes)
 }

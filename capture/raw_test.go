@@ -72,8 +72,8 @@ func TestSelection(t *testing.T) {
 		}
 		mustPlay(t, o(1, 2), path).want(t, "", left[1000:], right[1000:])
 		mustPlay(t, o(2, 2), path).want(t, "shorter_than_asked", left[2000:], right[2000:])
-		wantRefusal(t, "--start", o(3, 0), path)
-		wantRefusal(t, "--start", o(math.Inf(1), 0), path)
+		wantRefusal(t, "Options.StartS", o(3, 0), path)
+		wantRefusal(t, "Options.StartS", o(math.Inf(1), 0), path)
 	}
 }
 
@@ -85,7 +85,7 @@ func TestOneFilePerAntenna(t *testing.T) {
 	mustPlay(t, Options{Channels: 2}, "a.cs16", "b.cf32").want(t, "", left, right)
 	mustPlay(t, Options{}, "a.cs16", "short.cs16").want(t, "truncated", left[:2000], right[:2000])
 	mustPlay(t, Options{}, "even.cs16", "a.cs16").want(t, "truncated", right[:1402], left[:1402])
-	wantRefusal(t, "--channels 3", Options{Channels: 3}, "a.cs16", "b.cf32")
+	wantRefusal(t, "Options.Channels 3", Options{Channels: 3}, "a.cs16", "b.cf32")
 	wantRefusal(t, "one recording", Options{}, "g1_915M_250k.cs8", "g2_916M_250k.cs8")
 	wantRefusal(t, "one recording", Options{}, "g1_915M_250k.cs8", "g3_915M_500k.cs8")
 }
@@ -124,13 +124,13 @@ func TestRawRefusals(t *testing.T) {
 	wantRefusal(t, "is empty", Options{}, "empty.cs8")
 	wantRefusal(t, "is empty", Options{Format: CS8, Stdin: stdin(nil)}, "-")
 	wantRefusal(t, "no whole sample", Options{}, "part.cf32")
-	wantRefusal(t, "pass --format", Options{}, "a.bin")
+	wantRefusal(t, "pass Options.Format", Options{}, "a.bin")
 	wantRefusal(t, "look like cu8", Options{}, "a.bin")
 	wantRefusal(t, "missing.cs8", Options{}, "missing.cs8")
 	wantRefusal(t, "is a folder", Options{}, ".")
 	wantRefusal(t, "unpack", Options{}, "a.zip")
 	wantRefusal(t, "holds text", Options{}, "text.cs8")
-	wantRefusal(t, "pass --rate", Options{DurationS: 1}, "a.cs8")
+	wantRefusal(t, "pass Options.SampleRateHz", Options{DurationS: 1}, "a.cs8")
 	wantRefusal(t, "leaves no samples", Options{SkipBytes: 1 << 62}, "a.cs8")
 	wantRefusal(t, "1 to 16", Options{Channels: 1 << 30}, "a.cs8")
 	wantRefusal(t, "sample rate", Options{SampleRateHz: math.NaN()}, "a.cs8")

@@ -134,13 +134,13 @@ func (r *Reader) finish() error {
 			}
 		}
 		if 2*t.nonFinite > read*int64(t.channels.value) {
-			return fmt.Errorf("%s: most samples are NaN or infinite when read as %s; if it holds integers pass --format cs16, cs8 or cu8, or else check the program that wrote it", t.in.name, t.format.value.Name())
+			return fmt.Errorf("%s: most samples are NaN or infinite when read as %s; if it holds integers pass Options.Format cs16, cs8 or cu8, or else check the program that wrote it", t.in.name, t.format.value.Name())
 		}
 		if t.in.left() != 0 {
 			continue
 		}
 		if read < r.asked {
-			r.notify("shorter_than_asked", "the recording ends after %.6g s of the %.6g s that --duration asks for", float64(read)/r.info.SampleRateHz, float64(r.asked)/r.info.SampleRateHz)
+			r.notify("shorter_than_asked", "the recording ends after %.6g s of the %.6g s that Options.DurationS asks for", float64(read)/r.info.SampleRateHz, float64(r.asked)/r.info.SampleRateHz)
 		}
 		if err := r.checkEnd(t); err != nil {
 			return err

@@ -27,7 +27,7 @@ func openSDRiq(_ *opener, s source) ([]*track, error) {
 	t := &track{in: s.input, container: "SDRangel"}
 	switch bits := le.Uint32(head[20:]); {
 	case !isSDRiq(head) || bits != 16 && bits != 24:
-		return nil, fmt.Errorf("%s: the SDRangel header fails its checksum or is of an unknown kind; pass --skip-bytes %d, --rate, --freq and --format (cs16 for 16-bit samples, cs32 for 24-bit)", s.name, sdriqHeaderBytes)
+		return nil, fmt.Errorf("%s: the SDRangel header fails its checksum or is of an unknown kind; pass Options.SkipBytes %d, Options.SampleRateHz, Options.CenterFreqHz and Options.Format (cs16 for 16-bit samples, cs32 for 24-bit)", s.name, sdriqHeaderBytes)
 	case bits == 16:
 		t.format.fallBack(CS16, fromSDRiq)
 	default:

@@ -70,7 +70,7 @@ func openSigMFData(o *opener, s source) ([]*track, error) {
 		if o.Format != "" {
 			return openRaw(o, s)
 		}
-		return nil, fmt.Errorf("%s has no %s beside it; copy that too, or pass --format and --rate", s.name, stem(s.base)+metaExt)
+		return nil, fmt.Errorf("%s has no %s beside it; copy that too, or pass Options.Format and Options.SampleRateHz", s.name, stem(s.base)+metaExt)
 	}
 	if err != nil {
 		return nil, err

@@ -20,7 +20,7 @@ const (
 
 	sigmfVersion     = "1.2.5"
 	extensionName    = "hiltest"
-	extensionVersion = "1.0.0"
+	extensionVersion = "1.1.0"
 
 	fromSigMF = "SigMF metadata"
 )
@@ -92,7 +92,7 @@ func parseJSON[T any](name string, data []byte, target *T) error {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	if strings.TrimSpace(text) == "" {
-		return fmt.Errorf("%s is empty; restore it, or name the data file and pass --format and --rate", name)
+		return fmt.Errorf("%s is empty; restore it, or name the data file and pass Options.Format and Options.SampleRateHz", name)
 	}
 	err = json.Unmarshal([]byte(text), target)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
@@ -110,7 +110,7 @@ func parseJSON[T any](name string, data []byte, target *T) error {
 
 func (d *document) format() (Format, error) {
 	if d.Global.Datatype == "" {
-		return "", fmt.Errorf("%s has no core:datatype in its global object; add it, or pass --format", d.name)
+		return "", fmt.Errorf("%s has no core:datatype in its global object; add it, or pass Options.Format", d.name)
 	}
 	f, err := ParseFormat(d.Global.Datatype)
 	if err != nil {

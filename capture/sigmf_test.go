@@ -101,7 +101,7 @@ func TestSigMFRefusals(t *testing.T) {
 		"is empty":               []byte(" "),
 		"the whole file":         []byte("[]"),
 		"core:sample_rate":       meta(CS8, `, "core:sample_rate": "2 MHz"`),
-		"--rate":                 meta(CS8, `, "core:sample_rate": -1`),
+		"Options.SampleRateHz":   meta(CS8, `, "core:sample_rate": -1`),
 		"1 to 16":                meta(CS8, `, "core:num_channels": 1e9`),
 		"core:header_bytes":      meta(CS8, "", `"core:header_bytes": -1`),
 		"rate changes":           meta(CS8, "", `"core:sample_start": 0`, `"core:sample_start": 4, "sdrangel:sample_rate": 1e6`),

@@ -38,7 +38,7 @@ func openWAV(o *opener, s source) ([]*track, error) {
 		return nil, err
 	}
 	if !isWAV(head) {
-		return nil, fmt.Errorf("%s has no WAV header; if it holds raw samples, rename it and pass --format", s.name)
+		return nil, fmt.Errorf("%s has no WAV header; if it holds raw samples, rename it and pass Options.Format", s.name)
 	}
 	w := &wavFile{track: &track{in: s.input, container: "WAV"}}
 	stated, err := w.readChunks(s.input)
@@ -46,7 +46,7 @@ func openWAV(o *opener, s source) ([]*track, error) {
 		return nil, err
 	}
 	if w.format.value == "" {
-		return nil, fmt.Errorf("%s has no fmt chunk before its samples; pass --skip-bytes %d with --format and --rate", s.name, s.pos)
+		return nil, fmt.Errorf("%s has no fmt chunk before its samples; pass Options.SkipBytes %d with Options.Format and Options.SampleRateHz", s.name, s.pos)
 	}
 	if stated == math.MaxUint32 || w.size64 > 0 {
 		stated = w.size64
@@ -85,7 +85,7 @@ func (w *wavFile) readChunks(in *input) (int64, error) {
 			}
 		}
 	}
-	return 0, fmt.Errorf("%s has no samples in its first %d chunks; pass --skip-bytes with --format and --rate", in.name, maxMembers)
+	return 0, fmt.Errorf("%s has no samples in its first %d chunks; pass Options.SkipBytes with Options.Format and Options.SampleRateHz", in.name, maxMembers)
 }
 
 var wavChunks = map[string]func(*wavFile, []byte) error{

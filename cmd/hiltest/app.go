@@ -1,27 +1,20 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	"fmt"
-	"runtime/debug"
+	"errors"
 	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
+
+	"github.com/hiltest/hiltest/internal/fault"
+	"github.com/hiltest/hiltest/internal/measurement/command"
 )
 
 // version is set by the release script.
 var version string
-
-func currentVersion() string {
-	if version != "" {
-		return version
-	}
-	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
-		return info.Main.Version[1:]
-	}
-	return "devel"
-}
 
 // commandLineKey finds the arguments, as they were typed, in App.Metadata.
 const commandLineKey = "command line"
@@ -32,8 +25,8 @@ func run(ctx context.Context, args []string) error {
 		HelpName: "hiltest",
 		Usage:    "measure how far off software-defined radios' oscillators are",
 		Description: "Start with `hiltest run`, which needs no radio. `hiltest help COMMAND` has examples.\n\n" +
-			"Exit status: 0 measured; 1 a limit failed; 2 bad usage, config or file;\n3 no signal found; 4 a radio or the disk failed; 130 interrupted.",
-		Version:        currentVersion(),
+			"Exit status: 0 measured; 1 a limit failed; 2 bad usage, config or file;\n3 no signal found; 4 a radio or the disk failed; 70 a bug in hiltest; 130 interrupted.",
+		Version:        cmp.Or(version, command.LibraryVersion()),
 		Commands:       commands(),
 		OnUsageError:   usageError,
 		ExitErrHandler: func(*cli.Context, error) {},
@@ -49,25 +42,33 @@ func run(ctx context.Context, args []string) error {
 			args = slices.Concat(args[:2], flagsFirst(args[2:], c.Flags))
 		}
 	}
-	return app.RunContext(ctx, args)
+	err := app.RunContext(ctx, args)
+	// The library's own complaints, such as of an unknown help topic, are about usage.
+	if own := cli.ExitCoder(nil); errors.As(err, &own) {
+		return usage("%w; `hiltest help` lists the commands", err)
+	}
+	return err
 }
+
+// usage is an error that another command line cures.
+func usage(format string, args ...any) error { return fault.Errorf(fault.ErrInvalid, format, args...) }
 
 func noCommand(c *cli.Context) error {
 	if !c.Args().Present() {
 		return cli.ShowAppHelp(c)
 	}
-	return fmt.Errorf("no command %q. %s `hiltest help` lists them", c.Args().First(), cli.SuggestCommand(c.App.Commands, c.Args().First()))
+	return usage("no command %q. %s `hiltest help` lists them", c.Args().First(), cli.SuggestCommand(c.App.Commands, c.Args().First()))
 }
 
 func usageError(c *cli.Context, err error, _ bool) error {
 	help := strings.TrimSpace("hiltest help " + strings.TrimPrefix(c.Command.Name, "hiltest"))
 	if name, ok := strings.CutPrefix(err.Error(), "flag provided but not defined: -"); ok {
 		if near := cli.SuggestFlag(c.Command.Flags, name, true); near != "" {
-			return fmt.Errorf("no flag --%s; did you mean %s? `%s` lists them", name, near, help)
+			return usage("no flag --%s; did you mean %s? `%s` lists them", name, near, help)
 		}
-		return fmt.Errorf("no flag --%s; `%s` lists them", name, help)
+		return usage("no flag --%s; `%s` lists them", name, help)
 	}
-	return fmt.Errorf("%w; see `%s`", err, help)
+	return usage("%w; see `%s`", err, help)
 }
 
 // flagsFirst moves file names behind the flags, since urfave/cli stops looking

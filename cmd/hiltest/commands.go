@@ -134,7 +134,7 @@ func measuring(do func(context.Context, *job.Request) (*job.Result, error)) cli.
 		if c.Bool("json") {
 			printErr = job.WriteJSON(os.Stdout, result.Summary)
 		} else if printErr = report.Text(os.Stdout, result.Summary); printErr == nil {
-			_, printErr = fmt.Printf("\nReport: %s\n", printable(filepath.Join(result.Dir, job.ReportFile)))
+			_, printErr = fmt.Printf("\nReport: %s\n", report.Printable(filepath.Join(result.Dir, job.ReportFile)))
 		}
 		if err == nil && !limits.Passed(result.Summary.Limits) {
 			return errLimit
@@ -150,7 +150,7 @@ func generate(c *cli.Context) error {
 		return err
 	}
 	if c.String("out") == "" {
-		return errors.New("generate needs a file to write; pass --out tx.sigmf-meta, or a raw name such as tx.cs8")
+		return usage("generate needs a file to write; pass --out tx.sigmf-meta, or a raw name such as tx.cs8")
 	}
 	said, err := job.Generate(c.Context, r, c.String("out"))
 	display.clear()
@@ -160,6 +160,6 @@ func generate(c *cli.Context) error {
 	if r.ConfigPath != "" {
 		said += "\nSettings are from " + r.ConfigPath + "."
 	}
-	_, err = fmt.Println(printable(said))
+	_, err = fmt.Println(report.PrintableLines(said))
 	return printFailure(err)
 }

@@ -1,18 +1,20 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 
 	"github.com/urfave/cli/v2"
+
+	"github.com/hiltest/hiltest/internal/measurement/bench"
+	"github.com/hiltest/hiltest/internal/reference/signals"
 )
 
 // choices is what completes after a flag, where that is not a file name.
 var choices = [][2]string{
-	{"tx", "mock hackrf soapy: none"}, {"rx", "mock hackrf soapy: file:"},
+	{"tx", strings.Join(bench.Forms(true), " ")}, {"rx", strings.Join(bench.Forms(false), " ")},
 	{"algorithm", "ml mml sml all"}, {"format", "cs8 cu8 cs16 cf32 cf64"},
-	{"reference", "wifi lte"}, {"reference-end", "tx rx"}, {"channel", "scm rayleigh"},
+	{"reference", strings.Join(signals.Names(), " ")}, {"reference-end", "tx rx"}, {"channel", "scm rayleigh"},
 }
 
 // completion prints a script that holds the words themselves. One that asked the
@@ -27,7 +29,7 @@ func completion(c *cli.Context) error {
 	case "fish":
 		script = fishCompletion(c.App)
 	default:
-		return errors.New("name the shell: hiltest completion bash, zsh or fish")
+		return usage("name the shell: hiltest completion bash, zsh or fish")
 	}
 	_, err := fmt.Print(script)
 	return printFailure(err)

@@ -8,6 +8,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/hiltest/hiltest/internal/cli/advice"
+	"github.com/hiltest/hiltest/internal/cli/report"
 	"github.com/hiltest/hiltest/internal/measurement/bench"
 )
 
@@ -29,10 +31,10 @@ func devices(c *cli.Context) error {
 			fmt.Fprintf(table, "%s: loaded\n", d.Driver)
 		}
 		for _, r := range d.Radios {
-			fmt.Fprintf(table, "  %s\t%s\n", printable(r.Name), printable(r.Description))
+			fmt.Fprintf(table, "  %s\t%s\n", report.Printable(r.Name), report.Printable(r.Description))
 		}
 		if d.Problem != "" {
-			fmt.Fprintf(table, "  %s\n", printable(d.Problem))
+			fmt.Fprintf(table, "  %s\n", report.PrintableLines(advice.Text(d.Problem)))
 		}
 	}
 	return printFailure(table.Flush())

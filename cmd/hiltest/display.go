@@ -9,11 +9,10 @@ import (
 	"strings"
 	"syscall"
 	"time"
-	"unicode"
 
 	"golang.org/x/term"
 
-	"github.com/hiltest/hiltest/internal/measurement/bench"
+	"github.com/hiltest/hiltest/internal/fault"
 )
 
 const (
@@ -77,23 +76,13 @@ func (d *display) clear() {
 	}
 }
 
-// printable keeps control characters in file names and metadata off the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if r != '\n' && unicode.IsControl(r) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, text)
-}
-
 // printFailure passes on an error from writing to standard output, unless it is
 // only that a reader such as head has seen enough.
 func printFailure(err error) error {
 	if err == nil || errors.Is(err, syscall.EPIPE) {
 		return nil
 	}
-	return fmt.Errorf("%w: %w", bench.ErrFailed, err)
+	return fault.Errorf(fault.ErrDisk, "cannot print the result: %w", err)
 }
 
 // interruption words a cancelled context as users know it.

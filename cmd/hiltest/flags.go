@@ -1,6 +1,12 @@
 package main
 
-import "github.com/urfave/cli/v2"
+import (
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/hiltest/hiltest/internal/reference/signals"
+)
 
 // flagUsage is every flag that takes a value. The word in backquotes stands for
 // that value in the help.
@@ -16,7 +22,7 @@ var flagUsage = map[string]string{
 	"tx-antennas":   "`N` transmit streams, 1 to 4",
 	"channels":      "`N` receive streams, interleaved by sample in a raw file",
 	"algorithm":     "`NAME` of the single-block algorithm: ml, mml, sml or all",
-	"reference":     "measure against a public `SIGNAL` instead of hiltest's own: wifi or lte",
+	"reference":     "the `SIGNAL` to measure against: " + strings.Join(signals.Names(), ", ") + " (default: the recording's, or hiltest's own)",
 	"waveform":      "the .sigmf-meta `FILE` that generate wrote for another transmitter",
 	"tx-freq":       "that transmitter's frequency in `HZ`, if the receiver is tuned beside it",
 	"tx-rate":       "that transmitter's sample rate in `HZ`, if the recording has another",

@@ -8,13 +8,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 	"time"
 
-	"github.com/hiltest/hiltest/internal/fault"
-	"github.com/hiltest/hiltest/internal/measurement/bench"
+	"github.com/hiltest/hiltest/internal/cli/report"
+	"github.com/hiltest/hiltest/measure"
 )
 
 // The exit statuses.
@@ -24,6 +26,7 @@ const (
 	badUsage    = 2
 	noSignal    = 3
 	radioFailed = 4
+	ownFault    = 70 // EX_SOFTWARE in sysexits.h
 	interrupted = 130
 )
 
@@ -33,16 +36,32 @@ const graceAfterSecondSignal = 3 * time.Second
 var errLimit = errors.New("a limit failed")
 
 func main() {
-	err := run(interruptible(), os.Args)
-	status := exitStatus(err)
-	switch status {
+	// A panic that cannot be caught, in another goroutine, would exit as bad usage
+	// does. This makes it abort.
+	debug.SetTraceback("crash")
+	os.Exit(conclude(os.Stderr, func() error { return run(interruptible(), os.Args) }))
+}
+
+// conclude does the work, says what went wrong, and returns the exit status.
+func conclude(stderr io.Writer, work func() error) (status int) {
+	const plea = "This is a bug in hiltest. Please report it, with the command line and this output."
+	defer func() {
+		if cause := recover(); cause != nil {
+			fmt.Fprintf(stderr, "hiltest: panic: %v\n%s\n%s\n", cause, debug.Stack(), plea)
+			status = ownFault
+		}
+	}()
+	err := work()
+	switch status = exitStatus(err); status {
 	case measured, limitFailed:
 	case interrupted:
-		fmt.Fprintln(os.Stderr, "hiltest:", printable(interruption(err)))
+		fmt.Fprintln(stderr, "hiltest:", report.PrintableLines(interruption(err)))
+	case ownFault:
+		fmt.Fprintf(stderr, "hiltest: %s\n%s\n", report.PrintableLines(err.Error()), plea)
 	default:
-		fmt.Fprintln(os.Stderr, "hiltest:", printable(err.Error()))
+		fmt.Fprintln(stderr, "hiltest:", report.PrintableLines(err.Error()))
 	}
-	os.Exit(status)
+	return status
 }
 
 func exitStatus(err error) int {
@@ -51,14 +70,16 @@ func exitStatus(err error) int {
 		return measured
 	case errors.Is(err, context.Canceled):
 		return interrupted
-	case errors.Is(err, bench.ErrFailed):
+	case errors.Is(err, measure.ErrRadio), errors.Is(err, measure.ErrDisk):
 		return radioFailed
-	case errors.Is(err, fault.ErrNoSignal):
+	case errors.Is(err, measure.ErrNoSignal):
 		return noSignal
 	case errors.Is(err, errLimit):
 		return limitFailed
+	case errors.Is(err, measure.ErrInvalid):
+		return badUsage
 	}
-	return badUsage
+	return ownFault
 }
 
 // interruptible returns a context that ends on any signal that would otherwise

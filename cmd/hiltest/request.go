@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -10,7 +11,9 @@ import (
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/internal/cli/config"
 	"github.com/hiltest/hiltest/internal/cli/job"
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/analysis"
+	"github.com/hiltest/hiltest/internal/reference/signals"
 )
 
 const defaultConfigPath = "./config.toml"
@@ -20,18 +23,16 @@ func newRequest(c *cli.Context, display job.Display) (*job.Request, error) {
 	r := &job.Request{
 		Command: c.Command.Name, Version: c.App.Version, CommandLine: c.App.Metadata[commandLineKey].([]string),
 		Files: c.Args().Slice(), OutDir: c.String("out"), WaveformPath: c.String("waveform"),
-		Reference: analysis.Training, Display: display,
+		Display: display,
 	}
-	if err := loadConfig(r, c.String("config")); err != nil {
-		return nil, err
+	err := loadConfig(r, c.String("config"))
+	if err == nil {
+		err = applyFlags(r, c)
 	}
-	if err := applyFlags(r, c); err != nil {
-		return nil, err
+	if err == nil {
+		err = cmp.Or(checkArguments(r, c), r.Config.Validate())
 	}
-	if err := checkArguments(r, c); err != nil {
-		return nil, err
-	}
-	return r, r.Config.Validate()
+	return r, fault.Mark(fault.ErrInvalid, err)
 }
 
 func loadConfig(r *job.Request, path string) error {
@@ -51,8 +52,7 @@ func loadConfig(r *job.Request, path string) error {
 		Rate: keys.Changed("radio.sample_rate_hz"), Estimator: keys.Changed("estimator"), SingleBlocks: keys.Changed("estimator.single_blocks"),
 		Duration: keys.Changed("radio.duration_s") && r.Command == "run" || keys.Changed("characterize.duration_s") && r.Command == "characterize",
 	}
-	// The shipped file's rate is an example, and says nothing about a recording.
-	if text, _ := os.ReadFile(path); keys.Has("radio.sample_rate_hz") && string(text) != config.DefaultText() {
+	if keys.StatesRate() {
 		r.File.FallbackRateHz = float64(loaded.Radio.SampleRateHz)
 	}
 	if freq := loaded.Radio.CenterFreqHz; freq != nil {
@@ -113,7 +113,7 @@ func applyFlags(r *job.Request, c *cli.Context) error {
 // checkArguments refuses what would otherwise be silently ignored.
 func checkArguments(r *job.Request, c *cli.Context) error {
 	if c.Bool("aligned") {
-		if r.Reference != analysis.Training {
+		if r.Reference != "" && !signals.SpecOf(r.Reference).Own {
 			return errors.New("--aligned is for blocks of your own pilots; leave out --reference")
 		}
 		r.Reference = analysis.Aligned
@@ -127,8 +127,6 @@ func checkArguments(r *job.Request, c *cli.Context) error {
 		return fmt.Errorf("pass either the recording %s or radios, not both", r.Files[0])
 	case r.Command != "characterize" && (len(r.TX) > 1 || len(r.RX) > 1):
 		return errors.New("only characterize takes several radios; pass --tx and --rx once each")
-	case r.Reference != analysis.Training && r.Reference != analysis.Aligned && (r.WaveformPath != "" || r.SentRateHz != 0):
-		return fmt.Errorf("--reference %s has its own waveform and rate; leave out --waveform and --tx-rate", r.Reference)
 	}
 	return nil
 }

@@ -39,7 +39,7 @@ func runScripts(t *testing.T, dir string, env []string) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"status": status, "near": near, "same": same, "keeps": keeps, "await": await,
-			"blocks": writeBlocks, "packets": writePackets,
+			"blocks": writeBlocks, "packets": writePackets, "cell": writeCell,
 		},
 	})
 }

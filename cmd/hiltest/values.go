@@ -10,7 +10,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/hiltest/hiltest/internal/cli/config"
-	"github.com/hiltest/hiltest/internal/measurement/analysis"
+	"github.com/hiltest/hiltest/internal/reference/signals"
 )
 
 // A flagReader parses flags' values and keeps the first error.
@@ -92,10 +92,9 @@ func parseGrid(text string) (config.Grid, error) {
 	return config.Grid{Min: values[0], Max: values[1], Step: values[2]}, nil
 }
 
-func parseReference(text string) (analysis.Reference, error) {
-	switch r := analysis.Reference(strings.ToLower(text)); r {
-	case analysis.Training, analysis.WiFi, analysis.LTE:
-		return r, nil
+func parseReference(text string) (string, error) {
+	if signal, ok := signals.Named(text); ok {
+		return signal.Spec().Name, nil
 	}
-	return "", fmt.Errorf("%q is not a reference signal; use wifi or lte, or --reference-end to name one of your radios", text)
+	return "", fmt.Errorf("%q is not a reference signal; use one of %s, or --reference-end to name one of your radios", text, strings.Join(signals.Names(), ", "))
 }

@@ -7,6 +7,8 @@
 package reference
 
 import (
+	"fmt"
+
 	"github.com/hiltest/hiltest/estimator"
 	"github.com/hiltest/hiltest/internal/clock/offset"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
@@ -52,6 +54,14 @@ type Spec struct {
 // IsStation reports whether the signal comes from a public transmitter that is
 // always on, and whose oscillator can be taken as right.
 func (s Spec) IsStation() bool { return s.TolerancePPM > 0 }
+
+// Station names one of the signal's transmitters: "LTE cell 301".
+func (s Spec) Station(id *int) string {
+	if id == nil {
+		return "the " + s.Source
+	}
+	return fmt.Sprintf("%s %d", s.Source, *id)
+}
 
 // Config says what a tracker looks for.
 type Config struct {

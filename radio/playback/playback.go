@@ -81,9 +81,9 @@ func (r *Receiver) ConfigureRx(s radio.Settings) (radio.Applied, error) {
 	}
 	switch {
 	case s.Channels < 1 || s.Channels > info.Channels:
-		return radio.Applied{}, fmt.Errorf("%s: %w: %d channels, and the recording has %d; change --channels", r.path, radio.ErrUnsupported, s.Channels, info.Channels)
+		return radio.Applied{}, fmt.Errorf("%s: %w: %d channels, and the recording has %d; change Options.Channels", r.path, radio.ErrUnsupported, s.Channels, info.Channels)
 	case !(applied.SampleRateHz > 0):
-		return radio.Applied{}, fmt.Errorf("%s: %w: the recording does not tell its sample rate; pass --rate", r.path, radio.ErrUnsupported)
+		return radio.Applied{}, fmt.Errorf("%s: %w: the recording does not tell its sample rate; pass Options.SampleRateHz", r.path, radio.ErrUnsupported)
 	}
 	r.channels = s.Channels
 	return applied, nil
@@ -134,7 +134,7 @@ func (r *Receiver) Read(ctx context.Context, dst [][]complex64) (radio.Received,
 	info, n := r.reader.Info(), r.block.Len()
 	if r.block.CenterFreqHz != info.CenterFreqHz {
 		r.retune = &capture.Notice{Code: "retuned", Message: fmt.Sprintf(
-			"%s is retuned from %.0f Hz to %.0f Hz at sample %d, so playing stopped there; replay it with --start to measure the rest",
+			"%s is retuned from %.0f Hz to %.0f Hz at sample %d, so playing stopped there; replay it with Options.StartS to measure the rest",
 			r.path, info.CenterFreqHz, r.block.CenterFreqHz, info.FirstSample+r.played)}
 		return radio.Received{}, io.EOF
 	}

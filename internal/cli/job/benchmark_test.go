@@ -10,7 +10,6 @@ import (
 
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/internal/cli/config"
-	"github.com/hiltest/hiltest/internal/measurement/analysis"
 )
 
 type noDisplay struct{}
@@ -19,7 +18,8 @@ func (noDisplay) Progress(string, float64, float64) {}
 func (noDisplay) Reading(string)                    {}
 
 func newRequest(command, out string, c config.Config) *Request {
-	return &Request{Command: command, Config: c, Reference: analysis.Training, OutDir: out, Display: noDisplay{}}
+	return &Request{Command: command, Config: c, OutDir: out, Display: noDisplay{},
+		Said: Said{Rate: true, Duration: true}, File: capture.Options{FallbackFreqHz: float64(*c.Radio.CenterFreqHz)}}
 }
 
 // BenchmarkReplay replays 8-bit recordings at 20 MS/s, report included. Each is

@@ -12,8 +12,7 @@ import (
 	"time"
 
 	"github.com/hiltest/hiltest/internal/cli/report"
-	"github.com/hiltest/hiltest/internal/measurement/analysis"
-	"github.com/hiltest/hiltest/internal/measurement/bench"
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -28,16 +27,11 @@ const (
 	samplesFile   = "capture.sigmf-data"
 )
 
-// diskError marks a failure to write, for the exit status.
-type diskError struct{ error }
-
-func (e diskError) Unwrap() []error { return []error{e.error, bench.ErrFailed} }
-
 func diskFailed(err error) error {
 	if err == nil {
 		return nil
 	}
-	return diskError{fmt.Errorf("%w; free some space, or choose another place with --out", err)}
+	return fault.Errorf(fault.ErrDisk, "%w; free some space, or choose another place with --out", err)
 }
 
 // A folder holds one run's files. Each is created when it is first written, and
@@ -59,7 +53,7 @@ func openFolder(dir, command string) (*folder, error) {
 	}
 	for _, name := range []string{summaryFile, blocksFile, ReportFile, seriesFile, curvesFile, recordingFile, samplesFile} {
 		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil && !fresh {
-			return nil, fmt.Errorf("%s holds an earlier run (%s), which is never overwritten; pass another --out", dir, name)
+			return nil, usage("%s holds an earlier run (%s), which is never overwritten; pass another --out", dir, name)
 		}
 	}
 	f := &folder{dir: dir}
@@ -80,7 +74,7 @@ func openFolder(dir, command string) (*folder, error) {
 	if err == nil {
 		f.created = append([]string{f.dir}, f.created...)
 	} else if info, statErr := os.Stat(dir); statErr != nil || !info.IsDir() {
-		return nil, fmt.Errorf("cannot make a folder for the results: %w; choose another place with --out", err)
+		return nil, usage("cannot make a folder for the results: %w; choose another place with --out", err)
 	}
 	return f, nil
 }
@@ -116,6 +110,14 @@ func (l *lazyFile) close() error {
 	return l.err
 }
 
+// discard removes what has been written, so that the next write starts the file anew.
+func (l *lazyFile) discard() {
+	if l.file != nil {
+		l.err = diskFailed(errors.Join(l.file.Close(), os.Remove(l.path)))
+		l.file = nil
+	}
+}
+
 func (f *folder) create(name string) *lazyFile {
 	f.open = append(f.open, &lazyFile{path: f.path(name)})
 	return f.open[len(f.open)-1]
@@ -130,8 +132,8 @@ func (f *folder) blockLog() io.Writer {
 }
 
 // writeResults leaves failures of the disk for close to report, once.
-func (f *folder) writeResults(o *analysis.Outcome) error {
-	s := &o.Summary
+func (f *folder) writeResults(o *outcome) error {
+	s := o.Summary
 	// A measurement has its logs even if they are empty.
 	if f.blocksFile != nil {
 		_, _ = f.blocksFile.Write(nil)
@@ -144,9 +146,9 @@ func (f *folder) writeResults(o *analysis.Outcome) error {
 		err = report.CurvesCSV(f.create(curvesFile), s.Curves)
 	}
 	if err == nil {
-		err = report.HTML(f.create(ReportFile), s, &o.Plots)
+		err = report.HTML(f.create(ReportFile), s, &o.plots)
 	}
-	if errors.Is(err, bench.ErrFailed) {
+	if errors.Is(err, fault.ErrDisk) {
 		return nil
 	}
 	return err

@@ -12,9 +12,11 @@ import (
 	"strings"
 
 	"github.com/hiltest/hiltest/capture"
-	"github.com/hiltest/hiltest/internal/cli/report"
+	"github.com/hiltest/hiltest/internal/cli/advice"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/bench"
+	"github.com/hiltest/hiltest/internal/measurement/words"
 )
 
 // generateSamples is about how many samples are written at a time.
@@ -25,7 +27,7 @@ const generateSamples = 1 << 16
 func Generate(ctx context.Context, r *Request, path string) (string, error) {
 	w, err := r.Config.NewWaveform(1)
 	if err != nil {
-		return "", err
+		return "", fault.Mark(fault.ErrInvalid, err)
 	}
 	period := stream.Floats(w.Period())
 	rateHz, periods := float64(r.Config.Radio.SampleRateHz), 1
@@ -43,15 +45,15 @@ func Generate(ctx context.Context, r *Request, path string) (string, error) {
 	format, _ := capture.ParseFormat(strings.TrimPrefix(filepath.Ext(path), "."))
 	if r.File.DurationS > 0 {
 		if err := bench.CheckDisk(filepath.Dir(path), r.File.DurationS, rateHz*float64(w.Antennas()*cmp.Or(format, m.Format, capture.CF32).SampleBytes())); err != nil {
-			return "", err
+			return "", advice.Error(err)
 		}
 	}
 	out, err := capture.Create(path, m)
 	if errors.Is(err, fs.ErrExist) {
-		return "", fmt.Errorf("%s or its data file exists, and is never overwritten; pass another --out", path)
+		return "", usage("%s or its data file exists, and is never overwritten; pass another --out", path)
 	}
 	if err != nil {
-		return "", err
+		return "", advice.Error(fault.Mark(fault.ErrInvalid, err))
 	}
 	batch := min(periods, max(1, generateSamples/period.Len()))
 	looped := make(stream.Floats, len(period))
@@ -72,5 +74,5 @@ func Generate(ctx context.Context, r *Request, path string) (string, error) {
 		replay = "the same waveform settings"
 	}
 	return fmt.Sprintf("Wrote %s: %s of %d samples (%s).\nTransmit it in a loop at %s, and replay the recording with %s.",
-		path, report.Count(periods, "period"), period.Len(), describeWaveform(w), rate(rateHz), replay), err
+		path, words.Count(periods, "period"), period.Len(), words.Waveform(w), words.Rate(rateHz), replay), err
 }

@@ -36,7 +36,7 @@ func makeWay(path string) error {
 	file, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-			return fmt.Errorf("--junit: %w; choose another place", err)
+			return usage("--junit: %w; choose another place", err)
 		}
 		return nil
 	}
@@ -46,7 +46,7 @@ func makeWay(path string) error {
 		file.Close()
 	}
 	if !bytes.Contains(head, []byte(`<testsuite name="hiltest`)) {
-		return fmt.Errorf("--junit %s exists and is not a report of hiltest's, so it is left alone; pass another name", path)
+		return usage("--junit %s exists and is not a report of hiltest's, so it is left alone; pass another name", path)
 	}
 	for n := 1; ; n++ {
 		aside := fmt.Sprintf("%s.%d", path, n)

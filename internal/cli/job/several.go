@@ -1,30 +1,28 @@
 package job
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 
-	"github.com/hiltest/hiltest/internal/measurement/analysis"
+	"github.com/hiltest/hiltest/internal/reference/signals"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
 // characterizeSeveral measures each radio of a list against the one at the
 // other end. Each gets a folder of its own, and a failure does not stop the rest.
-func characterizeSeveral(ctx context.Context, r *Request, f *folder) (*analysis.Outcome, error) {
+func characterizeSeveral(ctx context.Context, r *Request, f *folder) (*outcome, error) {
 	radios, referenceEnd, reference := r.RX, "tx", r.Config.Radio.TX
 	if len(r.TX) > 1 {
 		radios, referenceEnd, reference = r.TX, "rx", r.Config.Radio.RX
 	}
 	if said := r.Config.Characterize.ReferenceEnd; len(r.TX) > 1 && len(r.RX) > 1 || said != "" && said != referenceEnd {
-		return nil, errors.New("several radios need one reference at the other end: repeat --rx with one --tx and --reference-end tx, " +
+		return nil, usage("several radios need one reference at the other end: repeat --rx with one --tx and --reference-end tx, " +
 			"or --tx with one --rx and --reference-end rx")
 	}
 
-	all := &analysis.Outcome{}
-	s := &all.Summary
-	s.Reference = string(r.Reference)
-	if r.Reference == analysis.Training {
+	s := &summary.Summary{Reference: cmp.Or(r.Reference, signals.Default.Spec().Name)}
+	if signals.SpecOf(s.Reference).Own {
 		s.Setup.Inputs = []summary.Input{{Name: "reference", Value: reference}}
 	}
 	var failure error
@@ -37,7 +35,7 @@ func characterizeSeveral(ctx context.Context, r *Request, f *folder) (*analysis.
 		} else {
 			one.Config.Radio.TX = radio
 		}
-		result, err := one.perform(ctx, characterizeLive)
+		result, err := one.perform(ctx, measureRadios)
 		row := summary.RadioRow{Radio: radio}
 		if err != nil {
 			row.Error = err.Error()
@@ -56,7 +54,7 @@ func characterizeSeveral(ctx context.Context, r *Request, f *folder) (*analysis.
 	if !measured {
 		return nil, failure
 	}
-	return all, failure
+	return &outcome{Summary: s}, failure
 }
 
 func addRadio(all *summary.Summary, row *summary.RadioRow, one *summary.Summary) {

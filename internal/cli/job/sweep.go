@@ -1,13 +1,14 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
 
-	"github.com/hiltest/hiltest/internal/fault"
-	"github.com/hiltest/hiltest/internal/measurement/analysis"
+	"github.com/hiltest/hiltest/internal/measurement/command"
+	"github.com/hiltest/hiltest/measure"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -18,7 +19,7 @@ const sweepBlocks = 1000
 // that step's whole capture.
 func Sweep(ctx context.Context, r *Request) (*Result, error) {
 	if r.Config.Sweep.TxGainDB == nil {
-		return nil, errors.New("sweep needs the transmit gains to step through; pass --tx-gain FROM:TO:STEP in dB, as in --tx-gain 0:30:5")
+		return nil, usage("sweep needs the transmit gains to step through; pass --tx-gain FROM:TO:STEP in dB, as in --tx-gain 0:30:5")
 	}
 	if !r.Said.Algorithm {
 		r.Config.Estimator.Algorithm = "all"
@@ -27,52 +28,54 @@ func Sweep(ctx context.Context, r *Request) (*Result, error) {
 		r.Config.Estimator.SingleBlocks = sweepBlocks
 	}
 	if r.Config.Estimator.SingleBlocks == 0 {
-		return nil, errors.New("sweep scores single blocks; set estimator.single_blocks above 0")
+		return nil, usage("sweep scores single blocks; set estimator.single_blocks above 0")
 	}
 	if len(r.Config.Radio.Transmitter.StageGainsDB) > 0 {
-		return nil, errors.New("radio.transmitter.stage_gains_db would override the gain that sweep steps; remove it")
+		return nil, usage("radio.transmitter.stage_gains_db would override the gain that sweep steps; remove it")
 	}
 	r.Config.Radio.TxGainDB = &r.Config.Sweep.TxGainDB.Min
+	r.Said.Estimator, r.Said.Duration = true, true
 	return r.perform(ctx, sweep)
 }
 
-func sweep(ctx context.Context, r *Request, f *folder) (*analysis.Outcome, error) {
-	g, err := r.openRig(r.Config.Radio.DurationS)
+func sweep(ctx context.Context, r *Request, f *folder) (*outcome, error) {
+	gains := r.Config.Sweep.TxGainDB.Values()
+	var details command.Details
+	var step int
+	extras := r.extras(f, &details)
+	extras.OnProgress = func(_ string, doneS, totalS float64) {
+		r.Display.Progress("sweeping", float64(step)+doneS/totalS, float64(len(gains)))
+	}
+	b, err := measure.Open(command.With(ctx, extras), r.radioOptions())
 	if err != nil {
 		return nil, err
 	}
-	defer g.Close()
-	if g.TX == nil {
-		return nil, errors.New("sweep steps the gain of a transmitter that hiltest drives; pass one as --tx")
-	}
-	gains := r.Config.Sweep.TxGainDB.Values()
+	defer b.Close()
 	// A gain out of range is refused before anything is sent.
 	for _, gain := range slices.Backward(gains) {
-		if _, err := g.SetTxGain(gain); err != nil {
+		if _, err := b.SetTxGain(gain); err != nil {
 			return nil, err
 		}
 	}
 
-	var last *analysis.Outcome
+	var last *outcome
 	var curves []summary.CurvePoint
 	var warnings []summary.Warning
 	var failure, silence error
-	for i, gain := range gains {
-		if gain, failure = g.SetTxGain(gain); failure != nil {
+	for step = range gains {
+		var gain float64
+		if gain, failure = b.SetTxGain(gains[step]); failure != nil {
 			break
 		}
-		options := r.options(f, g.in, true)
-		options.TxGainDB = &gain
-		options.OnProgress = func(doneS float64) { r.Display.Progress("sweeping", float64(i)+doneS/g.durationS, float64(len(gains))) }
-		o, err := r.measureLive(ctx, g, f, false, options)
-		if o == nil || o.Cut != nil || err != nil && !errors.Is(err, fault.ErrNoSignal) {
-			_, failure = settle(o, err)
+		s, err := b.Measure(ctx)
+		if err != nil && !errors.Is(err, measure.ErrNoSignal) {
+			failure = err
 			break
 		}
-		if o.Clipped {
+		if details.Clipped {
 			message := fmt.Sprintf("The receiver clips at a transmit gain of %g dB, so the sweep stopped there and leaves that step out. "+
 				"Lower --rx-gain to go further.", gain)
-			warnings, silence = append(warnings, summary.Warning{Code: "clipping", Message: message}), errors.New(message)
+			warnings, silence = append(warnings, summary.Warning{Code: "clipping", Message: message}), usage("%s", message)
 			break
 		}
 		if err != nil {
@@ -80,18 +83,14 @@ func sweep(ctx context.Context, r *Request, f *folder) (*analysis.Outcome, error
 			silence = err
 			continue
 		}
-		last, curves = o, append(curves, r.curvePoints(&o.Summary, gain)...)
+		last, curves = &outcome{s, details.Plots}, append(curves, r.curvePoints(s, gain)...)
 	}
 	if last == nil {
-		if failure == nil {
-			failure = silence
-		}
-		return nil, failure
+		return nil, cmp.Or(failure, silence)
 	}
 	// The offsets and plots are those of the strongest step.
-	s := &last.Summary
-	s.Curves, s.Warnings = append([]summary.CurvePoint{}, curves...), append(warnings, s.Warnings...)
-	s.Setup.Inputs[0].Value = fmt.Sprintf("%s, gain %g to %g dB", r.Config.Radio.TX, gains[0], gains[len(gains)-1])
+	last.Curves, last.Warnings = append([]summary.CurvePoint{}, curves...), append(warnings, last.Warnings...)
+	last.Setup.Inputs[0].Value = fmt.Sprintf("%s, gain %g to %g dB", r.Config.Radio.TX, gains[0], gains[len(gains)-1])
 	return last, failure
 }
 

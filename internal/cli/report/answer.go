@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hiltest/hiltest/internal/reference/signals"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -55,14 +56,14 @@ func known(m *summary.Measurement) bool { return m != nil && finite(m.Value) && 
 func answer(s *summary.Summary) string {
 	apart := known(s.CFOPPM) && known(s.SFOPPM) &&
 		slices.ContainsFunc(s.Warnings, func(w summary.Warning) bool { return w.Code == "clocks_disagree" })
-	switch lte := s.Reference == "lte"; {
-	case lte && apart:
+	switch station := signals.SpecOf(s.Reference).IsStation(); {
+	case station && apart:
 		return fmt.Sprintf("Against %s, the receiver's tuning is %s, and its sample clock is %s.",
-			cellName(s), crystalError.of(atReceiver(*s.CFOPPM)), crystalError.of(atReceiver(*s.SFOPPM)))
-	case lte && known(s.ReceiverPPM):
-		return fmt.Sprintf("Against %s, the receiver's crystal is %s.", cellName(s), crystalError.of(*s.ReceiverPPM))
-	case lte && known(s.SFOPPM):
-		return fmt.Sprintf("Against %s, the receiver's sample clock is %s.", cellName(s), crystalError.of(atReceiver(*s.SFOPPM)))
+			stationName(s), crystalError.of(atReceiver(*s.CFOPPM)), crystalError.of(atReceiver(*s.SFOPPM)))
+	case station && known(s.ReceiverPPM):
+		return fmt.Sprintf("Against %s, the receiver's crystal is %s.", stationName(s), crystalError.of(*s.ReceiverPPM))
+	case station && known(s.SFOPPM):
+		return fmt.Sprintf("Against %s, the receiver's sample clock is %s.", stationName(s), crystalError.of(atReceiver(*s.SFOPPM)))
 	case apart:
 		return fmt.Sprintf("The transmitter's carrier is %s, and its sample clock is %s.",
 			againstReceiver.of(*s.CFOPPM), againstReceiver.of(*s.SFOPPM))
@@ -87,11 +88,8 @@ func atReceiver(ppm summary.Measurement) summary.Measurement {
 	return summary.Measurement{Value: -ppm.Value / (1 + ppm.Value*1e-6), Std: ppm.Std}
 }
 
-func cellName(s *summary.Summary) string {
-	name := "the LTE cell"
-	if s.CellID != nil {
-		name = fmt.Sprintf("LTE cell %d", *s.CellID)
-	}
+func stationName(s *summary.Summary) string {
+	name := signals.SpecOf(s.Reference).Station(s.CellID)
 	if s.Duplex != "" {
 		name += " (" + s.Duplex + ")"
 	}

@@ -17,12 +17,12 @@ import (
 var pageSource string
 
 var pageTemplate = sync.OnceValue(func() *template.Template {
-	return template.Must(template.New("page").Funcs(template.FuncMap{"text": printable, "prose": prose}).Parse(pageSource))
+	return template.Must(template.New("page").Funcs(template.FuncMap{"text": Printable, "prose": prose}).Parse(pageSource))
 })
 
 // prose escapes text, and keeps a browser from breaking 1e-9 or --rate at the hyphen.
 func prose(text string) template.HTML {
-	words := strings.Fields(printable(text))
+	words := strings.Fields(Printable(text))
 	for i, word := range words {
 		if words[i] = template.HTMLEscapeString(word); strings.Contains(word, "-") {
 			words[i] = `<span class="word">` + words[i] + "</span>"

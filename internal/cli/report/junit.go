@@ -33,7 +33,7 @@ type junitProblem struct {
 }
 
 func problem(message string) *junitProblem {
-	message = printable(message)
+	message = Printable(message)
 	return &junitProblem{message, message}
 }
 
@@ -64,7 +64,7 @@ func JUnit(w io.Writer, s *summary.Summary, failure error) error {
 	suite.Cases = []junitCase{measurement}
 
 	for _, v := range s.Limits {
-		c := junitCase{Name: printable(v.Name), Class: class, Output: printable(verdictLine(v))}
+		c := junitCase{Name: Printable(v.Name), Class: class, Output: Printable(verdictLine(v))}
 		if !v.Pass {
 			c.Failure = problem(verdictLine(v))
 			suite.Failures++

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -155,13 +154,4 @@ func timeUnit(s float64) unit {
 func duration(s float64) string {
 	u := timeUnit(s)
 	return short(s/u.size, 3) + " " + u.name
-}
-
-// count writes "1 block" or "2 blocks".
-// Count returns n and the noun, in the plural unless n is 1.
-func Count[N int | int64](n N, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

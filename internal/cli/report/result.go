@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hiltest/hiltest/internal/measurement/words"
+	"github.com/hiltest/hiltest/internal/reference/signals"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -28,7 +30,7 @@ func resultSection(s *summary.Summary) section {
 			t.Rows = append(t.Rows, []string{name, valueOf(*m), unit, uncertaintyOf(*m), significant(orNaN(m.CRLBStd), 2)})
 		}
 	}
-	if s.Reference == "lte" {
+	if signals.SpecOf(s.Reference).IsStation() {
 		add("Receiver's error", "ppm", s.ReceiverPPM)
 	}
 	add("Carrier offset", "Hz", s.CFOHz)
@@ -70,7 +72,7 @@ func signalLine(s *summary.Summary) string {
 		parts = append(parts, "SNR "+fixed(snr, 1)+" dB")
 	}
 	if s.Blocks > 0 {
-		used := Count(s.Blocks, "block")
+		used := words.Count(s.Blocks, "block")
 		if d := orNaN(s.DurationS); finite(d) {
 			used += " in " + duration(d)
 		}
@@ -97,7 +99,7 @@ func scoreLines(scores map[string]summary.BlockScore) []string {
 		if len(parts) > 0 {
 			line = strings.Join(parts, ", ") + " from the bound"
 		}
-		used := Count(score.Blocks, "block")
+		used := words.Count(score.Blocks, "block")
 		if score.Flagged > 0 {
 			used += fmt.Sprintf(", %d flagged", score.Flagged)
 		}
@@ -113,7 +115,7 @@ func gapsLine(gaps []summary.Gap) string {
 		if g.Cause == summary.GapSignalLost {
 			what = "signal"
 		} else if g.Lost != nil {
-			what = Count(*g.Lost, "sample")
+			what = words.Count(*g.Lost, "sample")
 		}
 		parts = append(parts, what+" lost at "+duration(g.TimeS))
 	}

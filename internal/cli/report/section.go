@@ -53,9 +53,9 @@ const (
 
 func (s section) empty() bool { return s.Lead == "" && len(s.Table.Rows) == 0 && len(s.Facts) == 0 }
 
-// printable makes users' text safe to show on one line: white space becomes
+// Printable makes users' text safe to show on one line: white space becomes
 // spaces, and whatever could drive a terminal or reorder text is spelled out.
-func printable(s string) string {
+func Printable(s string) string {
 	var b strings.Builder
 	for len(s) > 0 {
 		r, size := utf8.DecodeRuneInString(s)
@@ -70,4 +70,13 @@ func printable(s string) string {
 		s = s[size:]
 	}
 	return b.String()
+}
+
+// PrintableLines is Printable for text whose line breaks are hiltest's own.
+func PrintableLines(text string) string {
+	lines := strings.Split(text, "\n")
+	for i := range lines {
+		lines[i] = Printable(lines[i])
+	}
+	return strings.Join(lines, "\n")
 }

@@ -58,14 +58,14 @@ func carrierOf(r summary.Reading, centerFreqHz float64) (m summary.Measurement, 
 	return summary.Measurement{Value: r.CFOHz, Std: r.CFOStdHz}, "Hz"
 }
 
-func width(s string) int { return utf8.RuneCountInString(printable(s)) }
+func width(s string) int { return utf8.RuneCountInString(Printable(s)) }
 
 func pad(s string, columns int, a alignment) string {
 	fill := strings.Repeat(" ", columns-width(s))
 	if a == right {
-		return fill + printable(s)
+		return fill + Printable(s)
 	}
-	return printable(s) + fill
+	return Printable(s) + fill
 }
 
 func tableLines(t table) []string {
@@ -97,7 +97,7 @@ func factLines(facts []fact) []string {
 	}
 	var lines []string
 	for _, f := range facts {
-		text := []string{printable(f.Text)}
+		text := []string{Printable(f.Text)}
 		if f.Tone != literal && f.Text != "" {
 			text = wrap(f.Code+" "+f.Text, terminalColumns-indent-len(columnGap))
 		}
@@ -113,7 +113,7 @@ func factLines(facts []fact) []string {
 // wrap breaks text at spaces. A word longer than a line, such as a path, stays whole.
 func wrap(text string, columns int) []string {
 	var lines []string
-	for word := range strings.FieldsSeq(printable(text)) {
+	for word := range strings.FieldsSeq(Printable(text)) {
 		if last := len(lines) - 1; last >= 0 && width(lines[last])+1+width(word) <= columns {
 			lines[last] += " " + word
 		} else {

@@ -12,10 +12,16 @@ import (
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/measure/summary"
+	"github.com/hiltest/hiltest/waveform"
 )
 
 // minAlignedSNR is well above what fitting noise alone appears to give.
 const minAlignedSNR = 0.3
+
+func withPilots(c estimator.Config, w *waveform.Waveform) estimator.Config {
+	c.Pilots = w.Pilots()
+	return c
+}
 
 // MeasureAligned estimates each N samples of a recording alone, in double
 // precision, with no detection and no correction. The summary has the means over
@@ -25,8 +31,8 @@ func MeasureAligned(ctx context.Context, r *capture.Reader, in Input, o Options)
 	if err != nil {
 		return nil, err
 	}
-	c := m.estimatorConfig()
-	log, err := m.newBlockLog(c)
+	c := m.Estimator
+	log, err := m.newBlockLog()
 	if err != nil {
 		return nil, err
 	}
@@ -61,18 +67,18 @@ func MeasureAligned(ctx context.Context, r *capture.Reader, in Input, o Options)
 		m.Cut = nil
 	}
 	if log.lines == 0 {
-		return m.Outcome, fmt.Errorf("%w: the file holds no block of %d samples that are not all zero; check --channels, --format and waveform.subcarriers",
-			fault.ErrNoSignal, cutter.size)
+		return m.Outcome, fault.Errorf(fault.ErrNoSignal,
+			"the file holds no block of %d samples that are not all zero; check Options.Channels, Options.Format and the number of subcarriers", cutter.size)
 	}
 	if cutter.filled > 0 {
 		m.warn("truncated", fmt.Sprintf("The last %d samples are less than a block of %d, and were left out. "+
-			"Check --channels, and that the prefix has been removed.", cutter.filled, cutter.size))
+			"Check Options.Channels, and that the prefix has been removed.", cutter.filled, cutter.size))
 	}
 	m.centreSketch()
 	m.warnOfFlags(log, 0)
 	if !(total > (1+minAlignedSNR)*noise) {
 		m.warn("no_fit", "The blocks fit the pilots little better than noise would, so their estimates mean nothing. "+
-			"Check the pilots, --tx-antennas, --channels and estimator.timing.")
+			"Check the pilots, Options.TxSettings.Channels, Options.Channels and Options.Estimator.TimingMax.")
 		return m.Outcome, nil
 	}
 	if noise > 0 {

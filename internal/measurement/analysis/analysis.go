@@ -9,26 +9,18 @@ import (
 	"math"
 
 	"github.com/hiltest/hiltest/capture"
-	"github.com/hiltest/hiltest/internal/cli/config"
+	"github.com/hiltest/hiltest/estimator"
 	"github.com/hiltest/hiltest/internal/dsp/resample"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/plots"
-	"github.com/hiltest/hiltest/internal/reference/lte"
-	"github.com/hiltest/hiltest/internal/reference/wifi"
+	"github.com/hiltest/hiltest/internal/reference"
 	"github.com/hiltest/hiltest/measure/summary"
 	"github.com/hiltest/hiltest/waveform"
 )
 
-// A Reference is the signal that is measured.
-type Reference string
-
-// The references. Aligned is blocks already cut out, as in the paper.
-const (
-	Training Reference = "training"
-	WiFi     Reference = "wifi"
-	LTE      Reference = "lte"
-	Aligned  Reference = "aligned"
-)
+// Aligned is what a summary calls blocks that are already cut out, as in the paper.
+const Aligned = "aligned"
 
 // Input describes the samples.
 type Input struct {
@@ -43,6 +35,8 @@ type Input struct {
 	FirstSample int64   // the number, in its recording, of the first sample
 	DurationS   float64 // expected; 0 where unknown
 	Waveform    *waveform.Waveform
+	// DrivesTX and DrivesRX say whose gain the user can set through hiltest.
+	DrivesTX, DrivesRX bool
 }
 
 // CarrierHz returns the frequency that ppm refer to, or 0 if it is unknown.
@@ -50,10 +44,19 @@ func (in Input) CarrierHz() float64 { return cmp.Or(in.SentHz, in.TunedHz) }
 
 // Options says what to measure, and where to report on the way.
 type Options struct {
-	Config    config.Config
-	Reference Reference
+	// Signal is nil for MeasureAligned.
+	Signal       reference.Signal
+	MaxOffsetPPM float64
+	// SingleBlocks of a continuous signal are estimated alone, by each of Algorithms.
+	SingleBlocks int
+	Algorithms   []estimator.Algorithm
+	Estimator    estimator.Config // without pilots
+
 	// Stability asks for the Allan deviation and the warm-up time.
 	Stability bool
+	// IntervalS is the time between readings; 0 suits it to the duration.
+	IntervalS float64
+	SettlePPM float64
 	// GiveUpS, if not 0, is how long to wait for the training signal to begin.
 	GiveUpS float64
 	// TxGainDB, if not nil, marks the lines of BlockLog.
@@ -82,12 +85,15 @@ type measurement struct {
 	Input
 	Options
 	*Outcome
+	spec   reference.Spec
 	levels *monitor
 	window *stream.Window
 	// rateHz is that of window, which the reference decides.
 	rateHz float64
 	// ambiguous is set if the carrier may be off by whole lines.
 	ambiguous bool
+	// endS is the time of the last sample, with the lost ones that were counted.
+	endS float64
 }
 
 // Check returns the error that Measure would give before reading any sample.
@@ -97,25 +103,35 @@ func Check(in Input, o Options) error {
 }
 
 func newMeasurement(in Input, o Options) (*measurement, error) {
-	m := &measurement{Input: in, Options: o, Outcome: &Outcome{}, rateHz: cmp.Or(in.SentRateHz, in.RateHz)}
-	m.Summary.Reference = string(o.Reference)
+	m := &measurement{Input: in, Options: o, Outcome: &Outcome{}, spec: reference.Spec{Name: Aligned, BlockSetup: withPilots}}
+	if o.Signal != nil {
+		m.spec = o.Signal.Spec()
+	}
+	m.rateHz = cmp.Or(m.spec.RateHz, in.SentRateHz, in.RateHz)
+	m.Summary.Reference = m.spec.Name
 	m.Summary.SampleRateHz, m.Summary.CenterFreqHz = known(in.RateHz), known(in.CarrierHz())
-	// A receiver must take in this share of the reference's rate to hold its signal.
-	occupied := 0.75
-	switch o.Reference {
-	case WiFi:
-		m.rateHz, occupied = wifi.SampleRateHz, 0.9
-	case LTE:
-		m.rateHz = lte.SampleRateHz
+	if err := m.checkBandwidth(); err != nil || m.spec.BlockSetup == nil {
+		return m, err
 	}
-	if need := occupied*m.rateHz + 2*math.Abs(m.shiftHz()); in.RateHz < need && o.Reference != Aligned {
-		return nil, fmt.Errorf("a recording at %.6g MS/s cannot hold a signal sent at %.6g MS/s, %.6g kHz from the tuning: it needs %.3g MS/s; "+
-			"check --rate, and the transmitter's --tx-rate and --tx-freq", in.RateHz/1e6, m.rateHz/1e6, math.Abs(m.shiftHz())/1e3, need/1e6)
+	m.Estimator = m.spec.BlockSetup(o.Estimator, in.Waveform)
+	return m, fault.Mark(fault.ErrInvalid, m.Estimator.Validate())
+}
+
+// checkBandwidth refuses a stream that is too narrow to hold the signal.
+func (m *measurement) checkBandwidth() error {
+	shiftHz := math.Abs(m.shiftHz())
+	needHz := m.spec.Occupied*m.rateHz + 2*shiftHz
+	if m.RateHz >= needHz || m.Signal == nil {
+		return nil
 	}
-	if o.Reference == LTE {
-		return m, nil
+	signal, check := "the "+m.spec.Source+"'s signal", "Options.SampleRateHz"
+	if m.spec.Own {
+		signal, check = fmt.Sprintf("a signal sent at %.6g MS/s", m.rateHz/1e6), check+" and Options.TxRateHz"
 	}
-	return m, m.estimatorConfig().Validate()
+	if shiftHz != 0 {
+		signal, check = fmt.Sprintf("%s, %.6g kHz from the tuning", signal, shiftHz/1e3), check+", and Options.TxFreqHz"
+	}
+	return fault.Errorf(fault.ErrInvalid, "samples at %.6g MS/s cannot hold %s: it needs %.3g MS/s; check %s", m.RateHz/1e6, signal, needHz/1e6, check)
 }
 
 func (m *measurement) shiftHz() float64 {
@@ -135,17 +151,10 @@ func Measure(source stream.Source, in Input, o Options) (*Outcome, error) {
 	m.levels = newMonitor(source, in, o.OnProgress)
 	converted, err := resample.New(m.levels, in.Channels, in.RateHz, m.rateHz, m.shiftHz())
 	if err != nil {
-		return nil, err
+		return nil, fault.Mark(fault.ErrInvalid, err)
 	}
 	m.window = stream.NewWindow(converted, in.Channels)
-	switch o.Reference {
-	case WiFi:
-		err = m.measureWiFi()
-	case LTE:
-		err = m.measureLTE()
-	default:
-		err = m.measureTraining()
-	}
+	err = m.follow()
 	m.Cut = m.window.Err()
 	m.Summary.DurationS = new(float64(m.levels.samples) / in.RateHz)
 	m.Plots.Spectrum = m.levels.spectrum()

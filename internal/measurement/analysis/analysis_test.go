@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"io"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -50,33 +49,6 @@ func TestLevelsAreJudgedByTheConverter(t *testing.T) {
 		if m.warnOfLevels(); !reflect.DeepEqual(codes(m), c.want) {
 			t.Errorf("%s: warnings %v, want %v", name, m.Summary.Warnings, c.want)
 		}
-	}
-}
-
-func TestEachLossIsListedOnce(t *testing.T) {
-	const rate = 1000
-	pieces := streamtest.Pieces{{Samples: stream.NewFloats(1, 2000)}}
-	for _, lost := range []int64{50, 0, 0, 7} { // at 2000, 4000, 6000 and 8000
-		pieces = append(pieces, stream.Piece{Samples: stream.NewFloats(1, 2000), Gap: true, Lost: lost})
-	}
-	m := &measurement{Input: Input{RateHz: rate, FirstSample: 100}, Outcome: &Outcome{}, rateHz: rate, window: stream.NewWindow(&pieces, 1)}
-	m.window.Fill(math.MaxInt64)
-	if _, err := pieces.Next(); err != io.EOF {
-		t.Fatal(err)
-	}
-	// The first two were reported too, the second of them late. The third is the signal's own.
-	m.setGaps([]summary.Gap{
-		{Sample: 2005, Cause: summary.GapSamplesLost}, {Sample: 3700, Cause: summary.GapSamplesLost}, {Sample: 9000, Cause: summary.GapSignalLost},
-	})
-	want := []summary.Gap{
-		{Sample: 2100, TimeS: 2, Lost: new(int64(50)), Cause: summary.GapSamplesLost},
-		{Sample: 3800, TimeS: 3.75, Cause: summary.GapSamplesLost},
-		{Sample: 6100, TimeS: 6.05, Cause: summary.GapSamplesLost},
-		{Sample: 8100, TimeS: 8.05, Lost: new(int64(7)), Cause: summary.GapSamplesLost},
-		{Sample: 9100, TimeS: 9.057, Cause: summary.GapSignalLost},
-	}
-	if !reflect.DeepEqual(m.Summary.Gaps, want) || !reflect.DeepEqual(codes(m), []string{"samples_lost", "signal_lost"}) {
-		t.Errorf("gaps %+v with warnings %v", m.Summary.Gaps, codes(m))
 	}
 }
 

@@ -7,40 +7,17 @@ import (
 	"slices"
 
 	"github.com/hiltest/hiltest/estimator"
-	"github.com/hiltest/hiltest/internal/cli/config"
 	"github.com/hiltest/hiltest/internal/dsp/parallel"
-	"github.com/hiltest/hiltest/internal/reference/wifi"
+	"github.com/hiltest/hiltest/internal/fault"
 )
 
 const (
 	blockBatch = 256
-	// maxUnknownShare is the share of the pilots that the default timing range
-	// may spend on the channel; the rest must show the offsets.
-	maxUnknownShare = 0.75
+	// toleratedFlags is the share of a stream's estimates that noise may push out of range.
+	toleratedFlags = 0.5
 	// outOfRange are the flags that say an offset may lie outside what was searched.
 	outOfRange = estimator.EpsilonAtEdge | estimator.EtaAtEdge | estimator.MMLOutOfRange
 )
-
-// estimatorConfig returns the single-block setup for the reference.
-func (m *measurement) estimatorConfig() estimator.Config {
-	if m.Reference == WiFi {
-		return wifi.EstimatorConfig(m.Config.EstimatorConfig(nil))
-	}
-	pilots := m.Waveform.Pilots()
-	c := m.Config.EstimatorConfig(pilots)
-	if m.Reference == Training && m.Config.Estimator.Timing == config.Default().Estimator.Timing {
-		// Acquisition places the window, so a narrower range serves as well.
-		used := 0
-		for k := range pilots[0] {
-			if slices.ContainsFunc(pilots, func(row []complex128) bool { return row[k] != 0 }) {
-				used++
-			}
-		}
-		delays := int(maxUnknownShare * float64(used) / float64(len(pilots)))
-		c.TimingMax = max(c.TimingMin, min(c.TimingMax, c.TimingMin+delays-c.Taps))
-	}
-	return c
-}
 
 // A block is ready for the estimator.
 type block struct {
@@ -61,12 +38,12 @@ type blockLog struct {
 	lines, flagged, empty int
 }
 
-func (m *measurement) newBlockLog(c estimator.Config) (*blockLog, error) {
-	e, err := estimator.New(c)
+func (m *measurement) newBlockLog() (*blockLog, error) {
+	e, err := estimator.New(m.Estimator)
 	if err != nil {
-		return nil, err
+		return nil, fault.Mark(fault.ErrInvalid, err)
 	}
-	log := &blockLog{m: m, crew: parallel.NewCrew(), algorithms: m.Config.Estimator.Algorithms(), estimators: []*estimator.Estimator{e}}
+	log := &blockLog{m: m, crew: parallel.NewCrew(), algorithms: m.Algorithms, estimators: []*estimator.Estimator{e}}
 	for len(log.estimators) < log.crew.Size() {
 		log.estimators = append(log.estimators, e.Clone())
 	}
@@ -113,7 +90,7 @@ func (l *blockLog) estimate(e *estimator.Estimator, b block, a estimator.Algorit
 		Sample: b.sample, Algorithm: string(a), Epsilon: r.Epsilon + b.coarse, Eta: r.Eta, Theta: r.Theta,
 		NoiseVar: r.NoiseVar, Flags: r.Flags.Names(), TxGainDB: l.m.TxGainDB,
 	}
-	if l.m.Reference != Aligned {
+	if l.m.Signal != nil {
 		line.Sample = int64(math.Round(l.m.recorded(float64(b.sample))))
 	}
 	if l.m.rateHz != 0 {
@@ -141,7 +118,7 @@ func (l *blockLog) estimate(e *estimator.Estimator, b block, a estimator.Algorit
 func (m *measurement) warnOfFlags(l *blockLog, tolerated float64) {
 	if float64(l.flagged) > tolerated*float64(l.lines) {
 		m.warn("search_edge", fmt.Sprintf("%d of %d single-block estimates lie on the edge of their search range, or outside MML's |ε| < 0.1; "+
-			"blocks.jsonl flags them. Raise the SNR, widen estimator.cfo or estimator.sfo, or use --algorithm ml.", l.flagged, l.lines))
+			"blocks.jsonl flags them. Raise the SNR, widen Options.Estimator.CFO or Options.Estimator.SFO, or use Options.Algorithms ml.", l.flagged, l.lines))
 	}
 	if l.empty > 0 {
 		m.warn("empty_blocks", fmt.Sprintf("%d single-block estimates are missing from blocks.jsonl, because their samples are all zero or out of range.", l.empty))

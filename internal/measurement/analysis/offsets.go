@@ -24,7 +24,7 @@ const (
 )
 
 func (m *measurement) newRecorder() *offset.Recorder {
-	o := offset.Options{IntervalS: float64(m.Config.Characterize.IntervalS), OnReading: m.OnReading}
+	o := offset.Options{IntervalS: m.IntervalS, OnReading: m.OnReading}
 	if o.IntervalS == 0 {
 		o.IntervalS = unknownIntervalS
 		if m.DurationS > 0 {
@@ -48,17 +48,12 @@ func roundUp(x float64) float64 {
 	return 10 * decade
 }
 
-// finish returns the whole-capture estimate, given the gaps found in the signal.
-func (m *measurement) finish(recorder *offset.Recorder, found []summary.Gap) (offset.Estimate, error) {
-	return recorder.Finish(m.endS(), m.setGaps(found))
-}
-
 // setOffsets fills in the whole-capture results.
 func (m *measurement) setOffsets(e offset.Estimate) {
 	s := &m.Summary
 	s.MeasuredFromS, s.MeasuredToS = &e.FromS, &e.ToS
 	// Under a drift, even a small missing part moves the mean.
-	endS, drift := m.endS(), e.CarrierDriftHzPerS
+	endS, drift := m.endS, e.CarrierDriftHzPerS
 	if e.ToS-e.FromS < wholeShare*endS || math.Abs(drift.Value*(e.FromS+e.ToS-endS)/2) > 2*e.CFOHz.Std+drift.Std*endS {
 		m.warn("partial_signal", fmt.Sprintf("The signal was followed only from %.3g to %.3g s of the %.3g s, and the result is the mean over that part. "+
 			"If the transmitter should have been on throughout, check it, its cable and its gain.", e.FromS, e.ToS, endS))
@@ -68,16 +63,16 @@ func (m *measurement) setOffsets(e offset.Estimate) {
 	m.setCarrier(e.CFOHz)
 	if carrierHz := m.CarrierHz(); carrierHz != 0 {
 		// Under strong phase noise the sample clock shows a drift more sharply.
-		if drift := scaled(*e.CarrierDriftHzPerS, 1e6/carrierHz); drift.Std < s.DriftPPMPerS.Std {
+		if drift := scaled(*e.CarrierDriftHzPerS, 1e6/carrierHz); s.DriftPPMPerS == nil || drift.Std < s.DriftPPMPerS.Std {
 			s.DriftPPMPerS = drift
 		}
 	}
 	if !m.Stability {
 		return
 	}
-	s.WarmUp = stability.WarmUp(e.Series, m.CarrierHz(), m.Config.Characterize.SettlePPM)
+	s.WarmUp = stability.WarmUp(e.Series, m.CarrierHz(), m.SettlePPM)
 	if m.CarrierHz() == 0 {
-		m.warn("no_frequency", "Without the centre frequency the carrier has no ppm and no Allan deviation. Pass --freq.")
+		m.warn("no_frequency", "Without the centre frequency the carrier has no ppm and no Allan deviation. Pass Options.CenterFreqHz.")
 	}
 }
 

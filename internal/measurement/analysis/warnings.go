@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/hiltest/hiltest/internal/reference/training"
+	"github.com/hiltest/hiltest/internal/reference"
 )
 
 const (
@@ -23,6 +23,21 @@ const (
 	steadyPPM      = 0.5
 )
 
+// rxGain and txGain name a gain by its option only where that would set it.
+func (m *measurement) rxGain() string {
+	if m.DrivesRX {
+		return "Options.RxSettings.GainDB"
+	}
+	return "the receiver's gain"
+}
+
+func (m *measurement) txGain() string {
+	if m.DrivesTX {
+		return "Options.TxSettings.GainDB"
+	}
+	return "the transmitter's gain"
+}
+
 // warnOfLevels returns its advice too, since it may explain a missing signal.
 func (m *measurement) warnOfLevels() (advice string) {
 	level, step := m.levels.rms(), converterStep(m.Format)
@@ -31,12 +46,12 @@ func (m *measurement) warnOfLevels() (advice string) {
 		m.Clipped = true
 		sigmas := max(distuv.UnitNormal.Quantile(1-share/2), 0.1)
 		advice = fmt.Sprintf("The receiver clips on %.2g %% of its samples, which adds noise and spoils single blocks. "+
-			"Lower --rx-gain, or else --tx-gain, by about %.0f dB.", 100*share, max(3, decibels(headroomSigmas/sigmas)))
+			"Lower %s by about %.0f dB.", 100*share, m.rxGain(), max(3, decibels(headroomSigmas/sigmas)))
 		m.warn("clipping", advice)
 	case m.levels.weight > 0 && level == 0:
-		advice = "Every sample is the same: if the receiver works, raise --rx-gain by about 40 dB."
+		advice = "Every sample is the same: if the receiver works, raise " + m.rxGain() + " by about 40 dB."
 	case m.levels.weight > 0 && level < faintSteps*step:
-		advice = fmt.Sprintf("The samples span only %.1f steps of the converter (rms). Raise --rx-gain by about %.0f dB.", level/step, decibels(goodLevel/level))
+		advice = fmt.Sprintf("The samples span only %.1f steps of the converter (rms). Raise %s by about %.0f dB.", level/step, m.rxGain(), decibels(goodLevel/level))
 		m.warn("low_level", advice)
 	}
 	return advice
@@ -45,7 +60,7 @@ func (m *measurement) warnOfLevels() (advice string) {
 func (m *measurement) warnOfWeakSignal() {
 	if snr := *m.Summary.SNRdB; snr < weakSNRdB {
 		m.warn("weak_signal", fmt.Sprintf("The SNR is %.1f dB. The uncertainties allow for that; to narrow them, "+
-			"raise --tx-gain, or take out attenuation, by about %.0f dB.", snr, goodSNRdB-snr))
+			"raise %s, or take out attenuation, by about %.0f dB.", snr, m.txGain(), goodSNRdB-snr))
 	}
 }
 
@@ -56,11 +71,10 @@ func (m *measurement) warnOfInversion(inverted bool) {
 	}
 }
 
-func (m *measurement) warnOfReceiver(r training.Result) {
-	m.warnOfInversion(r.Inverted)
-	if r.Ambiguous {
+func (m *measurement) warnOfReceiver(r *reference.Link) {
+	if m.ambiguous {
 		m.warn("ambiguous_carrier", "Another carrier offset fits almost as well. The receiver's error is taken from the sample clock, and the carrier is no surer than that. "+
-			"Use random pilots such as the built-in ones, and a sample rate over twice estimator.max_offset_ppm of the frequency.")
+			"Use random pilots such as the built-in ones, and a sample rate over twice Options.MaxOffsetPPM of the frequency.")
 	}
 	if len(r.Unused) > 0 {
 		var names []string
@@ -86,7 +100,7 @@ func (m *measurement) warnOfReceiver(r training.Result) {
 	}
 	if carrierHz := m.CarrierHz(); carrierHz != 0 && r.StepHz/carrierHz*1e6 > steadyPPM {
 		m.warn("frequency_step", fmt.Sprintf("The carrier differs by %.3g ppm across a gap, so the mean may describe neither side. "+
-			"Measure each apart with --start and --duration.", r.StepHz/carrierHz*1e6))
+			"Measure each apart with Options.StartS and Options.DurationS.", r.StepHz/carrierHz*1e6))
 	}
 }
 

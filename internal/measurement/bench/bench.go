@@ -8,7 +8,6 @@ import (
 	"sync"
 
 	"github.com/hiltest/hiltest/capture"
-	"github.com/hiltest/hiltest/internal/cli/config"
 	"github.com/hiltest/hiltest/measure/summary"
 	"github.com/hiltest/hiltest/radio"
 	"github.com/hiltest/hiltest/radio/mock"
@@ -36,22 +35,41 @@ type Bench struct {
 	closed bool
 }
 
-// Open opens and configures both ends, and emits nothing. file says how a
-// recording is read, if the receiver is "file:PATH".
-func Open(c config.Config, file capture.Options) (*Bench, error) {
-	return open(drivers, request{c, file})
+// A Request is what the user asks of the radios.
+type Request struct {
+	// TX and RX name the radios. TX may be "none" or empty.
+	TX, RX string
+	// In these, a frequency or a number of channels of 0 is one not given.
+	TxSettings, RxSettings radio.Settings
+	// NewWaveform returns what to send or expect, given how many antennas suit the transmitter.
+	NewWaveform func(antennas int) (*waveform.Waveform, error)
+
+	Mock mock.Link
+	File capture.Options // how to read the receiver "file:PATH"
 }
 
-func open(drivers []driver, r request) (*Bench, error) {
-	if err := r.config.Validate(); err != nil {
-		return nil, refusal("%w", err)
+// Open opens and configures both ends, and emits nothing.
+func Open(r Request) (*Bench, error) { return open(drivers, r) }
+
+// Borrow configures radios that the caller has opened and will close. tx may be nil.
+func Borrow(tx radio.Transmitter, rx radio.Receiver, r Request) (*Bench, error) {
+	b := &Bench{rx: borrowed(receiverRole, rx), tx: end{role: transmitterRole}, pacing: realTime}
+	if tx != nil {
+		b.tx = borrowed(transmitterRole, tx)
 	}
-	tx, rx, err := chooseEnds(drivers, r.config.Radio.TX, r.config.Radio.RX)
-	if err != nil {
+	if err := cmp.Or(checkPair(b.tx, b.rx), checkFrequency(b.rx, r)); err != nil {
 		return nil, err
 	}
-	if rx.is(hardware) && r.config.Radio.CenterFreqHz == nil {
-		return nil, refusal("a real radio has no default frequency; pass --freq (such as --freq 2430M, on a cable or where you may transmit), or set radio.center_freq_hz")
+	if info := rx.Info(); tx != nil && !info.FullDuplex && info.Serial != "" && tx.Info() == info {
+		return nil, halfDuplex(b.tx, b.rx, info)
+	}
+	return b, b.configure(r)
+}
+
+func open(drivers []driver, r Request) (*Bench, error) {
+	tx, rx, err := chooseEnds(drivers, r.TX, r.RX)
+	if err = cmp.Or(err, checkFrequency(rx, r)); err != nil {
+		return nil, err
 	}
 	b := &Bench{tx: tx, rx: rx, pacing: realTime}
 	ready := false
@@ -63,11 +81,18 @@ func open(drivers []driver, r request) (*Bench, error) {
 	if err := openEnds(&b.tx, &b.rx, r); err != nil {
 		return nil, err
 	}
-	if err := b.configure(r.config); err != nil {
+	if err := b.configure(r); err != nil {
 		return nil, err
 	}
 	ready = true
 	return b, nil
+}
+
+func checkFrequency(rx end, r Request) error {
+	if rx.is(hardware) && r.RxSettings.CenterFreqHz == 0 {
+		return refusal("a real radio has no default frequency; pass Options.CenterFreqHz, such as 2430 MHz on a cable, or one where you may transmit")
+	}
+	return nil
 }
 
 func (b *Bench) transmitter() radio.Transmitter { return b.tx.device.(radio.Transmitter) }
@@ -95,7 +120,7 @@ func (b *Bench) SetTxGain(db float64) (appliedDB float64, err error) {
 		return 0, err
 	}
 	if b.TX == nil {
-		return 0, refusal("there is no transmitter whose gain could be set; name one with --tx")
+		return 0, refusal("there is no transmitter whose gain could be set; name one with Options.TX")
 	}
 	s := b.txSettings
 	s.GainDB = &db
@@ -109,11 +134,17 @@ func (b *Bench) SetTxGain(db float64) (appliedDB float64, err error) {
 // IsMock reports whether the receiver is the mock.
 func (b *Bench) IsMock() bool { return b.rx.is(simulated) }
 
+// PlaysFile reports whether the receiver is a recording.
+func (b *Bench) PlaysFile() bool { return b.rx.is(recording) }
+
+// Names returns the ends as the user named them.
+func (b *Bench) Names() (tx, rx string) { return b.tx.name, b.rx.name }
+
 // Truth returns the mock's mean offsets over a stream of durationS seconds, or
 // nil unless the mock is both ends.
 func (b *Bench) Truth(durationS float64) *summary.Truth {
 	m, ok := b.tx.device.(*mock.Radio)
-	if !ok {
+	if !ok || b.rx.device != device(m) {
 		return nil
 	}
 	cfoPPM, sfoPPM := m.Truth(durationS)

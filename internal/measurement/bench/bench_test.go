@@ -9,15 +9,16 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hiltest/hiltest/internal/cli/config"
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/radio"
+	"github.com/hiltest/hiltest/waveform"
 )
 
 func TestOpenPassesOnEverySettingAndEmitsNothing(t *testing.T) {
-	r, c := newRig(), pairConfig()
-	c.Radio.TxGainDB = new(20.5)
+	r, c := newRig(), pairRequest()
+	c.TxSettings.GainDB = new(20.5)
 	stages := map[string]float64{"LNA": 8}
-	c.Radio.Receiver = config.FrontEnd{StageGainsDB: stages, BandwidthHz: 2e6, Amplifier: true, AntennaPower: true, ClockOutput: true, Antenna: "RX2", ClockSource: "external"}
+	c.RxSettings = radio.Settings{CenterFreqHz: 915e6, SampleRateHz: 1e6, StageGainsDB: stages, BandwidthHz: 2e6, Amplifier: true, AntennaPower: true, ClockOutput: true, Antenna: "RX2", ClockSource: "external"}
 	b := r.mustOpen(t, c)
 	wantTx := radio.Settings{CenterFreqHz: 915e6, SampleRateHz: 1e6, Channels: 1, GainDB: new(20.5)}
 	wantRx := radio.Settings{CenterFreqHz: 915e6, SampleRateHz: 1e6, Channels: 1, StageGainsDB: stages, BandwidthHz: 2e6,
@@ -37,8 +38,8 @@ func TestAntennasAndChannelsFollowTheRadios(t *testing.T) {
 	}{
 		{"fake:a", 4, 4, 2, 2}, {"fake:a", 2, 1, 2, 1}, {"fake:a", 1, 2, 1, 1}, {"none", 2, 2, 1, 1}, {"mock", 2, 2, 1, 1},
 	} {
-		r, cfg := newRig(), pairConfig()
-		cfg.Radio.TX, r.a.info.TxChannels, r.b.info.RxChannels = c.tx, c.txHas, c.rxHas
+		r, cfg := newRig(), pairRequest()
+		cfg.TX, r.a.info.TxChannels, r.b.info.RxChannels = c.tx, c.txHas, c.rxHas
 		b := r.mustOpen(t, cfg)
 		if b.Waveform.Antennas() != c.wantAntennas || b.Channels != c.wantChannels || (b.TX != nil) != (c.tx == "fake:a") {
 			t.Errorf("%+v: %d antennas, %d channels, transmitter %v", c, b.Waveform.Antennas(), b.Channels, b.TX)
@@ -47,8 +48,8 @@ func TestAntennasAndChannelsFollowTheRadios(t *testing.T) {
 }
 
 func TestOneFullDuplexRadioIsBothEnds(t *testing.T) {
-	r, c := newRig(), pairConfig()
-	c.Radio.RX, r.a.info.FullDuplex = "fake:a", true
+	r, c := newRig(), pairRequest()
+	c.RX, r.a.info.FullDuplex = "fake:a", true
 	r.mustOpen(t, c)
 	if r.calls() != "a.Open a.ConfigureTx a.ConfigureRx" {
 		t.Error(r.calls())
@@ -56,8 +57,8 @@ func TestOneFullDuplexRadioIsBothEnds(t *testing.T) {
 }
 
 func TestAnyRadioLeavesTheNamedOneAlone(t *testing.T) {
-	c := pairConfig()
-	c.Radio.TX, c.Radio.RX = "fake", "fake:a"
+	c := pairRequest()
+	c.TX, c.RX = "fake", "fake:a"
 	if b := newRig().mustOpen(t, c); b.TxInfo.Serial != "00b" || b.RxInfo.Serial != "00a" {
 		t.Errorf("%+v transmits to %+v", b.TxInfo, b.RxInfo)
 	}
@@ -67,31 +68,32 @@ func TestRefusalsComeBeforeTransmittingAndCloseEverything(t *testing.T) {
 	for _, c := range []struct {
 		want   string
 		opens  int
-		change func(*rig, *config.Config)
+		change func(*rig, *Request)
 	}{
-		{"--freq", 0, func(_ *rig, c *config.Config) { c.Radio.CenterFreqHz = nil }},
-		{"--freq", 0, func(_ *rig, c *config.Config) { c.Radio.CenterFreqHz, c.Radio.TX = nil, "none" }},
-		{"--rate", 0, func(_ *rig, c *config.Config) { c.Radio.SampleRateHz = 0 }},
-		{"soapy:ARGS, none", 0, func(_ *rig, c *config.Config) { c.Radio.TX = "file:x.cs8" }},
-		{"soapy:ARGS, file:PATH", 0, func(_ *rig, c *config.Config) { c.Radio.RX = "none" }},
-		{"write it as file:PATH", 0, func(_ *rig, c *config.Config) { c.Radio.RX = "file:" }},
-		{"cannot hear", 0, func(_ *rig, c *config.Config) { c.Radio.RX = "mock" }},
-		{"cannot hear", 0, func(_ *rig, c *config.Config) { c.Radio.RX = "file:x.cs8" }},
-		{"absent.cs8", 0, func(_ *rig, c *config.Config) { c.Radio.TX, c.Radio.RX = "mock", "file:absent.cs8" }},
-		{"duplex", 1, func(_ *rig, c *config.Config) { c.Radio.RX = "fake:a" }},
-		{"duplex", 1, func(_ *rig, c *config.Config) { c.Radio.RX = "other:driver=x,serial=00A" }},
-		{"--tx-antennas 1", 2, func(_ *rig, c *config.Config) { c.Waveform.TxAntennas = new(2) }},
-		{"--channels 1", 2, func(_ *rig, c *config.Config) { c.Radio.RxChannels = new(2) }},
-		{"cannot transmit", 2, func(r *rig, _ *config.Config) { r.a.info.TxChannels = 0 }},
-		{"cannot receive", 2, func(r *rig, _ *config.Config) { r.b.info.RxChannels = 0 }},
-		{"absent.csv", 2, func(_ *rig, c *config.Config) { c.Waveform.Pilots = "absent.csv" }},
-		{"transmitter: fake: gain", 2, func(_ *rig, c *config.Config) { c.Radio.TxGainDB = new(48.0) }},
-		{"receiver: fake: gain", 2, func(_ *rig, c *config.Config) { c.Radio.RxGainDB = new(48.0) }},
+		{"Options.CenterFreqHz", 0, func(_ *rig, c *Request) { c.RxSettings.CenterFreqHz = 0 }},
+		{"Options.CenterFreqHz", 0, func(_ *rig, c *Request) { c.RxSettings.CenterFreqHz, c.TX = 0, "none" }},
+		{"soapy:ARGS, none", 0, func(_ *rig, c *Request) { c.TX = "file:x.cs8" }},
+		{"soapy:ARGS, file:PATH", 0, func(_ *rig, c *Request) { c.RX = "none" }},
+		{"write it as file:PATH", 0, func(_ *rig, c *Request) { c.RX = "file:" }},
+		{"cannot hear", 0, func(_ *rig, c *Request) { c.RX = "mock" }},
+		{"cannot hear", 0, func(_ *rig, c *Request) { c.RX = "file:x.cs8" }},
+		{"absent.cs8", 0, func(_ *rig, c *Request) { c.TX, c.RX = "mock", "file:absent.cs8" }},
+		{"duplex", 1, func(_ *rig, c *Request) { c.RX = "fake:a" }},
+		{"duplex", 1, func(_ *rig, c *Request) { c.RX = "other:driver=x,serial=00A" }},
+		{"Options.TxSettings.Channels 1", 2, func(_ *rig, c *Request) {
+			c.NewWaveform = func(int) (*waveform.Waveform, error) { return waveform.New(128, 32, 2) }
+		}},
+		{"Options.Channels 1", 2, func(_ *rig, c *Request) { c.RxSettings.Channels = 2 }},
+		{"cannot transmit", 2, func(r *rig, _ *Request) { r.a.info.TxChannels = 0 }},
+		{"cannot receive", 2, func(r *rig, _ *Request) { r.b.info.RxChannels = 0 }},
+		{"subcarriers", 2, func(_ *rig, c *Request) { c.NewWaveform = builtIn(7) }},
+		{"transmitter: fake: gain", 2, func(_ *rig, c *Request) { c.TxSettings.GainDB = new(48.0) }},
+		{"receiver: fake: gain", 2, func(_ *rig, c *Request) { c.RxSettings.GainDB = new(48.0) }},
 	} {
-		r, cfg := newRig(), pairConfig()
+		r, cfg := newRig(), pairRequest()
 		c.change(r, &cfg)
 		_, err := r.open(cfg)
-		wantKind(t, err, radio.ErrUnsupported, c.want)
+		wantKind(t, err, fault.ErrInvalid, c.want)
 		if calls := r.calls(); strings.Count(calls, "Open") != c.opens || strings.Count(calls, "Close") != c.opens || strings.Contains(calls, "Start") {
 			t.Errorf("%s: %s", c.want, calls)
 		}
@@ -102,8 +104,8 @@ func TestFailuresToOpenKeepTheirCause(t *testing.T) {
 	for _, entry := range []string{"b.Open", "a.ConfigureTx", "b.ConfigureRx"} {
 		r := newRig()
 		r.fail(entry, fs.ErrPermission)
-		_, err := r.open(pairConfig())
-		wantKind(t, err, ErrFailed, "permission")
+		_, err := r.open(pairRequest())
+		wantKind(t, err, fault.ErrRadio, "permission")
 		if !errors.Is(err, fs.ErrPermission) || !strings.Contains(r.calls(), "a.Close") {
 			t.Errorf("%s: %v after %s", entry, err, r.calls())
 		}
@@ -112,18 +114,18 @@ func TestFailuresToOpenKeepTheirCause(t *testing.T) {
 
 func TestSetTxGain(t *testing.T) {
 	r := newRig()
-	b := r.mustOpen(t, pairConfig())
+	b := r.mustOpen(t, pairRequest())
 	if db, err := b.SetTxGain(12.7); db != 12 || err != nil {
 		t.Fatalf("%v, %v", db, err)
 	}
 	_, err := b.SetTxGain(60)
-	wantKind(t, err, radio.ErrUnsupported, "0 to 47")
+	wantKind(t, err, fault.ErrInvalid, "0 to 47")
 	if *r.a.tx.GainDB != 12.7 || b.TX.GainDB != 12 || strings.Contains(r.calls(), "Start") {
 		t.Errorf("the radio is at %v dB after %s", *r.a.tx.GainDB, r.calls())
 	}
 	start(t, b, math.Inf(1))
 	_, err = b.SetTxGain(10)
-	wantKind(t, err, radio.ErrUnsupported, "running")
+	wantKind(t, err, fault.ErrInvalid, "running")
 }
 
 func TestTuningStepsCancelOnlyBetweenLikeRadios(t *testing.T) {
@@ -131,8 +133,8 @@ func TestTuningStepsCancelOnlyBetweenLikeRadios(t *testing.T) {
 		tx, firmware string
 		wantHz       float64
 	}{{"fake:a", "1", 0}, {"fake:a", "2", 14.434}, {"none", "1", 11.547}} {
-		r, cfg := newRig(), pairConfig()
-		cfg.Radio.TX, r.a.info.Firmware, r.a.stepHz, r.b.stepHz = c.tx, c.firmware, 30, 40
+		r, cfg := newRig(), pairRequest()
+		cfg.TX, r.a.info.Firmware, r.a.stepHz, r.b.stepHz = c.tx, c.firmware, 30, 40
 		if got := r.mustOpen(t, cfg).TuningStdHz(); math.Abs(got-c.wantHz) > 1e-3 {
 			t.Errorf("%+v: %v", c, got)
 		}
@@ -144,7 +146,7 @@ func TestCheckDisk(t *testing.T) {
 	if err := CheckDisk(dir, 0.001, 8e6); err != nil {
 		t.Error(err)
 	}
-	wantKind(t, CheckDisk(dir, 1e9, 8e6), ErrFailed, "needs 8000000.0 GB")
+	wantKind(t, CheckDisk(dir, 1e9, 8e6), fault.ErrDisk, "needs 8000000.0 GB")
 }
 
 func TestSurveyTellsAMissingLibraryFromAMissingPermission(t *testing.T) {

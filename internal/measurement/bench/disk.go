@@ -4,12 +4,14 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+
+	"github.com/hiltest/hiltest/internal/fault"
 )
 
 // reserveBytes leaves room for the results beside a recording.
 const reserveBytes = 16e6
 
-// CheckDisk returns ErrFailed unless a recording of durationS seconds fits in
+// CheckDisk returns a fault.ErrDisk unless a recording of durationS seconds fits in
 // dir, which need not exist yet. A disk that does not tell its free space passes.
 func CheckDisk(dir string, durationS, bytesPerS float64) error {
 	existing := dir
@@ -21,7 +23,7 @@ func CheckDisk(dir string, durationS, bytesPerS float64) error {
 	if !known || need <= free {
 		return nil
 	}
-	return failure("%g s of samples needs %s, and the disk of %s has %s free, enough for %.3g s; shorten --duration, lower --rate, or choose another disk with --out",
+	return fault.Errorf(fault.ErrDisk, "%g s of samples needs %s, and the disk of %s has %s free, enough for %.3g s; shorten Options.DurationS, lower Options.SampleRateHz, or choose another disk with Options.RecordTo",
 		durationS, size(need), dir, size(free), max(free-reserveBytes, 0)/bytesPerS)
 }
 

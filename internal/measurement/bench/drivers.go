@@ -2,9 +2,9 @@ package bench
 
 import (
 	"errors"
+	"strings"
+	"unicode"
 
-	"github.com/hiltest/hiltest/capture"
-	"github.com/hiltest/hiltest/internal/cli/config"
 	"github.com/hiltest/hiltest/radio"
 	"github.com/hiltest/hiltest/radio/hackrf"
 	"github.com/hiltest/hiltest/radio/mock"
@@ -12,12 +12,12 @@ import (
 	"github.com/hiltest/hiltest/radio/soapy"
 )
 
-// drivers is every kind of radio that --tx and --rx take. A new one is a row here.
+// drivers is every kind of radio that can be named. A new one is a row here.
 var drivers = []driver{
-	{"mock", "mock", simulated, listMock, func(_ string, r request) (device, error) { return mock.New("", r.config.Mock) }},
-	{"hackrf", "hackrf[:SERIAL]", hardware, listHackRF, func(serial string, _ request) (device, error) { return hackrf.Open(serial) }},
-	{"soapy", "soapy:ARGS", hardware, listSoapy, func(args string, _ request) (device, error) { return soapy.Open(args) }},
-	{"file", "file:PATH", recording, nil, func(path string, r request) (device, error) { return playback.Open(path, r.file) }},
+	{"mock", "mock", simulated, listMock, func(_ string, r Request) (device, error) { return mock.New("", r.Mock) }},
+	{"hackrf", "hackrf[:SERIAL]", hardware, listHackRF, func(serial string, _ Request) (device, error) { return hackrf.Open(serial) }},
+	{"soapy", "soapy:ARGS", hardware, listSoapy, func(args string, _ Request) (device, error) { return soapy.Open(args) }},
+	{"file", "file:PATH", recording, nil, func(path string, r Request) (device, error) { return playback.Open(path, r.File) }},
 }
 
 type driver struct {
@@ -25,7 +25,7 @@ type driver struct {
 	form string // for messages
 	kind kind
 	list func() ([]Radio, error) // nil where there is nothing to find
-	open func(arg string, r request) (device, error)
+	open func(arg string, r Request) (device, error)
 }
 
 type kind int
@@ -36,10 +36,27 @@ const (
 	recording      // receives only, and its faults are those of the user's file
 )
 
-// A request is what the user asks of the radios.
-type request struct {
-	config config.Config
-	file   capture.Options
+// Forms returns how a name of each kind of radio begins, for completion.
+func Forms(transmit bool) []string {
+	var forms []string
+	for _, d := range drivers {
+		if transmit && d.kind == recording {
+			continue
+		}
+		start, _, _ := strings.Cut(d.form, "[")
+		forms = append(forms, strings.TrimRightFunc(start, unicode.IsUpper))
+	}
+	if transmit {
+		forms = append(forms, none)
+	}
+	return forms
+}
+
+// RecordingPath returns the file that a receiver's name stands for, if it does.
+func RecordingPath(name string) (path string, ok bool) {
+	e := end{name: name}
+	err := e.parse("", drivers)
+	return e.arg, err == nil && e.is(recording)
 }
 
 // DriverStatus is what one driver finds.
@@ -53,7 +70,7 @@ type DriverStatus struct {
 
 // A Radio is one that can be opened.
 type Radio struct {
-	Name        string `json:"name"` // as --tx and --rx take it
+	Name        string `json:"name"` // as Request takes it
 	Description string `json:"description"`
 }
 

@@ -9,15 +9,27 @@ import (
 	"strings"
 
 	"github.com/hiltest/hiltest/radio"
+	"github.com/hiltest/hiltest/radio/mock"
+	"github.com/hiltest/hiltest/radio/playback"
 )
 
-// An end is what --tx or --rx names. The end "none" has no driver.
+const (
+	transmitterRole, receiverRole = "transmitter", "receiver"
+	none                          = "none"
+)
+
+// IsNone reports whether a transmitter's name stands for no radio.
+func IsNone(name string) bool { return name == "" || strings.EqualFold(name, none) }
+
+// An end is the transmitter or the receiver. The end "none" has no driver.
 type end struct {
-	role   string // "transmitter" or "receiver"
+	role   string
 	name   string // as the user gave it
 	driver *driver
 	arg    string // what follows the colon
 	device device // nil until opened
+	// borrowed marks a device that is its owner's to close.
+	borrowed bool
 }
 
 // A device is also a radio.Receiver, and a radio.Transmitter unless it is a recording.
@@ -28,28 +40,48 @@ type device interface {
 
 // chooseEnds refuses what no radio could do, before any is opened.
 func chooseEnds(drivers []driver, txName, rxName string) (tx, rx end, err error) {
-	tx, rx = end{role: "transmitter", name: txName}, end{role: "receiver", name: rxName}
-	if err := rx.parse("--rx", drivers); err != nil {
+	tx, rx = end{role: transmitterRole, name: txName}, end{role: receiverRole, name: rxName}
+	if err := rx.parse("Options.RX", drivers); err != nil {
 		return tx, rx, err
 	}
-	if strings.EqualFold(txName, "none") {
+	if IsNone(txName) {
 		return tx, rx, nil
 	}
 	transmitters := slices.DeleteFunc(slices.Clone(drivers), func(d driver) bool { return d.kind == recording })
-	if err := tx.parse("--tx", transmitters, "none"); err != nil {
+	if err := tx.parse("Options.TX", transmitters, none); err != nil {
 		return tx, rx, err
 	}
-	switch {
-	case tx.is(simulated) && !rx.is(simulated):
+	if tx.is(simulated) && !rx.is(simulated) {
 		// The default transmitter was left in place, and something else transmits.
 		tx.driver = nil
-	case tx.is(hardware) && !rx.is(hardware):
-		err = refusal("--rx %s cannot hear the real transmitter %s; name a real receiver, as `hiltest devices` lists them", rxName, txName)
 	}
-	return tx, rx, err
+	return tx, rx, checkPair(tx, rx)
 }
 
-func (e *end) parse(flag string, drivers []driver, otherForms ...string) error {
+func checkPair(tx, rx end) error {
+	if tx.is(hardware) && !rx.is(hardware) {
+		return refusal("the receiver %s cannot hear the real transmitter %s; name a real one as Options.RX (`hiltest devices` lists them)", rx.name, tx.name)
+	}
+	return nil
+}
+
+func borrowed(role string, d device) end {
+	e := end{role: role, name: cmp.Or(d.Info().Driver, "radio"), driver: &driver{kind: hardware}, device: d, borrowed: true}
+	switch d.(type) {
+	case *mock.Radio:
+		e.driver.kind = simulated
+	case *playback.Receiver:
+		e.driver.kind = recording
+	}
+	return e
+}
+
+func halfDuplex(tx, rx end, info radio.Info) error {
+	return refusal("the transmitter %s and the receiver %s are one %s, which is half duplex and cannot hear itself; "+
+		"use a second radio, or Options.TX none if something else transmits", tx.name, rx.name, cmp.Or(info.Model, "radio"))
+}
+
+func (e *end) parse(option string, drivers []driver, otherForms ...string) error {
 	name, arg, _ := strings.Cut(e.name, ":")
 	var forms []string
 	for _, d := range drivers {
@@ -58,18 +90,18 @@ func (e *end) parse(flag string, drivers []driver, otherForms ...string) error {
 			continue
 		}
 		if d.kind == simulated && arg != "" || d.kind == recording && arg == "" {
-			return refusal("%s %s: write it as %s", flag, e.name, d.form)
+			return refusal("%s %s: write it as %s", option, e.name, d.form)
 		}
 		e.driver, e.arg = &d, arg
 		return nil
 	}
-	return refusal("%s %q is not a radio; use one of %s (`hiltest devices` lists those plugged in)", flag, e.name, strings.Join(append(forms, otherForms...), ", "))
+	return refusal("%s %q is not a radio; use one of %s (`hiltest devices` lists those plugged in)", option, e.name, strings.Join(append(forms, otherForms...), ", "))
 }
 
 func (e *end) is(k kind) bool { return e.driver != nil && e.driver.kind == k }
 
 // openEnds opens the radios, or one radio for both ends.
-func openEnds(tx, rx *end, r request) error {
+func openEnds(tx, rx *end, r Request) error {
 	if tx.driver == nil {
 		return rx.open(r)
 	}
@@ -95,8 +127,7 @@ func openEnds(tx, rx *end, r request) error {
 		second.device = first.device
 		return nil
 	case !info.FullDuplex && (again || second.names(info.Serial)):
-		return refusal("--tx %s and --rx %s are one %s, which is half duplex and cannot hear itself; use a second radio, or --tx none if something else transmits",
-			tx.name, rx.name, cmp.Or(info.Model, "radio"))
+		return halfDuplex(*tx, *rx, info)
 	}
 	return err
 }
@@ -110,7 +141,7 @@ func (e *end) names(serial string) bool {
 	return m != nil && strings.HasSuffix(strings.ToLower(serial), m[1])
 }
 
-func (e *end) open(r request) error {
+func (e *end) open(r Request) error {
 	d, err := e.driver.open(e.arg, r)
 	if err == nil {
 		e.device = d
@@ -119,7 +150,7 @@ func (e *end) open(r request) error {
 }
 
 func (e *end) close() error {
-	if e.device == nil {
+	if e.device == nil || e.borrowed {
 		return nil
 	}
 	return e.blame(e.device.Close())

@@ -10,8 +10,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hiltest/hiltest/internal/cli/config"
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/radio"
+	"github.com/hiltest/hiltest/radio/mock"
+	"github.com/hiltest/hiltest/waveform"
 )
 
 // A rig is fake radios, named "fake:a" and "fake:b", with one log of their calls.
@@ -45,7 +47,7 @@ func newRig() *rig {
 	return r
 }
 
-func (r *rig) openRadio(name string, _ request) (device, error) {
+func (r *rig) openRadio(name string, _ Request) (device, error) {
 	for _, f := range []*fake{r.a, r.b} {
 		if f.name == name && f.isOpen {
 			return nil, radio.ErrAlreadyOpen
@@ -59,18 +61,27 @@ func (r *rig) openRadio(name string, _ request) (device, error) {
 	return nil, errors.New("not found")
 }
 
-func pairConfig() config.Config {
-	c := config.Default()
-	c.Radio.TX, c.Radio.RX, c.Radio.CenterFreqHz, c.Radio.SampleRateHz = "fake:a", "fake:b", new(config.Hertz(915e6)), 1e6
+func mockRequest() Request {
+	s := radio.Settings{SampleRateHz: 8e6}
+	return Request{TX: "mock", RX: "mock", TxSettings: s, RxSettings: s, Mock: mock.DefaultLink(), NewWaveform: builtIn(128)}
+}
+
+func builtIn(subcarriers int) func(int) (*waveform.Waveform, error) {
+	return func(antennas int) (*waveform.Waveform, error) { return waveform.New(subcarriers, 32, antennas) }
+}
+
+func pairRequest() Request {
+	c, s := mockRequest(), radio.Settings{CenterFreqHz: 915e6, SampleRateHz: 1e6}
+	c.TX, c.RX, c.TxSettings, c.RxSettings = "fake:a", "fake:b", s, s
 	return c
 }
 
-func (r *rig) open(c config.Config) (*Bench, error) {
-	busy := func(string, request) (device, error) { return nil, errors.New("busy") }
-	return open(append([]driver{{"fake", "fake:NAME", hardware, nil, r.openRadio}, {"other", "other:ARGS", hardware, nil, busy}}, drivers...), request{config: c})
+func (r *rig) open(c Request) (*Bench, error) {
+	busy := func(string, Request) (device, error) { return nil, errors.New("busy") }
+	return open(append([]driver{{"fake", "fake:NAME", hardware, nil, r.openRadio}, {"other", "other:ARGS", hardware, nil, busy}}, drivers...), c)
 }
 
-func (r *rig) mustOpen(t testing.TB, c config.Config) *Bench {
+func (r *rig) mustOpen(t testing.TB, c Request) *Bench {
 	t.Helper()
 	b, err := r.open(c)
 	if err != nil {
@@ -167,10 +178,10 @@ func stall(ctx context.Context) error {
 // wantKind checks that err is of one kind and not the other, and reads cleanly.
 func wantKind(t *testing.T, err, kind error, part string) {
 	t.Helper()
-	if !errors.Is(err, kind) || errors.Is(err, ErrFailed) == errors.Is(err, radio.ErrUnsupported) {
+	if !errors.Is(err, kind) || (errors.Is(err, fault.ErrRadio) || errors.Is(err, fault.ErrDisk)) == errors.Is(err, fault.ErrInvalid) {
 		t.Fatalf("got %v, want only the kind %q", err, kind)
 	}
-	if text := err.Error(); !strings.Contains(text, part) || strings.Contains(text, kind.Error()) {
+	if text := err.Error(); !strings.Contains(text, part) || strings.Contains(text, kind.Error()) || strings.Contains(text, radio.ErrUnsupported.Error()) {
 		t.Errorf("got %q, want %q in it and no %q", text, part, kind)
 	}
 }

@@ -10,15 +10,15 @@ import (
 	"testing"
 
 	"github.com/hiltest/hiltest/capture"
-	"github.com/hiltest/hiltest/internal/cli/config"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/radio"
 	"github.com/hiltest/hiltest/radio/mock"
 )
 
-func mustOpen(t *testing.T, c config.Config) *Bench {
+func mustOpen(t *testing.T, c Request) *Bench {
 	t.Helper()
-	b, err := Open(c, capture.Options{})
+	b, err := Open(c)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -39,7 +39,7 @@ func create(t *testing.T, b *Bench) (*capture.Writer, string) {
 }
 
 func TestTheDefaultBenchIsAMockLinkWhoseGainCanBeStepped(t *testing.T) {
-	b := mustOpen(t, config.Default())
+	b := mustOpen(t, mockRequest())
 	// Oscillators at +7.5 and −4.25 ppm.
 	if !b.IsMock() || b.Waveform.Antennas() != 2 || b.Channels != 2 || b.RX.CenterFreqHz != 2430e6 || math.Abs(b.Truth(1).SFOPPM-11.75) > 1e-3 {
 		t.Fatalf("%+v, truth %+v", b, b.Truth(1))
@@ -61,8 +61,9 @@ func TestTheDefaultBenchIsAMockLinkWhoseGainCanBeStepped(t *testing.T) {
 
 func TestARecordingPlaysBackAsItWasReceived(t *testing.T) {
 	for bits, format := range map[int]capture.Format{8: capture.CS8, 12: capture.CS16, 0: capture.CF32} {
-		c := config.Default()
-		c.Radio.SampleRateHz, c.Radio.CenterFreqHz, c.Waveform.Subcarriers = 2e6, new(config.Hertz(915e6)), 64
+		c := mockRequest()
+		c.RxSettings = radio.Settings{CenterFreqHz: 915e6, SampleRateHz: 2e6}
+		c.TxSettings, c.NewWaveform = c.RxSettings, builtIn(64)
 		c.Mock.Bits, c.Mock.Losses = bits, []mock.Loss{{Sample: 5000, Count: 123}}
 		b := mustOpen(t, c)
 		w, path := create(t, b)
@@ -73,8 +74,8 @@ func TestARecordingPlaysBackAsItWasReceived(t *testing.T) {
 			t.Fatalf("%d bits: %v, format %s, %d samples, gaps %v", bits, err, b.Format(), live.Len(), gaps)
 		}
 
-		c = config.Default()
-		c.Radio.RX = "file:" + path
+		c = mockRequest()
+		c.RX = "file:" + path
 		file := mustOpen(t, c)
 		if file.TX != nil || file.RX.SampleRateHz != 2e6 || file.RX.CenterFreqHz != 915e6 || file.Channels != 2 || !reflect.DeepEqual(file.Waveform, b.Waveform) {
 			t.Fatalf("%d bits: opened as %+v", bits, file)
@@ -91,11 +92,12 @@ func TestARawFileIsGivenNoRateOrFrequencyByDefault(t *testing.T) {
 	if err := os.WriteFile(path, slices.Repeat([]byte{1, 2, 255, 254}, 100), 0o644); err != nil {
 		t.Fatal(err)
 	}
-	c := config.Default()
-	c.Radio.RX = "file:" + path
-	_, err := Open(c, capture.Options{})
-	wantKind(t, err, radio.ErrUnsupported, "--rate")
-	b, err := Open(c, capture.Options{SampleRateHz: 2e6})
+	c := mockRequest()
+	c.RX = "file:" + path
+	_, err := Open(c)
+	wantKind(t, err, fault.ErrInvalid, "Options.SampleRateHz")
+	c.File.SampleRateHz = 2e6
+	b, err := Open(c)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -110,8 +112,8 @@ func TestACutRecordingLeavesANotice(t *testing.T) {
 	if err := os.WriteFile(path, []byte{1, 2, 255, 254, 3}, 0o644); err != nil {
 		t.Fatal(err)
 	}
-	c := config.Default()
-	c.Radio.RX = "file:" + path
+	c := mockRequest()
+	c.RX = "file:" + path
 	b := mustOpen(t, c)
 	samples, _, err := drain(start(t, b, 1), 1)
 	if err != io.EOF || samples.Len() != 2 || !slices.ContainsFunc(b.Notices(), func(n capture.Notice) bool { return n.Code == "truncated" }) {
@@ -122,7 +124,7 @@ func TestACutRecordingLeavesANotice(t *testing.T) {
 func TestAWriteErrorEndsTheStream(t *testing.T) {
 	for _, durationS := range []float64{0.001, 60} {
 		r := newRig()
-		b := r.mustOpen(t, pairConfig())
+		b := r.mustOpen(t, pairRequest())
 		w, _ := create(t, b)
 		if err := w.Close(); err != nil {
 			t.Fatal(err)
@@ -130,7 +132,7 @@ func TestAWriteErrorEndsTheStream(t *testing.T) {
 		s := start(t, b, durationS)
 		s.Tee(w)
 		_, _, err := drain(s, 1)
-		wantKind(t, err, ErrFailed, "disk")
+		wantKind(t, err, fault.ErrDisk, "disk")
 		wantCalls(t, r, wholeRun)
 	}
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
+	"github.com/hiltest/hiltest/internal/fault"
 )
 
 // pacing holds the waits on real radios.
@@ -45,7 +46,7 @@ type Stream struct {
 // Start starts the transmitter and then the receiver. The signal is there from
 // the first sample, since StartTx returns once it is on the air and StartRx
 // discards its lead-in. The stream ends with io.EOF after durationS seconds of
-// samples, which may be +Inf; with ctx's error; or with ErrFailed.
+// samples, which may be +Inf; with ctx's error; or with a radio's or the disk's.
 // However it ends, the transmitter stops at once, whether or not anyone reads.
 func (b *Bench) Start(ctx context.Context, durationS float64) (_ *Stream, err error) {
 	b.mu.Lock()
@@ -55,7 +56,7 @@ func (b *Bench) Start(ctx context.Context, durationS float64) (_ *Stream, err er
 	}
 	samples := math.Round(durationS * b.RX.SampleRateHz)
 	if !(samples >= 1) {
-		return nil, refusal("%g s holds no samples; give a longer --duration", durationS)
+		return nil, refusal("%g s holds no samples; give a longer Options.DurationS", durationS)
 	}
 	s := &Stream{bench: b, silent: make(chan struct{})}
 	s.reader = newReader(b.receiver(), b.Channels, int64(min(samples, 1<<62)))
@@ -178,7 +179,7 @@ func (s *Stream) record(p stream.Piece) (err error) {
 		err = s.tee.Write(p.Samples.(stream.Floats))
 	}
 	if err != nil {
-		return failure("cannot write the recording to the disk: %w; what was written is kept; free some space, or choose another disk with --out", err)
+		return fault.Errorf(fault.ErrDisk, "cannot write the recording to the disk: %w; what was written is kept; free some space, or choose another disk with Options.RecordTo", err)
 	}
 	return nil
 }

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/hiltest/hiltest/internal/dsp/stream"
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/radio"
 )
 
@@ -71,8 +72,8 @@ func wantCalls(t *testing.T, r *rig, last string) {
 func TestEverySampleAndGapKeepsItsPlace(t *testing.T) {
 	for seed := range uint64(5) {
 		rng := rand.New(rand.NewPCG(seed, 0))
-		r, c := newRig(), pairConfig()
-		c.Radio.RxChannels, r.b.info.RxChannels = new(2), 2
+		r, c := newRig(), pairRequest()
+		c.RxSettings.Channels, r.b.info.RxChannels = 2, 2
 		var want []stream.Gap
 		total := 0
 		for range 12 {
@@ -96,7 +97,7 @@ func TestEverySampleAndGapKeepsItsPlace(t *testing.T) {
 func TestLossesWithNothingBetweenThemAreOneGap(t *testing.T) {
 	r := newRig()
 	r.b.script = []radio.Received{{Samples: 10}, {Gap: true, Lost: 5}, {Gap: true, Lost: 2, Samples: 10}, {Gap: true}, {Gap: true, Lost: 2, Samples: 10}}
-	_, gaps, _ := drain(start(t, r.mustOpen(t, pairConfig()), 30e-6), 1)
+	_, gaps, _ := drain(start(t, r.mustOpen(t, pairRequest()), 30e-6), 1)
 	if want := []stream.Gap{{At: 10, Lost: 7}, {At: 20}}; !slices.Equal(gaps, want) {
 		t.Errorf("gaps %v, want %v", gaps, want)
 	}
@@ -104,7 +105,7 @@ func TestLossesWithNothingBetweenThemAreOneGap(t *testing.T) {
 
 func TestTheLastPieceStopsTheRadiosAndTheyStartAgain(t *testing.T) {
 	r := newRig()
-	b := r.mustOpen(t, pairConfig())
+	b := r.mustOpen(t, pairRequest())
 	for run := 1; run <= 2; run++ {
 		s := start(t, b, 0.001)
 		if p, err := s.Next(); err != nil || p.Len() != 1000 {
@@ -119,7 +120,7 @@ func TestTheLastPieceStopsTheRadiosAndTheyStartAgain(t *testing.T) {
 
 func TestFailuresKeepTheSamplesAndStopTheTransmitter(t *testing.T) {
 	broken := errors.New("unplugged")
-	for want, fault := range map[string]func(*rig, *Bench){
+	for want, spoil := range map[string]func(*rig, *Bench){
 		"receiver: unplugged": func(r *rig, _ *Bench) { r.b.then = func(context.Context) error { return broken } },
 		"sent no samples":     func(r *rig, b *Bench) { r.b.then, b.pacing.stall = stall, 500*time.Millisecond },
 		"transmitter: unplugged": func(r *rig, _ *Bench) {
@@ -128,11 +129,11 @@ func TestFailuresKeepTheSamplesAndStopTheTransmitter(t *testing.T) {
 	} {
 		r := newRig()
 		r.b.script = []radio.Received{{Samples: 100}}
-		b := r.mustOpen(t, pairConfig())
-		fault(r, b)
+		b := r.mustOpen(t, pairRequest())
+		spoil(r, b)
 		s := start(t, b, 60)
 		samples, _, err := drain(s, 1)
-		wantKind(t, err, ErrFailed, want)
+		wantKind(t, err, fault.ErrRadio, want)
 		wantCounted(t, samples, 100)
 		wantCalls(t, r, wholeRun)
 		if _, again := s.Next(); again != err {
@@ -144,11 +145,11 @@ func TestFailuresKeepTheSamplesAndStopTheTransmitter(t *testing.T) {
 func TestATransmitterThatFailsAtTheEndIsReported(t *testing.T) {
 	for _, entry := range []string{"a.CheckTx", "a.StopTx"} {
 		r := newRig()
-		b := r.mustOpen(t, pairConfig())
+		b := r.mustOpen(t, pairRequest())
 		b.pacing.poll = time.Hour
 		r.fail(entry, errors.New("no answer"))
 		_, _, err := drain(start(t, b, 0.001), 1)
-		wantKind(t, err, ErrFailed, "transmitter: no answer")
+		wantKind(t, err, fault.ErrRadio, "transmitter: no answer")
 	}
 }
 
@@ -156,15 +157,15 @@ func TestAFailedStartStopsTheTransmitter(t *testing.T) {
 	for entry, want := range map[string]string{"a.StartTx": "a.StartTx a.StopTx b.StopRx", "b.StartRx": wholeRun} {
 		r := newRig()
 		r.fail(entry, errors.New("no answer"))
-		_, err := r.mustOpen(t, pairConfig()).Start(t.Context(), 1)
-		wantKind(t, err, ErrFailed, "no answer")
+		_, err := r.mustOpen(t, pairRequest()).Start(t.Context(), 1)
+		wantKind(t, err, fault.ErrRadio, "no answer")
 		wantCalls(t, r, want)
 	}
 }
 
 func TestCancellingStopsTheTransmitterThoughNobodyReads(t *testing.T) {
 	r := newRig()
-	b := r.mustOpen(t, pairConfig())
+	b := r.mustOpen(t, pairRequest())
 	ctx, cancel := context.WithCancel(t.Context())
 	s, err := b.Start(ctx, math.Inf(1))
 	if cancel(); err != nil {
@@ -182,7 +183,7 @@ func TestCancellingStopsTheTransmitterThoughNobodyReads(t *testing.T) {
 
 func TestCloseFromOtherGoroutinesEndsAWaitingRead(t *testing.T) {
 	r := newRig()
-	b := r.mustOpen(t, pairConfig())
+	b := r.mustOpen(t, pairRequest())
 	var closers sync.WaitGroup
 	r.b.then = func(ctx context.Context) error {
 		for range 4 {
@@ -196,13 +197,13 @@ func TestCloseFromOtherGoroutinesEndsAWaitingRead(t *testing.T) {
 	closers.Wait()
 	wantCalls(t, r, wholeRun+" a.Close b.Close")
 	_, err := b.Start(t.Context(), 1)
-	wantKind(t, err, ErrFailed, "closed")
+	wantKind(t, err, fault.ErrRadio, "closed")
 }
 
 func TestCloseDuringAPanic(t *testing.T) {
 	r := newRig()
 	r.b.then = func(context.Context) error { panic("in the driver") }
-	b := r.mustOpen(t, pairConfig())
+	b := r.mustOpen(t, pairRequest())
 	defer func() {
 		if recover() == nil {
 			t.Error("no panic")
@@ -214,7 +215,7 @@ func TestCloseDuringAPanic(t *testing.T) {
 }
 
 func TestNextDoesNotAllocate(t *testing.T) {
-	b := newRig().mustOpen(t, pairConfig())
+	b := newRig().mustOpen(t, pairRequest())
 	b.pacing.poll = time.Hour
 	s := start(t, b, math.Inf(1))
 	if n := testing.AllocsPerRun(50, func() {

@@ -19,10 +19,10 @@ var couplingThetas = []int{0, -20}
 
 // coupling averages the bounds over channels, the same ones for each θ. It
 // gives nothing for pilots too few to have six taps fitted.
-func (s *setup) coupling(ctx context.Context) ([]plots.CouplingPoint, error) {
+func (s *Config) coupling(ctx context.Context) ([]plots.CouplingPoint, error) {
 	var points []plots.CouplingPoint
 	for _, theta := range couplingThetas {
-		search := s.search
+		search := s.Search
 		search.Taps, search.TimingMin, search.TimingMax = couplingTaps, theta, theta
 		if search.Validate() != nil {
 			return nil, nil
@@ -33,7 +33,7 @@ func (s *setup) coupling(ctx context.Context) ([]plots.CouplingPoint, error) {
 		}
 		link := s.newLink(estimator.Params{Epsilon: couplingEpsilon, Eta: couplingEta, Theta: theta}, couplingTaps)
 		var sum estimator.Bounds
-		err = inOrder(ctx, s.trials,
+		err = inOrder(ctx, s.Trials,
 			func() func(int) (estimator.Bounds, error) {
 				own := plan.Clone()
 				return func(i int) (estimator.Bounds, error) {
@@ -50,9 +50,9 @@ func (s *setup) coupling(ctx context.Context) ([]plots.CouplingPoint, error) {
 		if err != nil {
 			return nil, err
 		}
-		for _, snrDB := range s.snrsDB {
+		for _, snrDB := range s.SNRsDB {
 			// A bound is proportional to the noise power.
-			scale := math.Pow(10, -snrDB/10) / float64(s.trials)
+			scale := math.Pow(10, -snrDB/10) / float64(s.Trials)
 			points = append(points, plots.CouplingPoint{
 				SNRdB: snrDB, Theta: theta,
 				EpsilonWC: scale * sum.EpsilonWC, EpsilonWOC: scale * sum.EpsilonWOC,

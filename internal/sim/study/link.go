@@ -13,7 +13,7 @@ import (
 // A link makes received blocks by the paper's formula, summed term by term so
 // that it shares nothing with the estimator.
 type link struct {
-	*setup
+	*Config
 	offsets estimator.Params
 	taps    int
 	// responses[u·taps+l] is the block that tap l from antenna u gives alone:
@@ -28,8 +28,8 @@ type trial struct {
 	noiseVar float64
 }
 
-func (s *setup) newLink(offsets estimator.Params, taps int) *link {
-	pilots := s.search.Pilots
+func (s *Config) newLink(offsets estimator.Params, taps int) *link {
+	pilots := s.Search.Pilots
 	size := len(pilots[0])
 	responses := make([][]complex128, len(pilots)*taps)
 	for i := range responses {
@@ -39,7 +39,7 @@ func (s *setup) newLink(offsets estimator.Params, taps int) *link {
 	carrier := make([]complex128, size)
 	for bin := range size {
 		k := float64(bin)
-		if s.search.Model == estimator.Physical && 2*bin >= size {
+		if s.Search.Model == estimator.Physical && 2*bin >= size {
 			k -= float64(size)
 		}
 		for n := range carrier {
@@ -59,7 +59,7 @@ func (s *setup) newLink(offsets estimator.Params, taps int) *link {
 func (l *link) draw(i int, snrDB float64) trial {
 	rng := l.random(i)
 	t := trial{truth: l.offsets}
-	t.truth.Channel = l.fading(rng, l.rxAntennas, len(l.search.Pilots), l.taps)
+	t.truth.Channel = l.Fading(rng, l.RxAntennas, len(l.Search.Pilots), l.taps)
 	size, energy := len(l.responses[0]), 0.0
 	for _, pairs := range t.truth.Channel {
 		row := make([]complex128, size)
@@ -71,7 +71,7 @@ func (l *link) draw(i int, snrDB float64) trial {
 		}
 		t.block = append(t.block, row)
 	}
-	t.noiseVar = energy / float64(size*l.rxAntennas) / math.Pow(10, snrDB/10)
+	t.noiseVar = energy / float64(size*l.RxAntennas) / math.Pow(10, snrDB/10)
 	for _, row := range t.block {
 		for n := range row {
 			row[n] += fading.Gaussian(rng, t.noiseVar)

@@ -8,7 +8,6 @@ import (
 	"fmt"
 
 	"github.com/hiltest/hiltest/estimator"
-	"github.com/hiltest/hiltest/internal/cli/config"
 	"github.com/hiltest/hiltest/internal/measurement/plots"
 	"github.com/hiltest/hiltest/measure/summary"
 )
@@ -18,8 +17,6 @@ type Result struct {
 	// Curves runs through the SNRs; each has ML, MML and SML, as printed and refined.
 	Curves   []summary.CurvePoint
 	Coupling []plots.CouplingPoint
-	// TxAntennas is the number simulated, which [waveform] can also set.
-	TxAntennas int
 }
 
 var algorithms = [...]estimator.Algorithm{estimator.ML, estimator.MML, estimator.SML}
@@ -27,28 +24,23 @@ var algorithms = [...]estimator.Algorithm{estimator.ML, estimator.MML, estimator
 // Run carries out the study, with the same result on any number of cores.
 // progress, if not nil, is told of finished trials from the caller's goroutine.
 // When ctx is cancelled, Run returns its error and the SNRs that were completed.
-func Run(ctx context.Context, c config.Config, progress func(done, total int)) (Result, error) {
-	s, err := newSetup(c)
-	if err != nil {
-		return Result{}, err
-	}
-	result := Result{TxAntennas: len(s.search.Pilots)}
+func Run(ctx context.Context, s Config, progress func(done, total int)) (result Result, err error) {
 	if result.Coupling, err = s.coupling(ctx); err != nil {
 		return result, err
 	}
 	var plans [2]*estimator.Estimator
 	for i := range plans {
-		search := s.search
+		search := s.Search
 		search.Refine = i == refined
 		if plans[i], err = estimator.New(search); err != nil {
 			return result, err
 		}
 	}
 
-	link, done := s.newLink(s.truth, s.search.Taps), 0
-	for _, snrDB := range s.snrsDB {
+	link, done := s.newLink(s.Truth, s.Search.Taps), 0
+	for _, snrDB := range s.SNRsDB {
 		var sum score
-		err := inOrder(ctx, s.trials,
+		err := inOrder(ctx, s.Trials,
 			func() func(int) (score, error) {
 				own := [...]*estimator.Estimator{plans[printed].Clone(), plans[refined].Clone()}
 				return func(i int) (score, error) { return try(own, link.draw(i, snrDB)) }
@@ -56,13 +48,13 @@ func Run(ctx context.Context, c config.Config, progress func(done, total int)) (
 			func(trial score) {
 				sum.add(trial)
 				if done++; progress != nil {
-					progress(done, s.trials*len(s.snrsDB))
+					progress(done, s.Trials*len(s.SNRsDB))
 				}
 			})
 		if err != nil {
 			return result, err
 		}
-		result.Curves = append(result.Curves, sum.points(snrDB, s.trials)...)
+		result.Curves = append(result.Curves, sum.points(snrDB, s.Trials)...)
 	}
 	return result, nil
 }

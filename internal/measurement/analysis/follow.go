@@ -1,0 +1,72 @@
+package analysis
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/hiltest/hiltest/internal/clock/offset"
+	"github.com/hiltest/hiltest/internal/fault"
+	"github.com/hiltest/hiltest/internal/reference"
+)
+
+// follow drives the reference through the window, and reports whatever it shows.
+func (m *measurement) follow() (err error) {
+	config := reference.Config{
+		RateHz: m.rateHz, CarrierHz: m.CarrierHz(), MaxOffsetPPM: m.MaxOffsetPPM, GiveUpS: m.GiveUpS,
+		Waveform: m.Waveform, BlockSetup: m.Estimator, KeptBlocks: m.SingleBlocks,
+	}
+	var packets *packetLog
+	if m.spec.Packets {
+		if packets, err = m.newPacketLog(); err != nil {
+			return err
+		}
+		config.OnBlock = packets.add
+	}
+	recorder := m.newRecorder()
+	found, err := reference.Drive(m.Signal, m.window, config, recorder.Add)
+	if err != nil {
+		return m.explainRate(err)
+	}
+	s := &m.Summary
+	s.Blocks, s.CellID, s.Duplex, s.Warnings = found.Blocks, found.CellID, found.Duplex, found.Warnings
+	m.ambiguous, m.endS = found.Ambiguous, found.EndS
+	untimed := m.setGaps(found.Gaps)
+	if m.spec.Packets {
+		s.SNRdB = &found.Mean.SNRdB
+		m.setCarrier(found.Mean.CFOHz)
+		packets.finish()
+		return nil
+	}
+
+	estimate, err := recorder.Finish(found.EndS, untimed)
+	if err != nil {
+		return m.explainRate(err)
+	}
+	widen(&estimate, found.ExtraCFOStdHz, found.ExtraSFOStdPPM)
+	if found.Link != nil {
+		m.allowForDistortion(&estimate)
+	}
+	m.setOffsets(estimate)
+	m.warnOfInversion(found.Inverted)
+	if found.Link != nil {
+		return m.describeLink(found.Link, estimate)
+	}
+	return nil
+}
+
+// explainRate adds the rate that the waveform was sought at, if that may be why it was not found.
+func (m *measurement) explainRate(err error) error {
+	if errors.Is(err, fault.ErrNoSignal) && m.spec.Own && m.rateHz != m.RateHz && !m.DrivesTX {
+		return fmt.Errorf("%w. The waveform was taken to be sent at %.6g MS/s; if it was not, pass Options.TxRateHz", err, m.rateHz/1e6)
+	}
+	return err
+}
+
+// widen adds standard errors that the observations do not show.
+func widen(e *offset.Estimate, carrierHz, clockPPM float64) {
+	e.CFOHz.Std = math.Hypot(e.CFOHz.Std, carrierHz)
+	if e.SFOPPM != nil {
+		e.SFOPPM.Std = math.Hypot(e.SFOPPM.Std, clockPPM)
+	}
+}

@@ -1,0 +1,92 @@
+package analysis
+
+import (
+	"math"
+	"slices"
+
+	"github.com/hiltest/hiltest/estimator"
+	"github.com/hiltest/hiltest/internal/clock/offset"
+	"github.com/hiltest/hiltest/internal/dsp/nco"
+	"github.com/hiltest/hiltest/internal/reference"
+	"github.com/hiltest/hiltest/measure/summary"
+)
+
+const (
+	// coarseStep is the resolution, in subcarrier spacings, of the offset taken
+	// off single blocks. It leaves MML inside its range; taking off all would put
+	// the truth on a grid point and fake an error below the bound.
+	coarseStep = 0.05
+	// An offset of less than stillCycles over the capture is uncertain by stillShare of itself.
+	stillCycles, stillShare = 1, 0.003
+	// Clipping shifts the delay by about clippedDelay samples, in a ripple with each sample slipped.
+	clippedDelay = 0.005
+	// The tracker's own errors over a capture, which show only without noise.
+	floorCycles, floorDelay = 2e-6, 1e-5
+)
+
+// describeLink adds what hiltest's own waveform shows of the channel and the radios.
+func (m *measurement) describeLink(link *reference.Link, whole offset.Estimate) error {
+	m.Plots.Channels = channelResponses(link.Response, m.Waveform, m.rateHz)
+	m.warnOfReceiver(link)
+	m.warnOfWeakSignal()
+	if m.Estimator.Model == estimator.Paper {
+		m.warn("paper_model", "Single blocks were estimated with the paper's subcarrier numbering, which misreads the sample clock of a real signal. "+
+			`The whole-capture result is not affected. Set Options.Estimator.Model to "physical".`)
+	}
+	m.Summary.Timing = &summary.Timing{ErrorSamples: link.BlockDelay, ArrivalSample: m.recorded(link.ArrivalSample)}
+	return m.scoreBlocks(link.Blocks, whole)
+}
+
+// allowForDistortion widens the uncertainties by distortion that
+// moves too slowly against the signal to average out, or to show in the residuals.
+func (m *measurement) allowForDistortion(e *offset.Estimate) {
+	spanS := e.ToS - e.FromS
+	cycles, delay := floorCycles, floorDelay
+	if turned := math.Abs(e.CFOHz.Value) * spanS; turned < stillCycles {
+		cycles += stillShare * turned
+	}
+	samples := spanS * m.rateHz
+	if m.levels.clipped() > 0 {
+		delay += clippedDelay / max(1, math.Abs(e.SFOPPM.Value)*1e-6*samples)
+	}
+	widen(e, cycles/spanS, delay/samples*1e6)
+}
+
+// scoreBlocks estimates each block alone and takes the whole capture as the truth:
+// for the carrier, which may drift by more than a block's error, its value there.
+func (m *measurement) scoreBlocks(kept []reference.Block, whole offset.Estimate) error {
+	if len(kept) == 0 {
+		return nil
+	}
+	n, grid := float64(m.Waveform.Subcarriers()), m.Estimator.CFO
+	step := min(coarseStep, max((grid.Max-grid.Min)/4, 1e-9))
+	blocks := make([]block, len(kept))
+	for i, k := range kept {
+		b := block{sample: k.Sample, samples: k.Samples, tracked: k.CarrierHz / m.rateHz * n}
+		b.coarse = math.Round(b.tracked/step)*step - (grid.Min+grid.Max)/2
+		for _, x := range b.samples {
+			nco.Mix(x, 1, -b.coarse/n)
+		}
+		blocks[i] = b
+	}
+
+	log, err := m.newBlockLog()
+	if err != nil {
+		return err
+	}
+	eta := whole.SFOPPM.Value * 1e-6
+	score := m.newScore()
+	var thetas []int
+	log.add(blocks, func(b block, line *blockLine, flags estimator.Flags) {
+		// The model's carrier turns at ε(1+η), but what was taken off did not.
+		score.add(line, flags, b.coarse+(b.tracked-b.coarse)/(1+eta), eta)
+		thetas = append(thetas, line.Theta)
+	})
+	if len(thetas) > 0 {
+		slices.Sort(thetas)
+		m.Summary.Timing.ErrorSamples = thetas[len(thetas)/2]
+	}
+	score.finish()
+	m.warnOfFlags(log, toleratedFlags)
+	return nil
+}

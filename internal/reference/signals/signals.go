@@ -1,0 +1,49 @@
+// Package signals is the table of reference signals. The library, the flag, its
+// help and completion, the report and replay all go by it.
+package signals
+
+import (
+	"strings"
+
+	"github.com/hiltest/hiltest/internal/reference"
+	"github.com/hiltest/hiltest/internal/reference/lte"
+	"github.com/hiltest/hiltest/internal/reference/training"
+	"github.com/hiltest/hiltest/internal/reference/wifi"
+)
+
+// Default is what is measured unless the user or the recording names another.
+var Default reference.Signal = training.Signal{}
+
+// All is every signal. A new one is a row here.
+var All = []reference.Signal{
+	Default,
+	wifi.Signal{},
+	lte.Signal{},
+}
+
+// Named returns the signal of that name, in any case.
+func Named(name string) (reference.Signal, bool) {
+	for _, s := range All {
+		if strings.EqualFold(s.Spec().Name, name) {
+			return s, true
+		}
+	}
+	return nil, false
+}
+
+// SpecOf returns the Spec of the named signal, or the zero Spec.
+func SpecOf(name string) reference.Spec {
+	if s, ok := Named(name); ok {
+		return s.Spec()
+	}
+	return reference.Spec{}
+}
+
+// Names lists the signals.
+func Names() []string {
+	names := make([]string, len(All))
+	for i, s := range All {
+		names[i] = s.Spec().Name
+	}
+	return names
+}

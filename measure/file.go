@@ -1,0 +1,122 @@
+package measure
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hiltest/hiltest/capture"
+	"github.com/hiltest/hiltest/internal/measurement/analysis"
+	"github.com/hiltest/hiltest/internal/measurement/command"
+	"github.com/hiltest/hiltest/internal/measurement/words"
+	"github.com/hiltest/hiltest/measure/summary"
+)
+
+// File measures the recording at path, in any format that [capture.Open] reads. Of
+// several tunings, it measures the first that holds the signal.
+func File(ctx context.Context, path string, o Options) (*summary.Summary, error) {
+	return Files(ctx, []string{path}, o)
+}
+
+// Files is [File] for a recording that has a file for each antenna.
+func Files(ctx context.Context, paths []string, o Options) (*summary.Summary, error) {
+	if o.TX != "" || o.RX != "" || o.RecordTo != "" {
+		return nil, invalid("Options.TX, Options.RX and Options.RecordTo are for radios; leave them out to measure a recording")
+	}
+	file := o.captureOptions(command.From(ctx))
+	file.DurationS, file.OnDemand = o.DurationS, true
+	reader, err := capture.Open(paths, file)
+	if err != nil {
+		return nil, unreadable(err)
+	}
+	defer reader.Close()
+	info, name := reader.Info(), strings.Join(paths, ", ")
+	p, err := newPlan(ctx, o, info.Setup)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	if info.SampleRateHz == 0 && p.signal != nil {
+		return nil, invalid("%s: sample rate unknown; pass Options.SampleRateHz", name)
+	}
+	in := analysis.Input{Channels: info.Channels, Format: info.Format, RateHz: info.SampleRateHz, TunedHz: info.CenterFreqHz, FirstSample: info.FirstSample}
+	p.recorded.describe(&in)
+	sent, err := p.describeSender(&in, info.Waveform, "the recording")
+	if err != nil {
+		return nil, err
+	}
+	outcome, err := p.measureRecording(ctx, reader, &in, slices.Contains(paths, "-"))
+	if outcome != nil {
+		outcome.Summary.Setup.Inputs = append(describeRecording(name, info, in), sent...)
+	}
+	return p.result("replay", outcome, err)
+}
+
+func describeRecording(name string, info capture.Info, in analysis.Input) []summary.Input {
+	inputs := []summary.Input{
+		{Name: "recording", Value: name},
+		{Name: "format", Value: fmt.Sprintf("%s %s, %s", info.Container, info.Format.Name(), words.Count(info.Channels, "channel")), From: info.FormatFrom},
+	}
+	if in.RateHz != 0 {
+		inputs = append(inputs, summary.Input{Name: "sample rate", Value: words.Rate(in.RateHz), From: info.RateFrom})
+	}
+	if in.TunedHz != 0 {
+		inputs = append(inputs, summary.Input{Name: "frequency", Value: words.Frequency(in.TunedHz), From: info.FreqFrom})
+	}
+	return inputs
+}
+
+// measureRecording reads and closes reader, which may be on a pipe. It leaves in
+// at the tuning that was measured.
+func (p *plan) measureRecording(ctx context.Context, reader *capture.Reader, in *analysis.Input, piped bool) (o *analysis.Outcome, err error) {
+	if samples := reader.Info().Samples; samples > 0 && in.RateHz > 0 {
+		in.DurationS = float64(samples) / in.RateHz
+	}
+	if p.signal == nil {
+		p.announce(*in)
+		if o, err = analysis.MeasureAligned(ctx, reader, *in, p.analysisOptions(*in)); o != nil {
+			o.Cut = unreadable(o.Cut)
+		}
+	} else {
+		source := newFileSource(ctx, reader)
+		o, err = p.measureTunings(source, in)
+		source.close(!piped)
+	}
+	if readErr := reader.Close(); readErr != nil {
+		return nil, unreadable(readErr)
+	}
+	noticed := warningsOf(reader.Notices())
+	if o, err = p.settle(o, err); o == nil {
+		for _, w := range noticed {
+			err = fmt.Errorf("%w\nAlso: %s", err, w.Message)
+		}
+		return nil, err
+	}
+	o.Summary.Warnings = append(noticed, o.Summary.Warnings...)
+	return o, err
+}
+
+// measureTunings measures the first tuning of a recording that holds the signal.
+func (p *plan) measureTunings(source *fileSource, in *analysis.Input) (*analysis.Outcome, error) {
+	first := in.FirstSample
+	for {
+		p.announce(*in)
+		o, err := analysis.Measure(source, *in, p.analysisOptions(*in))
+		if errors.Is(err, ErrNoSignal) && source.moveOn() {
+			in.TunedHz, in.FirstSample = source.tunedHz, first+source.samples
+			continue
+		}
+		if err != nil || source.retuned == nil && in.FirstSample == first {
+			return o, err
+		}
+		end := float64(first+source.samples) / in.RateHz
+		message := fmt.Sprintf("The recording holds more than one tuning, and they are never averaged. This result is for %s, from %.9g to %.9g s.",
+			words.Frequency(in.TunedHz), float64(in.FirstSample)/in.RateHz, end)
+		if source.retuned != nil {
+			message += fmt.Sprintf(" For the next, at %s, pass Options.StartS %.12g.", words.Frequency(source.retuned.CenterFreqHz), end)
+		}
+		o.Summary.Warnings = append(o.Summary.Warnings, summary.Warning{Code: "retuned", Message: message})
+		return o, nil
+	}
+}

@@ -1,0 +1,61 @@
+package measure
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/hiltest/hiltest/capture"
+	"github.com/hiltest/hiltest/internal/clock/correction"
+	"github.com/hiltest/hiltest/internal/measurement/analysis"
+	"github.com/hiltest/hiltest/internal/measurement/command"
+	"github.com/hiltest/hiltest/measure/summary"
+)
+
+// settle sorts out how an analysis ended. It returns an Outcome only if there is a
+// result, which the error may then have cut short. Where the stream was cut before
+// any signal was found, the cut is the news.
+func (p *plan) settle(o *analysis.Outcome, err error) (*analysis.Outcome, error) {
+	if o == nil {
+		return nil, err
+	}
+	p.extras.OnDetails(command.Details{Plots: o.Plots, Clipped: o.Clipped})
+	if err != nil {
+		return nil, cmp.Or(o.Cut, err)
+	}
+	return o, o.Cut
+}
+
+// result completes the summary, as the named command would leave it.
+func (p *plan) result(name string, o *analysis.Outcome, err error) (*summary.Summary, error) {
+	if o == nil {
+		return nil, err
+	}
+	if p.Characterize {
+		name = "characterize"
+	}
+	s := &o.Summary
+	p.correct(s)
+	command.Complete(s, name, p.extras.Version, err)
+	return s, err
+}
+
+// correct adds the correction, where the options or the reference call for one.
+func (p *plan) correct(s *summary.Summary) {
+	switch {
+	case s.ReceiverPPM == nil:
+	case p.spec.IsStation():
+		// The options' reference is one of the user's own radios, not the station,
+		// whose error may lie anywhere within its tolerance.
+		s.Correction = correction.For(*s.ReceiverPPM, "tx", 0, p.spec.Station(s.CellID), p.spec.TolerancePPM/math.Sqrt(3))
+	case p.Characterize:
+		s.Correction = correction.For(*s.ReceiverPPM, p.ReferenceEnd, p.ReferencePPM, "", 0)
+	}
+}
+
+func warningsOf(notices []capture.Notice) []summary.Warning {
+	var warnings []summary.Warning
+	for _, n := range notices {
+		warnings = append(warnings, summary.Warning(n))
+	}
+	return warnings
+}
