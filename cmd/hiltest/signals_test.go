@@ -4,10 +4,12 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"strconv"
 
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/hiltest/hiltest/capture"
+	"github.com/hiltest/hiltest/internal/sim/station"
 	"github.com/hiltest/hiltest/waveform"
 )
 
@@ -67,4 +69,16 @@ func writePackets(ts *testscript.TestScript, _ bool, args []string) {
 		signal[i] *= cmplx.Rect(1, 2*math.Pi*40e3/20e6*float64(i))
 	}
 	writeSignal(ts, args[0], signal, 0.003)
+}
+
+// cell FILE SECONDS writes LTE cell 301 at 806 MHz, as a receiver at 1.92 MS/s and 23 ppm fast records it.
+func writeCell(ts *testscript.TestScript, _ bool, args []string) {
+	seconds, err := strconv.ParseFloat(args[1], 64)
+	ts.Check(err)
+	rx := station.Receiver{RateHz: 1.92e6, TunedHz: 806e6, ErrorPPM: 23}
+	var signal []complex128
+	for _, x := range rx.Record(int(seconds*rx.RateHz), station.At(806e6, station.LTE{CellID: 301, Load: 0.5}.Loop(0))) {
+		signal = append(signal, complex128(x)/8)
+	}
+	writeSignal(ts, args[0], signal, 0.01)
 }

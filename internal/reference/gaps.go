@@ -34,11 +34,18 @@ type Gap struct {
 
 // noteBreak names what lies between the last observation and next, which starts a run.
 func (d *driver) noteBreak(next Observation) {
-	counted := slices.ContainsFunc(d.window.Gaps(d.last.From, next.From), func(g stream.Gap) bool { return g.Lost > 0 })
-	if counted || !d.stop.Lost {
+	if !d.stop.Lost {
 		return
 	}
 	absent := next.From-d.last.To > d.stop.HoleSamples
+	between := d.window.Gaps(d.last.From, next.From)
+	if i := slices.IndexFunc(between, func(g stream.Gap) bool { return g.Lost > 0 }); i >= 0 {
+		// The source's own report stands, but the signal may have gone well before it.
+		if between[i].At-d.last.To > d.stop.HoleSamples {
+			d.found = append(d.found, Gap{Sample: d.afterLast(), Cause: summary.GapSignalLost})
+		}
+		return
+	}
 	gap := Gap{Sample: next.From, Cause: summary.GapSamplesLost}
 	if absent {
 		gap.Sample = d.afterLast()
