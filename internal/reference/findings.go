@@ -19,13 +19,14 @@ type Findings struct {
 	ExtraCFOStdHz, ExtraSFOStdPPM float64
 	Warnings                      []summary.Warning
 
-	// Mean is the result of a Packets signal.
+	// Mean is the result where there are no observations: of a Packets signal, or
+	// of a station that was too brief to follow.
 	Mean *Mean
 	// Link is set by the Own signal.
 	Link *Link
 }
 
-// A Mean is the carrier offset and the SNR over separate packets.
+// A Mean is the carrier offset and the SNR over separate packets or bursts.
 type Mean struct {
 	CFOHz summary.Measurement
 	SNRdB float64

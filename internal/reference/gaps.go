@@ -47,8 +47,8 @@ func (d *driver) noteBreak(next Observation) {
 		return
 	}
 	gap := Gap{Sample: next.From, Cause: summary.GapSamplesLost}
-	if absent {
-		gap.Sample = d.afterLast()
+	if absent || d.station {
+		gap.Sample = min(d.afterLast(), next.From)
 	}
 	// A transmitter that pauses may restart anywhere, but a station keeps its frames.
 	if next.Frame.Length == 0 && absent || next.Frame.Length > 0 && d.inStep(next.Frame, absent) {

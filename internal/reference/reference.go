@@ -42,6 +42,9 @@ type Spec struct {
 	// TolerancePPM is what the standard holds a station's oscillator to. It is 0
 	// for a transmitter whose error is unknown.
 	TolerancePPM float64
+	// Raster lists, ascending, the frequencies from fromHz to toHz that a station's
+	// carrier may have. It is nil for a signal that can be anywhere.
+	Raster func(fromHz, toHz float64) []float64
 	// Packets marks a signal whose parts share neither phase nor timeline. It
 	// gives Findings.Mean in place of observations, and nothing over time.
 	Packets bool
@@ -93,8 +96,8 @@ type Tracker interface {
 	// Follow emits, in order, the observations of one run: as long as phase and
 	// timing keep their origins. No run crosses a counted loss of samples.
 	Follow(emit func(Observation)) Stop
-	// Finish returns what was learnt besides the observations. If there were none,
-	// the error is a fault.ErrNoSignal that says what was sought and what to try.
+	// Finish returns what was learnt besides the observations. With neither those
+	// nor a Mean, the error is a fault.ErrNoSignal that says what was sought and what to try.
 	Finish() (Findings, error)
 }
 

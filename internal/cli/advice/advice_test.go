@@ -46,7 +46,7 @@ func TestEverySpellingIsOfARealOption(t *testing.T) {
 // A message below the commands names no flag, and no option that has no spelling.
 func TestMessagesBelowTheCommands(t *testing.T) {
 	// A literal that is only a flag is a source in capture.Info, which is released.
-	flag, checked := regexp.MustCompile(`\s--[a-z]|^.--[a-z-]+[ :]`), 0
+	flag, checked := regexp.MustCompile(`\s--[a-z]|^.--[a-z][a-z-]*[ :]`), 0
 	err := filepath.WalkDir("../../..", func(path string, d fs.DirEntry, err error) error {
 		if err == nil && d.IsDir() && (d.Name() == "cli" || d.Name() == "cmd") {
 			return fs.SkipDir

@@ -32,10 +32,13 @@ func (m *measurement) follow() (err error) {
 	s.Blocks, s.CellID, s.Duplex, s.Warnings = found.Blocks, found.CellID, found.Duplex, found.Warnings
 	m.ambiguous, m.endS = found.Ambiguous, found.EndS
 	untimed := m.setGaps(found.Gaps)
-	if m.spec.Packets {
+	m.warnOfInversion(found.Inverted)
+	if found.Mean != nil {
 		s.SNRdB = &found.Mean.SNRdB
 		m.setCarrier(found.Mean.CFOHz)
-		packets.finish()
+		if packets != nil {
+			packets.finish()
+		}
 		return nil
 	}
 
@@ -48,7 +51,6 @@ func (m *measurement) follow() (err error) {
 		m.allowForDistortion(&estimate)
 	}
 	m.setOffsets(estimate)
-	m.warnOfInversion(found.Inverted)
 	if found.Link != nil {
 		return m.describeLink(found.Link, estimate)
 	}

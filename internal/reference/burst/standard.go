@@ -5,6 +5,14 @@ import (
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
+// A Signal is a reference that runs on this engine.
+type Signal interface {
+	reference.Signal
+	// NewStandard returns the detector and demodulator for samples whose 0 Hz lies
+	// at carrierHz, which is 0 if that is unknown.
+	NewStandard(carrierHz float64) Standard
+}
+
 // A Standard is all that the engine needs of one kind of station. It may own
 // scratch space: its methods are called one at a time.
 type Standard interface {

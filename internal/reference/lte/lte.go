@@ -23,19 +23,20 @@ func (Signal) Spec() reference.Spec {
 	return reference.Spec{
 		Name: "lte", Source: "LTE cell",
 		RateHz: rateHz, Occupied: 0.75, RadioRateHz: 2e6,
-		TolerancePPM: 0.05, // TS 36.104 §6.5.1, for a wide-area base station
+		TolerancePPM: 0.05,                       // TS 36.104 §6.5.1, for a wide-area base station
+		Raster:       reference.Multiples(100e3), // TS 36.104 §5.7.2
 	}
 }
 
 // NewTracker implements reference.Signal.
 func (s Signal) NewTracker(w *stream.Window, c reference.Config) reference.Tracker {
-	return burst.NewTracker(NewStandard(), s.Spec(), w, c)
+	return burst.NewTracker(s.NewStandard(c.CarrierHz), s.Spec(), w, c)
 }
 
 type standard struct{ finder *finder }
 
-// NewStandard returns LTE's detector and demodulator.
-func NewStandard() burst.Standard { return standard{newFinder()} }
+// NewStandard implements burst.Signal.
+func (Signal) NewStandard(float64) burst.Standard { return standard{newFinder()} }
 
 func (standard) Format() burst.Format {
 	return burst.Format{

@@ -248,7 +248,7 @@ func TestDetectListsEveryCellOnce(t *testing.T) {
 	for _, z := range s.receive() {
 		dwell.Channels[0] = append(dwell.Channels[0], complex128(z))
 	}
-	cells := NewStandard().Detect(&dwell, burst.Query{SpanHz: 30e3, ClockPPM: 100})
+	cells := Signal{}.NewStandard(0).Detect(&dwell, burst.Query{SpanHz: 30e3, ClockPPM: 100})
 	if len(cells) != 2 || cells[0].Station != (burst.Station{ID: 301}) || cells[1].Station != (burst.Station{ID: 17, Mode: int(tddNormal)}) {
 		t.Fatalf("got %+v", cells)
 	}

@@ -32,6 +32,8 @@ func measure(source stream.Source, channels int, c reference.Config) (m measured
 	})
 	if err == nil {
 		m.Estimate, err = recorder.Finish(float64(window.End())/rateHz, 0)
+	}
+	if err == nil {
 		m.CFOHz.Std, m.SFOPPM.Std = math.Hypot(m.CFOHz.Std, m.ExtraCFOStdHz), math.Hypot(m.SFOPPM.Std, m.ExtraSFOStdPPM)
 	}
 	return m, err
