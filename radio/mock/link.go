@@ -1,10 +1,5 @@
 package mock
 
-import (
-	"fmt"
-	"math"
-)
-
 // Link is everything between the mock's transmitter and its receiver. Start
 // from DefaultLink and change what you need. The tags are the keys of the
 // config file's [mock] table.
@@ -57,6 +52,67 @@ type Link struct {
 	// Losses are in order of Sample. With ReportLosses false they leave no mark.
 	Losses       []Loss `toml:"losses"`
 	ReportLosses bool   `toml:"report_losses"`
+
+	// The flaws below are all off at zero. Their times are readings of the
+	// receiver's clock, which starts at StartRx and counts lost samples too.
+
+	// FlickerADev is the flat Allan deviation of flicker frequency noise, from
+	// about 1 ms to hours. RandomWalkADev is that of random-walk frequency noise
+	// at 1 s, which grows as √τ. Both move carrier and sample clock alike.
+	FlickerADev    float64 `toml:"flicker_adev"`
+	RandomWalkADev float64 `toml:"random_walk_adev"`
+	// The transmitter's offset gains WarmUpPPM·exp(−t/WarmUpS).
+	WarmUpPPM float64 `toml:"warm_up_ppm"`
+	WarmUpS   float64 `toml:"warm_up_s"`
+	// Hops are in order of time.
+	Hops []Hop `toml:"hops"`
+
+	// SynthesizerDBCPerHz is the plateau of the phase noise L(f) on the carrier
+	// alone, which has a first-order corner at SynthesizerBandwidthHz.
+	SynthesizerDBCPerHz    float64 `toml:"synthesizer_dbc_per_hz"`
+	SynthesizerBandwidthHz float64 `toml:"synthesizer_bandwidth_hz"`
+	// SpurDBC is the level of each sideband of a phase modulation at SpurHz,
+	// such as mains hum, on the carrier alone.
+	SpurHz  float64 `toml:"spur_hz"`
+	SpurDBC float64 `toml:"spur_dbc"`
+
+	// TxLeakageDBC and TxImageDB are the transmitter's carrier leakage and image
+	// against each antenna's signal, and negative. They pass through the
+	// multipath, and come on top of the signal that SNRDB and LevelDBFS count.
+	TxLeakageDBC float64 `toml:"tx_leakage_dbc"`
+	TxImageDB    float64 `toml:"tx_image_db"`
+	// Underruns are in order of time, and do not overlap. CheckTx counts them
+	// if ReportLosses is true.
+	Underruns []Underrun `toml:"underruns"`
+
+	// BurstsPerS is the mean rate of bursts of white noise, like Wi-Fi packets,
+	// that start at random. Each lasts from a third of BurstS to all of it, and
+	// is BurstDB above the signal at the default transmit gain.
+	BurstsPerS float64 `toml:"bursts_per_s"`
+	BurstS     float64 `toml:"burst_s"`
+	BurstDB    float64 `toml:"burst_db"`
+	// GainSteps are in order of time.
+	GainSteps []GainStep `toml:"gain_steps"`
+}
+
+// A Hop adds PPB to the transmitter's offset from TimeS on, as a TCXO's
+// compensation does. Phase and timing stay continuous.
+type Hop struct {
+	TimeS float64 `toml:"time_s"`
+	PPB   float64 `toml:"ppb"`
+}
+
+// An Underrun silences the transmitter from TimeS for DurationS. The waveform
+// then goes on from where it stopped, while the carrier's phase has run on.
+type Underrun struct {
+	TimeS     float64 `toml:"time_s"`
+	DurationS float64 `toml:"duration_s"`
+}
+
+// A GainStep adds DB to the receiver's gain from TimeS on, for signal and noise alike.
+type GainStep struct {
+	TimeS float64 `toml:"time_s"`
+	DB    float64 `toml:"db"`
 }
 
 // A Loss drops Count samples after the receiver has delivered Sample of them.
@@ -82,50 +138,4 @@ func DefaultLink() Link {
 		Bits:               12,
 		ReportLosses:       true,
 	}
-}
-
-// Validate returns an error that names the first key out of range.
-func (l Link) Validate() error {
-	for _, f := range []struct {
-		key             string
-		value, min, max float64
-	}{
-		{"tx_ppm", l.TxPPM, -1e4, 1e4},
-		{"rx_ppm", l.RxPPM, -1e4, 1e4},
-		{"tx_drift_ppm_per_s", l.TxDriftPPMPerS, -100, 100},
-		{"rx_drift_ppm_per_s", l.RxDriftPPMPerS, -100, 100},
-		{"extra_carrier_ppm", l.ExtraCarrierPPM, -1e4, 1e4},
-		{"linewidth_hz", l.LinewidthHz, 0, 1e5},
-		{"snr_db", l.SNRDB, -100, 200},
-		{"level_dbfs", l.LevelDBFS, -120, 40},
-		{"paths", float64(l.Paths), 1, 64},
-		{"delay_spread_samples", l.DelaySpreadSamples, 0, 2048},
-		{"delay_samples", l.DelaySamples, 0, 1e6},
-		{"start_delay_s", l.StartDelayS, 0, 1e6},
-		{"tone_amplitude", l.ToneAmplitude, 0, 10},
-		{"tone_offset_hz", l.ToneOffsetHz, -1e9, 1e9},
-		{"iq_gain_db", l.IQGainDB, -20, 20},
-		{"iq_phase_deg", l.IQPhaseDeg, -180, 180},
-		{"dc_i", l.DCI, -1, 1},
-		{"dc_q", l.DCQ, -1, 1},
-	} {
-		if math.IsNaN(f.value) || f.value < f.min || f.value > f.max {
-			return fmt.Errorf("mock.%s is %g: use %g to %g", f.key, f.value, f.min, f.max)
-		}
-	}
-	if l.Bits != 0 && (l.Bits < 2 || l.Bits > 16) {
-		return fmt.Errorf("mock.bits is %d: use 2 to 16, or 0 for floating point", l.Bits)
-	}
-	const maxLost = 1e12
-	var last int64
-	for i, loss := range l.Losses {
-		if loss.Sample <= last {
-			return fmt.Errorf("mock.losses, entry %d: sample is %d; list the losses in order, with sample above %d", i+1, loss.Sample, last)
-		}
-		if loss.Count < 1 || loss.Count > maxLost {
-			return fmt.Errorf("mock.losses, entry %d: count is %d; use 1 to %g", i+1, loss.Count, maxLost)
-		}
-		last = loss.Sample
-	}
-	return nil
 }

@@ -37,7 +37,9 @@ type Radio struct {
 	air          airFile
 	tx, rx       end
 	transmitting bool
-	stream       *reception // nil while the receiver is stopped
+	stream       *reception   // nil while the receiver is stopped
+	wander       *link.Wander // of the latest reception
+	underruns    int          // since StartTx
 	starts       uint64
 	closed       bool
 }
@@ -57,31 +59,15 @@ func New(path string, link Link) (*Radio, error) {
 		return nil, err
 	}
 	link.Losses = slices.Clone(link.Losses)
-	return &Radio{link: link, air: airFile{path: path}}, nil
+	link.Hops = slices.Clone(link.Hops)
+	link.GainSteps = slices.Clone(link.GainSteps)
+	link.Underruns = slices.Clone(link.Underruns)
+	return &Radio{link: link, air: airFile{path: path}, wander: link.wander(0)}, nil
 }
 
 // Info describes the radio.
 func (r *Radio) Info() radio.Info {
 	return radio.Info{Driver: "mock", Model: "mock", TxChannels: maxTxChannels, RxChannels: maxRxChannels, FullDuplex: true}
-}
-
-// Truth returns the mean offsets of the transmitter's oscillator against the
-// receiver's, positive when the transmitter's is the faster, over the part of a
-// capture of durationS seconds that holds the signal. A deliberate difference
-// in tuning or rate between the two ends is not included.
-func (r *Radio) Truth(durationS float64) (cfoPPM, sfoPPM float64) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	endS := durationS
-	if rate := r.rx.SampleRateHz; rate > 0 {
-		for _, loss := range r.link.Losses {
-			if float64(loss.Sample) < durationS*rate {
-				endS += float64(loss.Count) / rate
-			}
-		}
-	}
-	sfoPPM = 1e6 * r.link.clocks().MeanOffset(min(r.link.StartDelayS, endS), endS)
-	return sfoPPM + r.link.ExtraCarrierPPM, sfoPPM
 }
 
 func configure(s radio.Settings, direction string, maxChannels int, gainDB float64, bits int) (end, error) {
@@ -150,7 +136,7 @@ func (r *Radio) StartTx(period [][]complex64) error {
 	if err := r.air.write(period); err != nil {
 		return err
 	}
-	r.transmitting = true
+	r.transmitting, r.underruns = true, 0
 	return r.listen()
 }
 
@@ -166,11 +152,12 @@ func commonLength(samples [][]complex64, channels int) (int, error) {
 	return len(samples[0]), nil
 }
 
-// CheckTx reports no underruns: the mock never runs out of samples.
+// CheckTx counts the Link.Underruns that the receiver has reached since StartTx,
+// or none if Link.ReportLosses is false.
 func (r *Radio) CheckTx() (underruns int, err error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return 0, r.idle(false, "transmitter")
+	return r.underruns, r.idle(false, "transmitter")
 }
 
 // StopTx leaves the receiver with noise.
@@ -227,7 +214,8 @@ func (r *Radio) StartRx() error {
 	if r.rx.channels == 0 {
 		return errors.New("mock: configure the receiver before starting it")
 	}
-	r.stream = newReception(r.link, r.rx, r.starts)
+	r.wander = r.link.wander(r.starts)
+	r.stream = newReception(r.link, r.rx, r.starts, r.wander)
 	r.starts++
 	err := r.listen()
 	if err != nil {
@@ -250,7 +238,12 @@ func (r *Radio) Read(ctx context.Context, dst [][]complex64) (radio.Received, er
 	if _, err := commonLength(dst, r.rx.channels); err != nil {
 		return radio.Received{}, err
 	}
-	return r.stream.read(dst)
+	before := r.stream.channel.Underruns()
+	got, err := r.stream.read(dst)
+	if r.transmitting && r.link.ReportLosses {
+		r.underruns += r.stream.channel.Underruns() - before
+	}
+	return got, err
 }
 
 // StopRx ends the stream.

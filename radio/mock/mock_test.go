@@ -304,8 +304,10 @@ func TestValidateNamesTheKey(t *testing.T) {
 	}
 }
 
-func BenchmarkRead(b *testing.B) {
-	r := running(b, DefaultLink(), training(b), defaultTxGainDB, defaultRxGainDB)
+func BenchmarkRead(b *testing.B) { benchmarkRead(b, DefaultLink()) }
+
+func benchmarkRead(b *testing.B, l Link) {
+	r := running(b, l, training(b), defaultTxGainDB, defaultRxGainDB)
 	x := stream.NewFloats(2, 1<<16)
 	for b.Loop() {
 		_, err := r.Read(context.Background(), x)

@@ -16,8 +16,16 @@ type reception struct {
 	delivered int64
 }
 
-func newReception(l Link, rx end, run uint64) *reception {
+func newReception(l Link, rx end, run uint64, wander *link.Wander) *reception {
 	gain := amplitude(rx.GainDB - defaultRxGainDB)
+	var underruns []link.Underrun
+	for _, u := range l.Underruns {
+		underruns = append(underruns, link.Underrun(u))
+	}
+	var gainSteps []link.GainStep
+	for _, step := range l.GainSteps {
+		gainSteps = append(gainSteps, link.GainStep{TimeS: step.TimeS, Gain: amplitude(step.DB)})
+	}
 	return &reception{losses: l.Losses, report: l.ReportLosses, channel: link.New(link.Config{
 		Seed:          uint64(l.Seed),
 		Run:           run,
@@ -25,13 +33,19 @@ func newReception(l Link, rx end, run uint64) *reception {
 		FreqHz:        rx.CenterFreqHz,
 		RateHz:        rx.SampleRateHz,
 		Clocks:        l.clocks(),
+		Wander:        wander,
 		ExtraCarrier:  l.ExtraCarrierPPM * 1e-6,
 		LinewidthHz:   l.LinewidthHz,
+		Synthesizer:   l.synthesizer(),
+		Modulator:     link.Modulator{Leakage: amplitudeOrNone(l.TxLeakageDBC), Image: amplitudeOrNone(l.TxImageDB)},
+		Underruns:     underruns,
 		Multipath:     link.Multipath{Paths: l.Paths, SpreadSamples: l.DelaySpreadSamples},
 		DelaySamples:  l.DelaySamples,
 		StartSample:   int64(math.Round(l.StartDelayS * rx.SampleRateHz)),
 		ToneAmplitude: l.ToneAmplitude * gain,
 		ToneHz:        l.ToneOffsetHz,
+		Bursts:        link.Bursts{PerS: l.BurstsPerS, LongestS: l.BurstS, RMS: l.signalRMS() * amplitude(l.BurstDB) * gain},
+		GainSteps:     gainSteps,
 		FrontEnd: link.FrontEnd{
 			NoiseRMS:  l.signalRMS() / amplitude(l.SNRDB) * gain,
 			QGain:     amplitude(l.IQGainDB),
@@ -75,6 +89,29 @@ func (l Link) clocks() link.Clocks {
 	}
 }
 
+func (l Link) wander(run uint64) *link.Wander {
+	crystal := link.Crystal{
+		FlickerADev:    l.FlickerADev,
+		RandomWalkADev: l.RandomWalkADev,
+		WarmUp:         l.WarmUpPPM * 1e-6,
+		WarmUpS:        l.WarmUpS,
+	}
+	for _, hop := range l.Hops {
+		crystal.Hops = append(crystal.Hops, link.Hop{TimeS: hop.TimeS, Offset: hop.PPB * 1e-9})
+	}
+	return link.NewWander(crystal, uint64(l.Seed), run)
+}
+
+func (l Link) synthesizer() link.Synthesizer {
+	plateau := amplitudeOrNone(l.SynthesizerDBCPerHz)
+	return link.Synthesizer{
+		PlateauPerHz:  plateau * plateau,
+		BandwidthHz:   l.SynthesizerBandwidthHz,
+		SpurAmplitude: amplitudeOrNone(l.SpurDBC),
+		SpurHz:        l.SpurHz,
+	}
+}
+
 // signalRMS is the signal's share of LevelDBFS.
 func (l Link) signalRMS() float64 {
 	return amplitude(l.LevelDBFS) / math.Hypot(1, amplitude(-l.SNRDB))
@@ -88,3 +125,11 @@ func (l Link) storedBits() int {
 }
 
 func amplitude(dB float64) float64 { return math.Pow(10, dB/20) }
+
+// amplitudeOrNone is for the levels at which 0 dB means that there is no such flaw.
+func amplitudeOrNone(dB float64) float64 {
+	if dB == 0 {
+		return 0
+	}
+	return amplitude(dB)
+}

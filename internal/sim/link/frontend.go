@@ -1,7 +1,6 @@
 package link
 
 import (
-	"encoding/binary"
 	"math"
 	"math/rand/v2"
 )
@@ -42,21 +41,38 @@ func (f FrontEnd) digitise(x []complex64, noise *rand.Rand) {
 	}
 }
 
-// The uses of random numbers. Each has its own stream, so that changing one
-// setting leaves the others' draws as they were.
-const (
-	streamPaths = iota
-	streamNoise
-	streamPhase
-)
+// A GainStep multiplies all that the receiver hears, its own noise included, by
+// Gain from TimeS on.
+type GainStep struct {
+	TimeS, Gain float64
+}
 
-// newRand returns the generator for one use. ChaCha8 spreads the four small
-// numbers over the state of the faster PCG.
-func newRand(seed, use, a, b uint64) *rand.Rand {
-	var key [32]byte
-	for i, word := range [...]uint64{seed, use, a, b} {
-		binary.LittleEndian.PutUint64(key[8*i:], word)
+// receive passes each antenna's block through the gain steps and the front end.
+func (c *Channel) receive() {
+	for from := 0; from < blockSamples; {
+		to := c.passGainSteps(from)
+		frontEnd := c.config.FrontEnd
+		frontEnd.NoiseRMS *= c.gain
+		for rx, block := range c.block {
+			if c.gain != 1 {
+				for i := from; i < to; i++ {
+					block[i] *= complex(float32(c.gain), 0)
+				}
+			}
+			frontEnd.digitise(block[from:to], c.noise[rx])
+		}
+		from = to
 	}
-	mix := rand.NewChaCha8(key)
-	return rand.New(rand.NewPCG(mix.Uint64(), mix.Uint64()))
+}
+
+// passGainSteps takes the steps up to sample from of the block into the gain. It
+// returns where in the block the next one comes.
+func (c *Channel) passGainSteps(from int) int {
+	for ; len(c.gainSteps) > 0; c.gainSteps = c.gainSteps[1:] {
+		if at := inBlock(c.sampleAt(c.gainSteps[0].TimeS), c.next); at > from {
+			return at
+		}
+		c.gain *= c.gainSteps[0].Gain
+	}
+	return blockSamples
 }

@@ -18,14 +18,21 @@ type Config struct {
 	FreqHz, RateHz float64
 
 	Clocks       Clocks
+	Wander       *Wander // nil for none
 	ExtraCarrier float64 // fractional offset of the carrier alone
 	LinewidthHz  float64
+	Synthesizer  Synthesizer
+
+	Modulator Modulator
+	Underruns []Underrun // in order, and not overlapping
 
 	Multipath    Multipath
 	DelaySamples float64
 	StartSample  int64 // nothing is heard before it
 
 	ToneAmplitude, ToneHz float64
+	Bursts                Bursts
+	GainSteps             []GainStep // in order
 	FrontEnd              FrontEnd
 }
 
@@ -50,6 +57,16 @@ type Channel struct {
 	phaseRand *rand.Rand
 	walk      float64 // phase noise so far, in cycles
 
+	// Each is nil if the link lacks that flaw.
+	loopNoise *loopNoise
+	spur      *spur
+	bursts    *burstTrain
+
+	underruns []Underrun // not yet over
+	lateS     float64    // the sum of those that are
+	gainSteps []GainStep // still to come
+	gain      float64    // the product of those that came
+
 	next   int64 // number of the first sample after the block
 	block  [][]complex64
 	unread int // samples at the block's end
@@ -62,7 +79,16 @@ type Channel struct {
 
 // New returns a channel on which nothing is transmitted.
 func New(config Config) *Channel {
-	c := &Channel{config: config, phaseRand: newRand(config.Seed, streamPhase, config.Run, 0)}
+	c := &Channel{
+		config:    config,
+		phaseRand: newRand(config.Seed, streamPhase, config.Run, 0),
+		loopNoise: newLoopNoise(config),
+		spur:      newSpur(config),
+		bursts:    newBurstTrain(config),
+		underruns: config.Underruns,
+		gainSteps: config.GainSteps,
+		gain:      1,
+	}
 	for rx := range config.Receivers {
 		c.noise = append(c.noise, newRand(config.Seed, streamNoise, config.Run, uint64(rx)))
 		c.block = append(c.block, make([]complex64, blockSamples))
@@ -100,7 +126,17 @@ func (c *Channel) Skip(n int64) {
 	c.unread -= int(made)
 	c.next += n - made
 	c.walk += c.walkStep() * math.Sqrt(float64(n-made)) * c.phaseRand.NormFloat64()
+	if c.loopNoise != nil {
+		c.loopNoise.skip(n - made)
+	}
 }
+
+// sampleAt is the number of the sample nearest to a reading of the receiver's clock.
+func (c *Channel) sampleAt(rxS float64) int64 { return int64(math.Round(rxS * c.config.RateHz)) }
+
+// inBlock is a sample's index in the block that starts at sample first, held to
+// the block's ends.
+func inBlock(sample, first int64) int { return int(min(max(sample-first, 0), blockSamples)) }
 
 // walkStep is the phase noise's standard deviation over one sample, in cycles.
 func (c *Channel) walkStep() float64 {
@@ -113,9 +149,8 @@ func (c *Channel) fill() error {
 	}
 	silent := blockSamples
 	if c.tables != nil {
-		silent = int(min(max(c.config.StartSample-c.next, 0), blockSamples))
-		c.planTiming()
-		c.planCarrier()
+		silent = inBlock(c.config.StartSample, c.next)
+		c.plan()
 	}
 	for rx, block := range c.block {
 		if c.tables != nil {
@@ -123,11 +158,26 @@ func (c *Channel) fill() error {
 		}
 		clear(block[:silent])
 		c.addTone(block)
-		c.config.FrontEnd.digitise(block, c.noise[rx])
 	}
+	if c.bursts != nil {
+		c.bursts.add(c.block, c.next)
+	}
+	c.receive()
 	c.next += blockSamples
 	c.unread = blockSamples
 	return nil
+}
+
+// plan finds each sample's place in the tables, and its rotation.
+func (c *Channel) plan() {
+	c.planCarrier()
+	for from := 0; from < blockSamples; {
+		s := c.segment(from, c.passUnderruns(from))
+		c.planTiming(s)
+		c.turnCarrier(s)
+		c.muteUnderrun(s)
+		from = s.to
+	}
 }
 
 // meanOffset is the clocks' offset between two samples of the block.
@@ -135,21 +185,21 @@ func (c *Channel) meanOffset(from, to int64) float64 {
 	return c.config.Clocks.MeanOffset(float64(c.next+from)/c.config.RateHz, float64(c.next+to)/c.config.RateHz)
 }
 
-// planTiming finds each sample's place in the tables. Sample n, taken when the
+// planTiming finds the segment's places in the tables. Sample n, taken when the
 // receiver's clock reads τ = n/RateHz, sees the transmitter's sample
-// sent.RateHz·(τ + lead(τ)) − DelaySamples.
-func (c *Channel) planTiming() {
-	n := len(c.sent.Period[0])
+// sent.RateHz·(τ + lead(τ) − lateS) − DelaySamples.
+func (c *Channel) planTiming(s segment) {
+	n, first := len(c.sent.Period[0]), c.next+int64(s.from)
 	period, ratio := float64(n), c.sent.RateHz/c.config.RateHz
-	lead := c.config.Clocks.lead(float64(c.next) / c.config.RateHz)
-	start := math.Mod(productMod(c.next, ratio, period)+c.sent.RateHz*lead-c.config.DelaySamples, period) + period
-	step := math.Mod(ratio*(1+c.meanOffset(0, blockSamples)), period)
+	lead := c.config.Clocks.lead(float64(first)/c.config.RateHz) + s.leadS - c.lateS
+	start := math.Mod(productMod(first, ratio, period)+c.sent.RateHz*lead-c.config.DelaySamples, period) + period
+	step := math.Mod(ratio*(1+c.meanOffset(int64(s.from), int64(s.to))+s.offset), period)
 
 	const fractionBits = 40 // of a sample, in fixed point
 	const weightBits = fractionBits - phaseBits
 	wrap := int64(n) << fractionBits
 	at, stride := int64(start*(1<<fractionBits))%wrap, int64(step*(1<<fractionBits)+0.5)
-	for i := range blockSamples {
+	for i := s.from; i < s.to; i++ {
 		c.entry[i] = int32((at>>weightBits)&(phases-1)*int64(n) + at>>fractionBits)
 		c.weight[i] = float32(at&(1<<weightBits-1)) / (1 << weightBits)
 		if at += stride; at >= wrap {
@@ -160,7 +210,7 @@ func (c *Channel) planTiming() {
 
 // planCarrier finds each sample's rotation, which in cycles is
 // sent.FreqHz·(τ + lead(τ) + ExtraCarrier·τ) − FreqHz·τ, plus the phase noise.
-// Within a block that is a parabola.
+// Within a block that is a parabola. turnCarrier adds the crystal's wander.
 func (c *Channel) planCarrier() {
 	const half = blockSamples / 2
 	rate, freq := c.config.RateHz, c.sent.FreqHz
@@ -180,6 +230,12 @@ func (c *Channel) planCarrier() {
 			c.walk += sigma * c.phaseRand.NormFloat64()
 			c.carrier[i] *= complex64(turn(c.walk))
 		}
+	}
+	if c.loopNoise != nil {
+		c.loopNoise.modulate(c.carrier[:])
+	}
+	if c.spur != nil {
+		c.spur.modulate(c.carrier[:], c.next)
 	}
 }
 

@@ -54,9 +54,10 @@ const (
 func (c Config) tabulate(t Transmission) []table {
 	n := len(t.Period[0])
 	plan := fft.New(n)
-	sent := make([][]complex128, len(t.Period))
+	wanted, sent := make([][]complex128, len(t.Period)), make([][]complex128, len(t.Period))
 	for tx, period := range t.Period {
-		sent[tx] = plan.Forward(make([]complex128, n), period)
+		wanted[tx] = plan.Forward(make([]complex128, n), period)
+		sent[tx] = plan.Forward(make([]complex128, n), c.Modulator.distort(period, c.Seed, tx))
 	}
 	cyclesPerSample := make([]float64, n)
 	for k := range n {
@@ -65,7 +66,12 @@ func (c Config) tabulate(t Transmission) []table {
 	tables := make([]table, c.Receivers)
 	row, samples := make([]complex128, n), make([]complex128, n)
 	for rx := range tables {
-		lines := c.propagate(sent, cyclesPerSample, rx, t)
+		lines := c.propagate(sent, cyclesPerSample, rx)
+		wantedLines := lines
+		if c.Modulator != (Modulator{}) {
+			wantedLines = c.propagate(wanted, cyclesPerSample, rx)
+		}
+		c.scaleAndFilter(lines, rootSumSquare(wantedLines), cyclesPerSample, t)
 		tables[rx] = make(table, 0, (phases+1)*n)
 		for p := range phases + 1 {
 			for k, f := range cyclesPerSample {
@@ -79,9 +85,8 @@ func (c Config) tabulate(t Transmission) []table {
 	return tables
 }
 
-// propagate returns the spectral lines at one antenna, scaled to t.RMS, less
-// those that the receiver's filter takes out.
-func (c Config) propagate(sent [][]complex128, cyclesPerSample []float64, rx int, t Transmission) []complex128 {
+// propagate returns the spectral lines at one antenna.
+func (c Config) propagate(sent [][]complex128, cyclesPerSample []float64, rx int) []complex128 {
 	lines := make([]complex128, len(cyclesPerSample))
 	for tx := range sent {
 		for _, p := range c.Multipath.draw(c.Seed, rx, tx) {
@@ -90,10 +95,19 @@ func (c Config) propagate(sent [][]complex128, cyclesPerSample []float64, rx int
 			}
 		}
 	}
-	var rms float64
+	return lines
+}
+
+func rootSumSquare(lines []complex128) (rms float64) {
 	for _, x := range lines {
 		rms = math.Hypot(rms, cmplx.Abs(x))
 	}
+	return rms
+}
+
+// scaleAndFilter brings the wanted signal in lines from rms to t.RMS, and takes
+// out the lines that the receiver's filter does.
+func (c Config) scaleAndFilter(lines []complex128, rms float64, cyclesPerSample []float64, t Transmission) {
 	for k, f := range cyclesPerSample {
 		if hz := f*t.RateHz + (t.FreqHz - c.FreqHz); rms > 0 && math.Abs(hz) <= c.RateHz/2 {
 			lines[k] *= complex(t.RMS/rms, 0)
@@ -101,5 +115,4 @@ func (c Config) propagate(sent [][]complex128, cyclesPerSample []float64, rx int
 			lines[k] = 0
 		}
 	}
-	return lines
 }
