@@ -199,9 +199,10 @@ func (c *Channel) planTiming(s segment) {
 	const weightBits = fractionBits - phaseBits
 	wrap := int64(n) << fractionBits
 	at, stride := int64(start*(1<<fractionBits))%wrap, int64(step*(1<<fractionBits)+0.5)
-	for i := s.from; i < s.to; i++ {
-		c.entry[i] = int32((at>>weightBits)&(phases-1)*int64(n) + at>>fractionBits)
-		c.weight[i] = float32(at&(1<<weightBits-1)) / (1 << weightBits)
+	entry, weight := c.entry[s.from:s.to], c.weight[s.from:s.to]
+	for i := range entry {
+		entry[i] = int32((at>>weightBits)&(phases-1)*int64(n) + at>>fractionBits)
+		weight[i] = float32(at&(1<<weightBits-1)) / (1 << weightBits)
 		if at += stride; at >= wrap {
 			at -= wrap
 		}
