@@ -1,9 +1,9 @@
-// Package rigtest lets tests drive the real libhackrf and SoapySDR without
-// hardware. The virtual radios are in testdata, each kind with a README.
+// Package rigtest lets tests drive the real libhackrf, librtlsdr and SoapySDR
+// without hardware. The virtual radios are in testdata, each kind with a README.
 //
 // They need Linux and, on Debian, g++, libusb-1.0-0-dev, libhackrf0,
-// libsoapysdr-dev and soapysdr0.8-module-hackrf. A test that lacks one is
-// skipped, or fails if HILTEST_REQUIRE_RADIO_LIBS=1.
+// libsoapysdr-dev, soapysdr0.8-module-hackrf and soapysdr0.8-module-rtlsdr. A test
+// that lacks one is skipped, or fails if HILTEST_REQUIRE_RADIO_LIBS=1.
 package rigtest
 
 import (
@@ -30,14 +30,16 @@ func HackRFEnv(t testing.TB) []string {
 }
 
 // SoapyEnv returns HackRFEnv's entries, and those under which a new process's
-// SoapySDR has two modules: hackrf, and loopback. No other that is installed is
-// loaded, since some search the network.
+// SoapySDR has three modules: hackrf, rtlsdr and loopback. No other that is
+// installed is loaded, since some search the network. Add USBRIG_RTLSDRS, such as
+// "USBRIG_RTLSDRS=00000001:31", to put dongles on the bench.
 func SoapyEnv(t testing.TB) []string {
 	t.Helper()
 	env := HackRFEnv(t)
 	hackRF := installed(t, "soapysdr0.8-module-hackrf", "SoapySDR/modules0.8*/libHackRFSupport.so")
+	rtlSDR := installed(t, "soapysdr0.8-module-rtlsdr", "SoapySDR/modules0.8*/librtlsdrSupport.so")
 	loopback := built(t, "loopback", "SoapySDR/Device.hpp")
-	return append(env, "SOAPY_SDR_ROOT="+loopback, "SOAPY_SDR_PLUGIN_PATH="+loopback+":"+hackRF)
+	return append(env, "SOAPY_SDR_ROOT="+loopback, "SOAPY_SDR_PLUGIN_PATH="+loopback+":"+hackRF+":"+rtlSDR)
 }
 
 // MissingEnv returns the environment entry under which a new process can load
@@ -104,7 +106,7 @@ func Isolated(t *testing.T, env ...string) bool {
 	return false
 }
 
-// LogPath is the file in which an isolated test's HackRFs log their settings.
+// LogPath is the file in which an isolated test's USB radios log their settings.
 // Pass it to the loopback device as its argument log.
 func LogPath() string { return os.Getenv(logVariable) }
 
