@@ -43,18 +43,33 @@ type Settings struct {
 	ClockSource  string  // reference name; empty keeps the driver's default
 }
 
-// Applied is what a radio reports that it is really doing.
+// Applied is what a radio is really doing. Its frequencies and rates are those
+// that a perfect crystal would give.
 type Applied struct {
+	// CenterFreqHz is the nominal tuning. The true centre is CenterFreqHz +
+	// TuningErrorHz, give or take half of TuningStepHz.
 	CenterFreqHz float64
+	// SampleRateHz is the rate that the radio's dividers make, wherever that can
+	// be computed, and otherwise the one that it reports.
 	SampleRateHz float64
 	GainDB       float64
-	// TuningStepHz is the synthesizer's resolution: the carrier may lie that
-	// far from CenterFreqHz without the radio saying so. It is 0 where the
-	// tuning is exact or the step unknown.
+	// TuningStepHz is the width of the span, about CenterFreqHz + TuningErrorHz,
+	// within which the centre may lie without the radio saying so. It is 0 where
+	// the tuning is exact, or not TuningKnown.
 	TuningStepHz float64
 	// SampleBits is the width of I and of Q that stores the samples without
 	// loss: 8, 16, or 32 for floating point.
 	SampleBits int
+
+	// TuningErrorHz is the known part of the true centre less CenterFreqHz.
+	TuningErrorHz float64
+	// TuningKnown reports that TuningErrorHz and TuningStepHz describe this
+	// radio. It is false where nothing is known of the synthesizer.
+	TuningKnown bool
+	// RateStepHz is the width of the span, about SampleRateHz, within which the
+	// rate may lie without the radio saying so. It is 0 where the rate is exact,
+	// or the radio's word is all that there is to go by.
+	RateStepHz float64
 }
 
 // Info describes an open radio.
@@ -112,4 +127,38 @@ type Received struct {
 	// the loss may lie some way back, since radios report it late.
 	Gap  bool
 	Lost int64
+}
+
+// A RateLister is a radio that knows which sample rates suit it.
+type RateLister interface {
+	// ExactRates returns, in ascending order, the customary rates and those of its
+	// own that the radio makes exactly and can sustain over its link. A radio with
+	// a fine fractional synthesizer counts as exact; Applied gives what is left.
+	// Ask before configuring the radio, since it may have to try each rate.
+	ExactRates(transmit bool) []float64
+}
+
+// A Notice is something that the user must be told although the radio works.
+type Notice struct {
+	Code    string // stable, in snake case
+	Message string
+}
+
+// A Notifier is a radio that may have notices.
+type Notifier interface {
+	// Notices returns those that apply to the radio as it is now configured.
+	Notices() []Notice
+}
+
+// A Range bounds Settings.CenterFreqHz and Settings.GainDB. Some radios have
+// holes in their tuning range, where configuring gives ErrUnsupported.
+type Range struct {
+	MinFreqHz, MaxFreqHz float64
+	MinGainDB, MaxGainDB float64
+}
+
+// A Ranger is a receiver that knows its limits.
+type Ranger interface {
+	// RxRange returns zeros for limits that the radio does not state.
+	RxRange() Range
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/hiltest/hiltest/radio"
+	"github.com/hiltest/hiltest/radio/internal/board"
 	"github.com/hiltest/hiltest/radio/internal/dynlib"
 	"github.com/hiltest/hiltest/radio/internal/flow"
 	"github.com/hiltest/hiltest/radio/internal/iq"
@@ -35,10 +36,32 @@ type Radio struct {
 var (
 	_ radio.Transmitter = (*Radio)(nil)
 	_ radio.Receiver    = (*Radio)(nil)
+	_ radio.RateLister  = (*Radio)(nil)
+	_ radio.Notifier    = (*Radio)(nil)
+	_ radio.Ranger      = (*Radio)(nil)
 )
 
 // Info describes the radio. Serial has all its digits.
 func (r *Radio) Info() radio.Info { return r.info }
+
+// ExactRates returns the customary rates from 2 to 20 MS/s.
+func (r *Radio) ExactRates(transmit bool) []float64 { return board.ExactRates() }
+
+// RxRange returns the limits of tuning and of the overall receive gain.
+func (r *Radio) RxRange() radio.Range { return board.RxRange() }
+
+// Notices tells if the library or the firmware is too old to count lost samples.
+func (r *Radio) Notices() []radio.Notice {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.device == 0 || lib.readM0 != nil && lib.readM0(r.device, new(m0State)) != oldFirmware {
+		return nil
+	}
+	return []radio.Notice{{
+		Code:    "unreported_losses",
+		Message: "this HackRF does not report the samples that it loses; update libhackrf and the firmware to 2022.09.1 or later",
+	}}
+}
 
 // ConfigureTx sets the radio up to transmit. Its one gain stage is VGA, 0 to
 // 47 dB, by default 10. The amplifier is not counted in GainDB.
@@ -55,7 +78,7 @@ func (r *Radio) configure(dir direction, s radio.Settings) (radio.Applied, error
 		return radio.Applied{}, r.named(err)
 	}
 	r.setup = nil
-	setup, err := configure(r.device, r.info.Model, dir, s)
+	setup, err := configure(r.device, r.info, dir, s)
 	if err != nil {
 		return radio.Applied{}, r.named(err)
 	}
@@ -90,7 +113,7 @@ func (r *Radio) start(dir direction, loop *flow.Loop) error {
 	if err := r.setup.powerUp(r.device); err != nil {
 		return r.named(err)
 	}
-	r.stream = newStream(r.device, dir, r.setup.plan.SampleRateHz, loop)
+	r.stream = newStream(r.device, dir, r.setup.plan, loop)
 	if err := r.stream.start(); err != nil {
 		// Only closing switches off a radio whose start failed halfway.
 		_ = r.close()

@@ -3,7 +3,10 @@ package hackrf_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
+	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -254,5 +257,79 @@ func TestMissingLibrary(t *testing.T) {
 	_, opening := hackrf.Open("")
 	for _, err := range []error{listing, opening} {
 		rt.WantError(t, err, radio.ErrNoLibrary, "apt install libhackrf0", "brew install hackrf", "hackrf.dll")
+	}
+}
+
+func TestRetuneDeliversNothingFromBefore(t *testing.T) {
+	if !onRig(t) {
+		return
+	}
+	_, rx := link(t)
+	rt.WantRetunesClean(t, rx, settings(36), 2450e6, toneCycles)
+}
+
+func TestTuningErrorCoversTheRigsSynthesizers(t *testing.T) {
+	if !onRig(t, "USBRIG_RADIOS=a1:0", "USBRIG_TUNING_ERROR=1") {
+		return
+	}
+	// The errors are from the rig's README.
+	rx, s := open(t, "a1"), settings(36)
+	for hz, errorHz := range map[float64]float64{433.92e6: 25.8, 915e6: 9.5, 2430e6: 0, 2450e6: -19.1} {
+		s.CenterFreqHz = hz
+		applied, err := rx.ConfigureRx(s)
+		if err != nil || !applied.TuningKnown || math.Abs(errorHz-applied.TuningErrorHz) > applied.TuningStepHz/2 {
+			t.Errorf("%+v, %v; the error is %g Hz", applied, err, errorHz)
+		}
+	}
+}
+
+func TestProIsTunedAfreshAtEachStart(t *testing.T) {
+	if !onRig(t) {
+		return
+	}
+	r := open(t, "a1")
+	r.PoseAs("HackRF Pro", "2026.01.3")
+	_, err := r.ConfigureRx(settings(36))
+	rt.Must(t, errors.Join(err, r.StartRx(), r.StopRx()))
+	_, err = r.ConfigureTx(settings(20))
+	rt.Must(t, errors.Join(err, r.StartTx(rt.Tones(1))))
+	history := strings.Join(rigtest.History(t, "a1", "freq", "mode"), ", ")
+	for _, mode := range []string{"rx", "tx"} {
+		if !strings.Contains(history, "freq 2430000001, mode "+mode+", freq 2430000000") {
+			t.Errorf("%s: %s", mode, history)
+		}
+	}
+}
+
+func TestAbilities(t *testing.T) {
+	if !onRig(t) {
+		return
+	}
+	r := open(t, "a1")
+	if exact := r.ExactRates(true); exact[0] != 2e6 || exact[len(exact)-1] != 20e6 || !slices.Contains(exact, 2.048e6) || !slices.IsSorted(exact) {
+		t.Errorf("exact rates %v", exact)
+	}
+	if want := (radio.Range{MinFreqHz: 1e6, MaxFreqHz: 6e9, MaxGainDB: 102}); r.RxRange() != want || r.Notices() != nil {
+		t.Errorf("range %+v, notices %v", r.RxRange(), r.Notices())
+	}
+	hackrf.ForgetLossCounter()
+	if notices := r.Notices(); len(notices) != 1 || notices[0].Code != "unreported_losses" {
+		t.Errorf("notices %v", notices)
+	}
+}
+
+func BenchmarkRetune(b *testing.B) {
+	if !rigtest.IsolatedBenchmark(b, append(rigtest.HackRFEnv(b), "USBRIG_RADIOS=a1:0")...) {
+		return
+	}
+	r, err := hackrf.Open("a1")
+	if err != nil {
+		b.Fatal(err)
+	}
+	defer r.Close()
+	for _, rateHz := range []float64{2e6, 8e6, 20e6} {
+		b.Run(fmt.Sprint(rateHz/1e6, "MS"), func(b *testing.B) {
+			rt.BenchmarkRetune(b, r, radio.Settings{CenterFreqHz: 800e6, SampleRateHz: rateHz, Channels: 1})
+		})
 	}
 }

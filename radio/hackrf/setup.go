@@ -30,8 +30,8 @@ type setup struct {
 
 // configure sets everything that another program may have left behind, since a
 // HackRF keeps its settings between opens and wakes at full transmit gain.
-func configure(d device, model string, dir direction, s radio.Settings) (*setup, error) {
-	plan, err := board.Fit(s, model, dir == tx)
+func configure(d device, info radio.Info, dir direction, s radio.Settings) (*setup, error) {
+	plan, err := board.Fit(s, info, dir == tx)
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +60,7 @@ func configure(d device, model string, dir direction, s radio.Settings) (*setup,
 	if err != nil {
 		return nil, err
 	}
-	return &setup{dir: dir, model: model, asked: s, plan: plan}, nil
+	return &setup{dir: dir, model: info.Model, asked: s, plan: plan}, nil
 }
 
 // clearShortfallLimits keeps the firmware from ending a stream at a loss.

@@ -7,6 +7,7 @@ import (
 	"time"
 	"unsafe"
 
+	"github.com/hiltest/hiltest/radio/internal/board"
 	"github.com/hiltest/hiltest/radio/internal/flow"
 	"github.com/hiltest/hiltest/radio/internal/iq"
 )
@@ -16,8 +17,9 @@ const (
 	transferSamples = 128 << 10
 	queuedSamples   = 4 * transferSamples
 	// leadInSamples pass before samples are kept or shortfalls counted. The first
-	// may be stale, and a receiver overruns until its transfers are submitted.
-	leadInSamples = 2 * transferSamples
+	// may be stale, left in the radio's far smaller buffer, and a receiver overruns
+	// until its transfers are submitted.
+	leadInSamples = transferSamples
 	pollInterval  = 50 * time.Millisecond
 	never         = math.MaxInt64
 )
@@ -30,6 +32,7 @@ var streams sync.Map
 type stream struct {
 	device device
 	dir    direction
+	plan   board.Plan
 	watch  *flow.Watch
 	loop   *flow.Loop  // when transmitting
 	queue  *flow.Queue // when receiving
@@ -40,10 +43,10 @@ type stream struct {
 	polling    sync.WaitGroup
 }
 
-func newStream(d device, dir direction, rateHz float64, loop *flow.Loop) *stream {
-	s := &stream{device: d, dir: dir, watch: flow.NewWatch(), loop: loop}
+func newStream(d device, dir direction, plan board.Plan, loop *flow.Loop) *stream {
+	s := &stream{device: d, dir: dir, plan: plan, watch: flow.NewWatch(), loop: loop}
 	if dir == rx {
-		s.queue = flow.NewQueue(s.watch, iq.Int8, 1, rateHz, transferSamples)
+		s.queue = flow.NewQueue(s.watch, iq.Int8, 1, plan.SampleRateHz, transferSamples)
 	}
 	s.keepFrom.Store(never)
 	s.lossBefore.Store(never)
@@ -54,13 +57,23 @@ func (s *stream) start() error {
 	streams.Store(s.device, s)
 	start, callback, leadIn := lib.startRx, lib.onRx, int64(leadInSamples)
 	if s.dir == tx {
-		start, callback, leadIn = lib.startTx, lib.onTx, leadInSamples+queuedSamples
+		start, callback, leadIn = lib.startTx, lib.onTx, 2*leadInSamples+queuedSamples
+	}
+	if s.plan.DetourHz != 0 {
+		if err := lib.setFreq(s.device, uint64(s.plan.DetourHz)).err("tune"); err != nil {
+			return err
+		}
 	}
 	if err := start(s.device, callback, uintptr(s.device)).err("start to " + string(s.dir)); err != nil {
 		return err
 	}
 	if err := s.watch.Await(leadIn); err != nil {
 		return err
+	}
+	if s.plan.DetourHz != 0 {
+		if err := s.endDetour(); err != nil {
+			return err
+		}
 	}
 	// The lead-in ends where the counter was read, so that the shortfalls which
 	// are forgiven all lie before the first sample kept.
@@ -70,6 +83,14 @@ func (s *stream) start() error {
 		s.polling.Go(func() { s.poll(baseline) })
 	}
 	return nil
+}
+
+// endDetour tunes the running radio, and lets the transfers under way go by.
+func (s *stream) endDetour() error {
+	if err := lib.setFreq(s.device, uint64(s.plan.CenterFreqHz)).err("tune"); err != nil {
+		return err
+	}
+	return s.watch.Await(s.watch.Moved() + queuedSamples)
 }
 
 func (s *stream) stop() error {
@@ -124,14 +145,15 @@ func onReceived(t *transfer) uintptr {
 	s := found.(*stream)
 	samples := int(t.validLength) / 2
 	first := s.watch.Advance(samples)
-	if samples == 0 || first < s.keepFrom.Load() {
+	early := int(min(max(s.keepFrom.Load()-first, 0), int64(samples)))
+	if early == samples {
 		return 0
 	}
 	if first >= s.lossBefore.Load() {
 		s.lossBefore.Store(never)
 		s.queue.LoseSome()
 	}
-	s.queue.Push(samples, unsafe.Slice(t.buffer, t.validLength))
+	s.queue.Push(samples-early, unsafe.Slice(t.buffer, t.validLength)[2*early:])
 	return 0
 }
 

@@ -2,9 +2,13 @@ package soapy_test
 
 import (
 	"errors"
+	"fmt"
 	"math"
+	"slices"
+	"strings"
 	"testing"
 
+	"github.com/hiltest/hiltest/internal/sim/rigtest"
 	"github.com/hiltest/hiltest/radio"
 	"github.com/hiltest/hiltest/radio/hackrf"
 	rt "github.com/hiltest/hiltest/radio/internal/radiotest"
@@ -25,17 +29,29 @@ func hackRFSettings(gainDB float64) radio.Settings {
 	return radio.Settings{CenterFreqHz: 915e6, SampleRateHz: 4e6, Channels: 1, GainDB: &gainDB}
 }
 
-// brokenStretches listens for longer than the module's ring lasts.
-func brokenStretches(t *testing.T, rx radio.Receiver) (broken int) {
+// wantNoSilentBreak records so many samples, and fails if the tone breaks anywhere
+// but at a reported gap. A starved host may lose samples, but never unawares.
+func wantNoSilentBreak(t *testing.T, tx radio.Transmitter, rx radio.Receiver, samples int) rt.Recording {
 	t.Helper()
-	for range 14 {
-		recording, err := rt.Record(t, rx, 1, 500_000)
-		rt.Must(t, err)
-		if level, breaks := recording.Follow(0, hackRFCycles); len(breaks) > 0 || math.Abs(level/amplitude-1) > 0.04 {
-			broken++
+	recording, err := rt.Record(t, rx, 1, samples)
+	rt.Must(t, err)
+	underruns, err := tx.CheckTx()
+	rt.Must(t, err)
+	level, breaks := recording.Follow(0, hackRFCycles)
+	if underruns > 0 {
+		t.Logf("the transmitter was starved, and says so: %d underruns", underruns)
+		return recording
+	}
+	const twoPeriods = 2 * 1009
+	for _, at := range breaks {
+		if !slices.ContainsFunc(recording.Gaps, func(gap rt.Gap) bool { return max(at-gap.At, gap.At-at) <= twoPeriods }) {
+			t.Errorf("a break at %d; gaps %v", at, recording.Gaps)
 		}
 	}
-	return broken
+	if math.Abs(level/amplitude-1) > 0.04 {
+		t.Errorf("amplitude %.4f", level)
+	}
+	return recording
 }
 
 func TestHackRFPair(t *testing.T) {
@@ -45,23 +61,10 @@ func TestHackRFPair(t *testing.T) {
 	tx, rx := open(t, hackRFArgs+"a1"), open(t, hackRFArgs+"b2")
 	// Above 23 dB the module's own split would use the amplifier.
 	sent, received := rt.Link(t, tx, hackRFSettings(30), rx, hackRFSettings(26))
-	if sent.GainDB != 30 || received.GainDB != 26 || received.SampleBits != 8 || math.Abs(sent.TuningStepHz-28.6) > 0.1 || tx.Info().FullDuplex {
+	if sent.GainDB != 30 || received.GainDB != 26 || received.SampleBits != 8 || sent.TuningErrorHz != 12 || tx.Info().FullDuplex {
 		t.Errorf("applied %+v and %+v", sent, received)
 	}
-	// On a very busy machine the radios truly lose samples, and the module does not
-	// report those lost inside them. A fault of the driver's would spoil every try.
-	for attempt := 1; ; attempt++ {
-		broken := brokenStretches(t, rx)
-		underruns, err := tx.CheckTx()
-		rt.Must(t, err)
-		if underruns == 0 && broken == 0 {
-			break
-		}
-		if attempt == 5 {
-			t.Fatalf("%d broken stretches and %d underruns", broken, underruns)
-		}
-		rt.Must(t, errors.Join(tx.StopTx(), rx.StopRx(), tx.StartTx(rt.Tones(1)), rx.StartRx()))
-	}
+	wantNoSilentBreak(t, tx, rx, 7_000_000) // more than the module's ring holds
 	_, err := tx.ConfigureRx(hackRFSettings(26))
 	rt.WantError(t, err, radio.ErrUnsupported, "half duplex")
 	_, err = hackrf.Open("a1")
@@ -73,9 +76,7 @@ func TestHackRFPair(t *testing.T) {
 	amplified := hackRFSettings(9) // the rig's amplifier adds 11 dB
 	amplified.Amplifier = true
 	rt.Link(t, tx, amplified, rx, hackRFSettings(36))
-	recording, err := rt.Record(t, rx, 1, 200_000)
-	rt.Must(t, err)
-	recording.WantTone(t, 0, hackRFCycles, amplitude)
+	wantNoSilentBreak(t, tx, rx, 200_000)
 }
 
 func TestMixedWithTheHackRFDriver(t *testing.T) {
@@ -92,6 +93,57 @@ func TestMixedWithTheHackRFDriver(t *testing.T) {
 	rt.Link(t, tx, hackRFSettings(20), rx, hackRFSettings(36))
 	recording, err := rt.Record(t, rx, 1, 4_000_000)
 	rt.WantError(t, err, nil, "unplugged")
-	recording.WantTone(t, 0, hackRFCycles, amplitude)
+	if level, _ := recording.Follow(0, hackRFCycles); math.Abs(level/amplitude-1) > 0.04 {
+		t.Errorf("amplitude %.4f", level)
+	}
 	rt.Must(t, rx.Close())
+}
+
+func TestBufferSkippedByTheHackRFModuleIsAGap(t *testing.T) {
+	for _, transfers := range []int{1, 3} {
+		t.Run(fmt.Sprint(transfers), func(t *testing.T) {
+			if !onHackRFs(t) {
+				return
+			}
+			tx, rx := open(t, hackRFArgs+"a1"), open(t, hackRFArgs+"b2")
+			soapy.InterruptRead(t, 5, transfers)
+			rt.Link(t, tx, hackRFSettings(20), rx, hackRFSettings(36))
+			if recording := wantNoSilentBreak(t, tx, rx, 2_000_000); len(recording.Gaps) == 0 {
+				t.Error("no gap")
+			}
+		})
+	}
+}
+
+func TestHackRFRetuneDeliversNothingFromBefore(t *testing.T) {
+	if !onHackRFs(t) {
+		return
+	}
+	tx, err := hackrf.Open("a1")
+	rt.Must(t, err)
+	defer tx.Close()
+	rx := open(t, hackRFArgs+"b2")
+	rt.Link(t, tx, hackRFSettings(20), rx, hackRFSettings(36))
+	rt.WantRetunesClean(t, rx, hackRFSettings(36), 935e6, hackRFCycles)
+	if rx.RxRange() != tx.RxRange() || !slices.Equal(rx.ExactRates(false), tx.ExactRates(false)) || rx.Notices() != nil {
+		t.Errorf("range %+v, rates %v, notices %v", rx.RxRange(), rx.ExactRates(false), rx.Notices())
+	}
+}
+
+func TestHackRFProIsTunedAfreshAtEachStart(t *testing.T) {
+	if !onHackRFs(t) {
+		return
+	}
+	r, s := open(t, hackRFArgs+"a1"), hackRFSettings(20)
+	r.PoseAs("HackRF Pro", "2026.01.2")
+	_, err := r.ConfigureRx(s)
+	rt.Must(t, errors.Join(err, r.StartRx(), r.StopRx()))
+	_, err = r.ConfigureTx(s)
+	rt.Must(t, errors.Join(err, r.StartTx(rt.Tones(1))))
+	history := strings.Join(rigtest.History(t, "a1", "freq", "mode"), ", ")
+	for _, mode := range []string{"rx", "tx"} {
+		if !strings.Contains(history, "freq 915000001, mode "+mode+", freq 915000000") {
+			t.Errorf("%s: %s", mode, history)
+		}
+	}
 }

@@ -76,20 +76,21 @@ var lib struct {
 	freeArgInfos func(*argInfo, uint)
 	flush        func(file uintptr) int32 // C's fflush; nil on Windows
 
-	enumerate    func(args string, count *uint) *kwargs
-	make         func(args string) device
-	unmake       func(device) int32
-	driverKey    func(device) *byte
-	hardwareKey  func(device) *byte
-	hardwareInfo func(device) kwargs
-	channels     func(device, direction) uint
-	fullDuplex   func(device, direction, uint) bool
-	settings     func(d device, count *uint) *argInfo
-	writeSetting func(d device, key, value string) int32
-	clocks       func(d device, count *uint) **byte
-	setClock     func(device, string) int32
-	keepsTime    func(d device, what string) bool
-	timeNs       func(d device, what string) int64
+	enumerate      func(args string, count *uint) *kwargs
+	make           func(args string) device
+	unmake         func(device) int32
+	driverKey      func(device) *byte
+	hardwareKey    func(device) *byte
+	hardwareInfo   func(device) kwargs
+	channels       func(device, direction) uint
+	fullDuplex     func(device, direction, uint) bool
+	settings       func(d device, count *uint) *argInfo
+	writeSetting   func(d device, key, value string) int32
+	clocks         func(d device, count *uint) **byte
+	setClock       func(device, string) int32
+	keepsTime      func(d device, what string) bool
+	timeNs         func(d device, what string) int64
+	setMasterClock func(device, float64) int32
 
 	// These take a channel after the direction, and lists end with their count.
 	antennas, stages, formats          func(device, direction, uint, *uint) **byte
@@ -108,6 +109,8 @@ var lib struct {
 	setupStream func(d device, dir direction, format string, channels []uint, count uint, args *kwargs) streamHandle
 	closeStream func(device, streamHandle) int32
 	mtu         func(device, streamHandle) uint
+	ringSize    func(device, streamHandle) uint
+	ringBuffer  func(d device, s streamHandle, index uint, buffers **byte) int32
 	activate    func(d device, s streamHandle, flags int32, timeNs int64, samples uint) code
 	deactivate  func(d device, s streamHandle, flags int32, timeNs int64) code
 	read        func(d device, s streamHandle, buffers []*byte, samples uint, flags *int32, timeNs *int64, timeoutUs int) code
@@ -164,6 +167,7 @@ func bindDevice(l *dynlib.Library) {
 	dynlib.Bind(l, &lib.setClock, "SoapySDRDevice_setClockSource")
 	dynlib.Bind(l, &lib.keepsTime, "SoapySDRDevice_hasHardwareTime")
 	dynlib.Bind(l, &lib.timeNs, "SoapySDRDevice_getHardwareTime")
+	dynlib.Bind(l, &lib.setMasterClock, "SoapySDRDevice_setMasterClockRate")
 	dynlib.Bind(l, &lib.antennas, "SoapySDRDevice_listAntennas")
 	dynlib.Bind(l, &lib.stages, "SoapySDRDevice_listGains")
 	dynlib.Bind(l, &lib.formats, "SoapySDRDevice_getStreamFormats")
@@ -187,6 +191,8 @@ func bindDevice(l *dynlib.Library) {
 	dynlib.Bind(l, &lib.setupStream, "SoapySDRDevice_setupStream")
 	dynlib.Bind(l, &lib.closeStream, "SoapySDRDevice_closeStream")
 	dynlib.Bind(l, &lib.mtu, "SoapySDRDevice_getStreamMTU")
+	dynlib.Bind(l, &lib.ringSize, "SoapySDRDevice_getNumDirectAccessBuffers")
+	dynlib.Bind(l, &lib.ringBuffer, "SoapySDRDevice_getDirectAccessBufferAddrs")
 	dynlib.Bind(l, &lib.activate, "SoapySDRDevice_activateStream")
 	dynlib.Bind(l, &lib.deactivate, "SoapySDRDevice_deactivateStream")
 	dynlib.Bind(l, &lib.read, "SoapySDRDevice_readStream")

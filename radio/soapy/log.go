@@ -12,10 +12,13 @@ import (
 
 const warningLevel = 4 // SOAPY_SDR_WARNING; graver levels are lower
 
+// verbose reports that the user wants everything that the libraries have to say.
+func verbose() bool { return os.Getenv("SOAPY_SDR_LOG_LEVEL") != "" }
+
 // redirectLog passes drivers' warnings and errors to standard error, without
 // their chatter. A user who sets SOAPY_SDR_LOG_LEVEL gets the library's own log.
 func redirectLog() {
-	if os.Getenv("SOAPY_SDR_LOG_LEVEL") != "" {
+	if verbose() {
 		return
 	}
 	lib.setLogger(purego.NewCallback(func(level uintptr, text *byte) uintptr {

@@ -2,6 +2,7 @@ package soapy_test
 
 import (
 	"errors"
+	"slices"
 	"testing"
 
 	"github.com/hiltest/hiltest/internal/sim/rigtest"
@@ -201,5 +202,44 @@ func TestFailingReceiver(t *testing.T) {
 			}
 			rt.WantSettings(t, "tx", "", "keyed 0")
 		})
+	}
+}
+
+func TestUnknownRadiosRatesAreTried(t *testing.T) {
+	if !onRig(t) {
+		return
+	}
+	r := loopback(t, "")
+	want := []float64{1.024e6, 1.92e6, 2.048e6, 2.56e6, 3.84e6, 7.68e6, 15.36e6} // these divide 61.44 MHz
+	if got := r.ExactRates(false); !slices.Equal(got, want) {
+		t.Errorf("exact rates %v", got)
+	}
+	if want := (radio.Range{MinFreqHz: 70e6, MaxFreqHz: 6e9, MaxGainDB: 60}); r.RxRange() != want {
+		t.Errorf("range %+v", r.RxRange())
+	}
+	// Asking must not disturb a radio that is configured.
+	_, err := r.ConfigureRx(settings(1))
+	if rxRates, txRates := r.ExactRates(false), r.ExactRates(true); !slices.Equal(rxRates, want) || txRates != nil {
+		t.Errorf("exact rates %v and %v", rxRates, txRates)
+	}
+	rt.Must(t, errors.Join(err, r.StartRx(), r.Close()))
+	if r.RxRange() != (radio.Range{}) || r.ExactRates(false) != nil || r.Notices() != nil {
+		t.Error("a closed radio has abilities")
+	}
+}
+
+func TestRetuneLeavesTheClockingAlone(t *testing.T) {
+	if !onRig(t) {
+		return
+	}
+	r, s := loopback(t, ""), settings(1)
+	for _, step := range []struct{ freqHz, rateHz float64 }{{900e6, 1.92e6}, {910e6, 1.92e6}, {910e6, 3.84e6}} {
+		s.CenterFreqHz, s.SampleRateHz = step.freqHz, step.rateHz
+		if applied, err := r.ConfigureRx(s); err != nil || applied.CenterFreqHz != step.freqHz || applied.SampleRateHz != step.rateHz {
+			t.Errorf("%+v, %v", applied, err)
+		}
+	}
+	if got := rigtest.History(t, "rx0", "bandwidth"); !slices.Equal(got, []string{"bandwidth 2500000", "bandwidth 3840000"}) {
+		t.Errorf("set %v", got)
 	}
 }

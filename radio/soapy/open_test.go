@@ -1,6 +1,7 @@
 package soapy_test
 
 import (
+	"errors"
 	"os"
 	"os/exec"
 	"slices"
@@ -59,19 +60,39 @@ func TestEmptyListNamesPermission(t *testing.T) {
 	rt.WantError(t, err, nil, "permission", "udev")
 }
 
-func TestDriversPrintNothingOnStandardOutput(t *testing.T) {
+func TestChatterIsHeldBack(t *testing.T) {
 	if os.Getenv("SOAPY_TEST_PRINT") != "" {
 		rt.Must(t, open(t, "driver=loopback").Close())
+		_, listing := soapy.List()
+		dongle := open(t, "driver=rtlsdr")
+		_, err := dongle.ConfigureRx(dongleSettings(2e6))
+		rt.Must(t, errors.Join(listing, err, dongle.StartRx(), dongle.Close()))
 		os.Stdout.WriteString("ours")
+		soapy.Quietly(func() {
+			os.Stderr.WriteString("our warning\n")
+			go panic("planted")
+			select {}
+		})
+	}
+	for level, chatty := range map[string]bool{"": false, "INFO": true} {
+		var stderr strings.Builder
+		child := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$")
+		child.Env = slices.Concat(os.Environ(), rigtest.SoapyEnv(t), []string{"SOAPY_TEST_PRINT=1", "SOAPY_SDR_LOG_LEVEL=" + level, "USBRIG_RTLSDRS=1:0"})
+		child.Stderr = &stderr
+		stdout, _ := child.Output()
+		before, _, found := strings.Cut(stderr.String(), "our warning\npanic: planted")
+		if string(stdout) != "ours" || !found || (before != "") != chatty || strings.Contains(before, "R820T tuner") != chatty {
+			t.Errorf("log level %q\nstdout: %s\nstderr: %s", level, stdout, &stderr)
+		}
+	}
+}
+
+func TestFailureQuotesTheChatter(t *testing.T) {
+	if !onRig(t, "SOAPY_SDR_LOG_LEVEL=") {
 		return
 	}
-	var stderr strings.Builder
-	child := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$")
-	child.Env, child.Stderr = slices.Concat(os.Environ(), rigtest.SoapyEnv(t), []string{"SOAPY_TEST_PRINT=1", "SOAPY_SDR_LOG_LEVEL="}), &stderr
-	stdout, err := child.Output()
-	if err != nil || !strings.HasPrefix(string(stdout), "oursPASS") || !strings.Contains(stderr.String(), "banner") || strings.Contains(stderr.String(), "chatter") {
-		t.Errorf("%v\nstdout: %s\nstderr: %s", err, stdout, &stderr)
-	}
+	_, err := soapy.Open("driver=loopback,fail_to_open=1")
+	rt.WantError(t, err, nil, "no answer", "a remark on standard error")
 }
 
 func TestMissingLibrary(t *testing.T) {

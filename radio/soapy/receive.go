@@ -12,12 +12,16 @@ import (
 type reception struct {
 	*stream
 	queue *flow.Queue
+	ring  *ringGuard // nil for most modules
 }
 
 // start returns once the lead-in has been discarded.
 func (r *reception) start() error {
 	if err := r.prepare(); err != nil {
 		return err
+	}
+	if r.skipsBuffers && r.format.Bits == 8 && r.radio.madeWith["driver"] != "remote" {
+		r.ring = newRingGuard(r.stream)
 	}
 	// A start that comes late, as when a radio calibrates first, is tried again.
 	leads := []time.Duration{0}
@@ -34,7 +38,18 @@ func (r *reception) start() error {
 	return r.watch.Await(r.leadIn())
 }
 
-func (r *reception) leadIn() int64 { return int64(max(2*r.mtu, int(r.applied.SampleRateHz/20))) }
+// leadIn is the samples discarded at the start, which may be stale or unsettled.
+// An unknown radio gets two buffers and 50 ms.
+func (r *reception) leadIn() int64 {
+	if buffers := r.leadInBuffers[rx]; buffers > 0 && r.detourHz == 0 {
+		return int64(buffers * r.mtu)
+	}
+	leadIn := max(2*r.mtu, int(r.applied.SampleRateHz/20))
+	if r.detourHz != 0 {
+		leadIn += detourBuffers * r.mtu
+	}
+	return int64(leadIn)
+}
 
 func (r *reception) pump(laterLeads []time.Duration) error {
 	raw, buffers := make([][]byte, r.asked.Channels), make([]*byte, r.asked.Channels)
@@ -42,7 +57,7 @@ func (r *reception) pump(laterLeads []time.Duration) error {
 		raw[c] = make([]byte, r.mtu*r.format.SampleBytes())
 		buffers[c] = &raw[c][0]
 	}
-	stamps := timestamps{rateHz: r.applied.SampleRateHz}
+	stamps := timestamps{rateHz: r.reportedRateHz}
 	broken := false // the driver has reported a loss since the last samples
 	for r.watch.Err() == nil {
 		var flags int32
@@ -52,10 +67,15 @@ func (r *reception) pump(laterLeads []time.Duration) error {
 		case result > 0:
 			samples := min(int(result), r.mtu)
 			skipped := stamps.skipped(flags&hasTime != 0, timeNs, samples)
-			if r.watch.Advance(samples) >= r.leadIn() {
+			sound := r.ring == nil || r.ring.sound(raw[0])
+			if err := r.endDetour(); err != nil {
+				return err
+			}
+			kept := r.watch.Advance(samples) >= r.leadIn()
+			if kept && sound {
 				r.store(raw, samples, skipped, broken)
 			}
-			broken = flags&endAbrupt != 0
+			broken = flags&endAbrupt != 0 || kept && !sound
 		case result == overflow || result == corruption:
 			broken = true
 		case result == timedOut || result == 0:

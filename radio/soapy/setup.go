@@ -17,18 +17,40 @@ var defaultGainShare = [...]float64{tx: 0.2, rx: 0.4}
 
 // An end is one direction of a radio, as configured.
 type end struct {
+	radio *Radio
+	*quirks
 	device  device
 	dir     direction
 	asked   radio.Settings
 	applied radio.Applied
-	hackRF  bool
+	notices []radio.Notice
+
+	clocking clocking
+	// retuning is set if the radio has this clocking already. Setting it again
+	// would take many radios longer than all the rest.
+	retuning       bool
+	reportedRateHz float64 // as the driver gives it, right or wrong
+	filterHz       float64 // as last set, or 0
+	detourHz       float64 // see board.Plan
 
 	format     iq.Format
 	formatName string
 }
 
-func (r *Radio) newEnd(dir direction, s radio.Settings) (*end, error) {
-	has := [...]int{tx: r.info.TxChannels, rx: r.info.RxChannels}[dir]
+// clocking is the settings that determine a radio's clocks and filter.
+type clocking struct {
+	rateHz, bandwidthHz float64
+	channels            int
+	source              string
+}
+
+func (r *Radio) channels(dir direction) int {
+	return [...]int{tx: r.info.TxChannels, rx: r.info.RxChannels}[dir]
+}
+
+// newEnd configures a direction, which until now was as previous if that is not nil.
+func (r *Radio) newEnd(dir direction, s radio.Settings, previous *end, said chatter) (*end, error) {
+	has := r.channels(dir)
 	if s.Channels < 1 || s.Channels > has {
 		return nil, fmt.Errorf("%w: %d channels asked for, and the radio has %d antennas that can %s", radio.ErrUnsupported, s.Channels, has, dir)
 	}
@@ -38,32 +60,38 @@ func (r *Radio) newEnd(dir direction, s radio.Settings) (*end, error) {
 	if !(s.CenterFreqHz > 0 && s.SampleRateHz > 0 && s.BandwidthHz >= 0) || math.IsInf(s.CenterFreqHz+s.SampleRateHz, 0) {
 		return nil, fmt.Errorf("%w: frequency, sample rate and bandwidth must be positive numbers", radio.ErrUnsupported)
 	}
-	e := &end{device: r.device, dir: dir, asked: s, hackRF: r.driverKey == hackRFKey}
+	e := &end{radio: r, quirks: r.quirks, device: r.device, dir: dir, asked: s}
+	e.clocking = clocking{s.SampleRateHz, s.BandwidthHz, s.Channels, s.ClockSource}
+	if previous != nil && previous.clocking == e.clocking && previous.reportedRateHz == lib.rate(e.device, dir, 0) {
+		e.retuning, e.filterHz = true, previous.filterHz
+	}
 	if err := e.setClock(); err != nil {
 		return nil, err
 	}
 	var err error
-	if e.hackRF {
-		err = e.configureHackRF(r.info.Model)
+	if e.configure != nil {
+		err = e.configure(e, said)
 	} else {
-		err = e.configure(r.module == "uhd")
+		err = e.applySettings()
 	}
 	if err != nil {
 		return nil, err
 	}
+	e.reportedRateHz = lib.rate(e.device, dir, 0)
 	e.chooseFormat()
 	e.applied.SampleBits = e.format.Bits
 	return e, nil
 }
 
-func (e *end) configure(ratesFollowClock bool) error {
+// applySettings is the setup that suits most modules.
+func (e *end) applySettings() error {
 	if e.asked.Amplifier {
 		return fmt.Errorf("%w: this radio has no switched amplifier; raise the gain, or set a stage (%s) in stage_gains_db",
 			radio.ErrUnsupported, strings.Join(e.names(lib.stages, 0), ", "))
 	}
 	for c := range uint(e.asked.Channels) {
 		// The rate comes first, since it may reset the filter and the tuning.
-		if err := e.setRate(c, ratesFollowClock); err != nil {
+		if err := e.setRate(c); err != nil {
 			return err
 		}
 		for _, set := range []func(uint) error{e.setAntenna, e.setFreq, e.setBandwidth, e.setGain} {
@@ -76,7 +104,7 @@ func (e *end) configure(ratesFollowClock bool) error {
 		e.setAntennaPower(false),
 		try("read the frequency", func() { e.applied.CenterFreqHz = lib.freq(e.device, e.dir, 0) }),
 		try("read the sample rate", func() { e.applied.SampleRateHz = lib.rate(e.device, e.dir, 0) }),
-		try("read the gain", func() { e.applied.GainDB = lib.gain(e.device, e.dir, 0) }),
+		try("read the gain", func() { e.applied.GainDB = e.flipGain(lib.gain(e.device, e.dir, 0)) }),
 	)
 	if err == nil && !(e.applied.SampleRateHz > 0 && e.applied.CenterFreqHz > 0) {
 		return fmt.Errorf("%w: the radio reports %g samples/s at %g Hz", radio.ErrUnsupported, e.applied.SampleRateHz, e.applied.CenterFreqHz)
@@ -122,12 +150,14 @@ func (e *end) setAntenna(c uint) error {
 	return try("select the antenna", func() { lib.setAntenna(e.device, e.dir, c, name) })
 }
 
-// setRate lets the driver round a rate that falls between those it lists. A USRP
-// lists only the rates of its present master clock, which it may change to suit.
-func (e *end) setRate(c uint, ratesFollowClock bool) error {
+// setRate lets the driver round a rate that falls between those it lists, if it can.
+func (e *end) setRate(c uint) error {
+	if e.retuning {
+		return nil
+	}
 	hz, offered := e.asked.SampleRateHz, e.spans(lib.rateRanges, c)
 	refusal := offered.refuse("sample rate", hz, 1e6, "MS/s")
-	if !offered.cover(hz) && !ratesFollowClock {
+	if !offered.cover(hz) && !e.ratesFollowClock || !offered.contain(hz) && e.onlyListedRates {
 		return refusal
 	}
 	err := try("set the sample rate", func() { lib.setRate(e.device, e.dir, c, hz) })
@@ -142,19 +172,24 @@ func (e *end) setFreq(c uint) error {
 	if offered := e.spans(lib.freqRanges, c); !offered.contain(hz) {
 		return offered.refuse("frequency", hz, 1e6, "MHz")
 	}
+	return e.tune(c, hz)
+}
+
+func (e *end) tune(c uint, hz float64) error {
 	return try("tune", func() { lib.setFreq(e.device, e.dir, c, hz, &kwargs{}) })
 }
 
 func (e *end) setBandwidth(c uint) error {
 	hz, offered := e.asked.BandwidthHz, e.spans(lib.bandwidths, c)
 	switch {
-	case hz == 0 && len(offered) == 0:
+	case e.retuning, hz == 0 && len(offered) == 0:
 		return nil
 	case hz == 0:
 		hz = offered.atLeast(e.asked.SampleRateHz)
 	case !offered.cover(hz):
 		return offered.refuse("bandwidth", hz, 1e6, "MHz")
 	}
+	e.filterHz = hz
 	return try("set the bandwidth", func() { lib.setBandwidth(e.device, e.dir, c, hz) })
 }
 
@@ -176,7 +211,7 @@ func (e *end) setGain(c uint) error {
 			return err
 		}
 	}
-	if err := try("set the gain", func() { lib.setGain(e.device, e.dir, c, db) }); err != nil {
+	if err := try("set the gain", func() { lib.setGain(e.device, e.dir, c, e.flipGain(db)) }); err != nil {
 		return err
 	}
 	for _, given := range slices.Sorted(maps.Keys(e.asked.StageGainsDB)) {
@@ -195,6 +230,15 @@ func (e *end) setGain(c uint) error {
 	return nil
 }
 
+// flipGain turns an overall gain into the driver's figure for it, or back.
+func (e *end) flipGain(db float64) float64 {
+	if !e.gainIsReduction || e.dir != rx {
+		return db
+	}
+	offered := lib.gainRange(e.device, e.dir, 0)
+	return offered.low + offered.high - db
+}
+
 func (e *end) setStage(c uint, name string, db float64) error {
 	return try("set the "+name+" gain", func() { lib.setStage(e.device, e.dir, c, name, db) })
 }
@@ -203,8 +247,8 @@ func (e *end) setStage(c uint, name string, db float64) error {
 // It fails if power has been asked for and there is none, whatever on is.
 func (e *end) setAntennaPower(on bool) error {
 	known := []string{"biastee", [...]string{tx: "biastee_tx", rx: "biastee_rx"}[e.dir]}
-	if e.hackRF {
-		known = []string{"bias_tx"}
+	if e.antennaPowerKey != "" {
+		known = []string{e.antennaPowerKey}
 	}
 	for _, key := range settingKeys(e.device) {
 		if !slices.Contains(known, key) {

@@ -1,9 +1,11 @@
 // Package soapy drives any radio that has a SoapySDR 0.8 module, through the
 // library, which it loads when first needed.
 //
-// Drivers' warnings go to standard error. So does everything that the process
-// writes to standard output during List, Open and Close, except on Windows,
-// because vendors' libraries print there.
+// Drivers' warnings go to standard error. What C code prints to stdout and stderr
+// while a radio is found, opened, configured, started, stopped or closed is held
+// back, and quoted if the call fails; that needs glibc or macOS. Anything else that
+// the process writes to standard output during List, Open and Close goes to standard
+// error, except on Windows, because vendors' libraries print there.
 package soapy
 
 import (
@@ -22,15 +24,17 @@ import (
 // receive at once; configure both directions before starting either. Its methods
 // may be called from several goroutines, Read from one at a time.
 type Radio struct {
-	args      string
-	module    string // the name in "driver="
-	driverKey string // the driver's name for itself
-	info      radio.Info
+	args     string
+	madeWith map[string]string // args, overlaid with what the module found
+	details  map[string]string // the driver's hardware information
+	quirks   *quirks
+	info     radio.Info
 
 	mu           sync.Mutex
 	device       device // 0 once closed
 	hung         bool   // a call has not returned, so the device is never freed
 	ends         [2]*end
+	exactRates   [2][]float64 // as found by trying them
 	transmission *transmission
 	reception    *reception // from configuration on; see receiving
 }
@@ -38,6 +42,9 @@ type Radio struct {
 var (
 	_ radio.Transmitter = (*Radio)(nil)
 	_ radio.Receiver    = (*Radio)(nil)
+	_ radio.RateLister  = (*Radio)(nil)
+	_ radio.Notifier    = (*Radio)(nil)
+	_ radio.Ranger      = (*Radio)(nil)
 )
 
 // Info describes the radio.
@@ -52,10 +59,11 @@ func (r *Radio) ConfigureTx(s radio.Settings) (radio.Applied, error) { return r.
 func (r *Radio) ConfigureRx(s radio.Settings) (radio.Applied, error) { return r.configure(rx, s) }
 
 func (r *Radio) configure(dir direction, s radio.Settings) (applied radio.Applied, err error) {
-	err = r.locked(func() error {
+	err = r.lockedQuietly(func(said chatter) error {
 		if err := r.idle(dir); err != nil {
 			return err
 		}
+		previous := r.ends[dir]
 		// A half-duplex radio has one tuning, which the other direction loses.
 		for _, stale := range []direction{tx, rx} {
 			if stale == dir || !r.info.FullDuplex {
@@ -65,7 +73,7 @@ func (r *Radio) configure(dir direction, s radio.Settings) (applied radio.Applie
 				}
 			}
 		}
-		e, err := r.newEnd(dir, s)
+		e, err := r.newEnd(dir, s, previous, said)
 		if err != nil {
 			return err
 		}
@@ -111,7 +119,7 @@ func (r *Radio) StartRx() error {
 }
 
 func (r *Radio) start(dir direction, begin func() error) error {
-	return r.locked(func() error {
+	return r.lockedQuietly(func(chatter) error {
 		if err := r.idle(dir); err != nil {
 			return err
 		}
@@ -161,10 +169,10 @@ func (r *Radio) Read(ctx context.Context, dst [][]complex64) (radio.Received, er
 }
 
 // StopTx silences the transmitter.
-func (r *Radio) StopTx() error { return r.locked(func() error { return r.stop(tx) }) }
+func (r *Radio) StopTx() error { return r.lockedQuietly(func(chatter) error { return r.stop(tx) }) }
 
 // StopRx ends reception.
-func (r *Radio) StopRx() error { return r.locked(func() error { return r.stop(rx) }) }
+func (r *Radio) StopRx() error { return r.lockedQuietly(func(chatter) error { return r.stop(rx) }) }
 
 func (r *Radio) stop(dir direction) (err error) {
 	switch {
@@ -180,17 +188,16 @@ func (r *Radio) stop(dir direction) (err error) {
 // Close stops and releases the radio. Further calls do nothing.
 func (r *Radio) Close() error {
 	return r.locked(func() error {
-		err := cmp.Or(r.stop(tx), r.stop(rx))
+		err := quietly(func(chatter) error { return cmp.Or(r.stop(tx), r.stop(rx)) })
 		d := r.device
 		r.device = 0
 		if d == 0 || r.hung {
 			return err
 		}
-		discover(func() {
+		return cmp.Or(err, discover(func() error {
 			delete(inUse, d)
-			err = cmp.Or(err, dynlib.Within(hangLimit, func() error { return try("close", func() { lib.unmake(d) }) }))
-		})
-		return err
+			return dynlib.Within(hangLimit, func() error { return try("close", func() { lib.unmake(d) }) })
+		}))
 	})
 }
 
@@ -216,6 +223,10 @@ func (r *Radio) locked(do func() error) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.named(do())
+}
+
+func (r *Radio) lockedQuietly(do func(chatter) error) error {
+	return r.locked(func() error { return quietly(do) })
 }
 
 func (r *Radio) named(err error) error {

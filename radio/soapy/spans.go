@@ -3,6 +3,7 @@ package soapy
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/hiltest/hiltest/radio"
@@ -46,7 +47,7 @@ func (s spans) atLeast(value float64) float64 {
 
 // refuse returns the error for a value not offered, in units of scale.
 func (s spans) refuse(what string, value, scale float64, unit string) error {
-	const mostListed = 8
+	const mostListed = 12
 	if len(s) > mostListed {
 		s = spans{s.envelope()}
 	}
@@ -57,6 +58,9 @@ func (s spans) refuse(what string, value, scale float64, unit string) error {
 			part += fmt.Sprintf(" to %.10g", one.high/scale)
 		}
 		parts = append(parts, part)
+	}
+	if !slices.ContainsFunc(s, func(one span) bool { return one.high != one.low }) {
+		return fmt.Errorf("%w: %s %.10g %s is not one that the radio has: %s %[4]s", radio.ErrUnsupported, what, value/scale, unit, strings.Join(parts, ", "))
 	}
 	return fmt.Errorf("%w: %s %.10g %s is outside the radio's range, %s %[4]s", radio.ErrUnsupported, what, value/scale, unit, strings.Join(parts, ", "))
 }

@@ -35,6 +35,8 @@ type stream struct {
 	mtu   int
 	timed bool // several channels start together only at a set time
 
+	detouring bool
+
 	watch      *flow.Watch // nil until it runs
 	finished   chan error
 	deactivate func() error
@@ -47,8 +49,8 @@ func (e *end) openStream() (*stream, error) {
 	}
 	var args kwargs
 	defer lib.freeKwargs(&args)
-	if e.hackRF {
-		lib.setKwarg(&args, "buffers", strconv.Itoa(hackRFBuffers))
+	for key, value := range e.streamArgs {
+		lib.setKwarg(&args, key, strconv.Itoa(value))
 	}
 	s := &stream{end: e, timed: len(channels) > 1 && lib.keepsTime(e.device, "")}
 	err := try("set up the stream", func() {
@@ -65,9 +67,12 @@ func (e *end) openStream() (*stream, error) {
 // prepare does what must come just before activation.
 func (s *stream) prepare() error {
 	// Both directions of a radio often share one sample clock.
-	if hz := lib.rate(s.device, s.dir, 0); !(math.Abs(hz/s.applied.SampleRateHz-1) < 1e-12) {
+	if hz := lib.rate(s.device, s.dir, 0); !(math.Abs(hz/s.reportedRateHz-1) < sameRate) {
 		return fmt.Errorf("%w: the rate to %s at has changed from %.10g to %.10g samples/s; give both directions the same rate",
-			radio.ErrUnsupported, s.dir, s.applied.SampleRateHz, hz)
+			radio.ErrUnsupported, s.dir, s.reportedRateHz, hz)
+	}
+	if err := s.beginDetour(); err != nil {
+		return err
 	}
 	if s.asked.AntennaPower {
 		return s.setAntennaPower(true)

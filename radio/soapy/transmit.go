@@ -43,11 +43,10 @@ func startTransmission(e *end, period [][]complex64) (*transmission, error) {
 	return t, s.watch.Await(t.leadIn() + 1)
 }
 
-// leadIn is the samples written before underruns count. Drivers run dry at the
-// start, and the HackRF module queues four transfers of silence ahead of its ring.
+// leadIn is the samples written before underruns count. Drivers run dry at the start.
 func (t *transmission) leadIn() int64 {
-	if t.hackRF {
-		return int64((hackRFBuffers + 6) * t.mtu)
+	if buffers := t.leadInBuffers[tx]; buffers > 0 {
+		return int64(buffers * t.mtu)
 	}
 	return int64(max(4*t.mtu, int(t.applied.SampleRateHz/10)))
 }
@@ -76,6 +75,11 @@ func (t *transmission) pump() error {
 		}
 		accepted := max(int(result), 0)
 		leadInEnds := !counting && sent+int64(accepted) > t.leadIn()
+		if leadInEnds {
+			if err := t.endDetour(); err != nil {
+				return err
+			}
+		}
 		if leadInEnds || time.Since(checked) > statusInterval {
 			reports += t.readReports()
 			checked = time.Now()
@@ -110,7 +114,7 @@ func (t *transmission) readReports() (breaks int) {
 // endBurst sends a last, silent sample. Deactivation does nothing to a USRP's
 // transmitter, which stays keyed until its burst ends.
 func (t *transmission) endBurst() {
-	if t.watch.Moved() == 0 || t.hackRF {
+	if t.watch.Moved() == 0 || t.noBurstEnd {
 		return
 	}
 	silence := make([]byte, t.format.SampleBytes())

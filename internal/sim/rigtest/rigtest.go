@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -106,9 +107,38 @@ func Isolated(t *testing.T, env ...string) bool {
 	return false
 }
 
+// IsolatedBenchmark is Isolated for a benchmark, whose child prints the results.
+func IsolatedBenchmark(b *testing.B, env ...string) bool {
+	b.Helper()
+	if os.Getenv(childVariable) == b.Name() {
+		return true
+	}
+	child := exec.CommandContext(b.Context(), os.Args[0], "-test.run=^$", "-test.bench=^"+b.Name()+"$")
+	child.Env = slices.Concat(os.Environ(), []string{childVariable + "=" + b.Name()}, env)
+	child.Stdout, child.Stderr = os.Stdout, os.Stderr
+	must(b, child.Run())
+	b.SkipNow()
+	return false
+}
+
 // LogPath is the file in which an isolated test's USB radios log their settings.
 // Pass it to the loopback device as its argument log.
 func LogPath() string { return os.Getenv(logVariable) }
+
+// History returns the lines "name value" that an isolated test's radio has logged
+// under any of names, oldest first. who is as for Settings.
+func History(t testing.TB, who string, names ...string) []string {
+	t.Helper()
+	raw, err := os.ReadFile(LogPath())
+	must(t, err)
+	var history []string
+	for line := range strings.Lines(string(raw)) {
+		if words := strings.Fields(line); len(words) == 3 && strings.HasSuffix(words[0], who) && slices.Contains(names, words[1]) {
+			history = append(history, words[1]+" "+words[2])
+		}
+	}
+	return history
+}
 
 // Settings returns the settings that an isolated test's radio had when it last
 // logged event, such as "mode tx", or has now if that is "". who is the end of

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/hiltest/hiltest/radio"
+	"github.com/hiltest/hiltest/radio/internal/rates"
 )
 
 // The names of the gain stages, which SoapySDR's HackRF module uses too.
@@ -21,9 +22,9 @@ const (
 	defaultTxGainDB = 10
 	defaultRxGainDB = 36
 	antennaName     = "TX/RX"
-	// The synthesizer makes 30 MHz times a number with a 20-bit fraction.
-	synthesizerHz = 30e6
-	tuningStepHz  = synthesizerHz / (1 << 20)
+
+	minFreqHz, maxFreqHz = 1e6, 6e9
+	minRateHz, maxRateHz = 2e6, 20e6
 )
 
 type stage struct{ maxDB, stepDB float64 }
@@ -42,10 +43,13 @@ type Plan struct {
 	radio.Applied
 	FilterHz     float64
 	StageGainsDB map[string]float64
+	// DetourHz, unless it is 0, is where to tune before each start. Tune to
+	// CenterFreqHz once samples flow.
+	DetourHz float64
 }
 
-// Fit checks s and rounds it to the steps of the named model.
-func Fit(s radio.Settings, model string, transmit bool) (Plan, error) {
+// Fit checks s and rounds it to the steps of the radio's model and firmware.
+func Fit(s radio.Settings, info radio.Info, transmit bool) (Plan, error) {
 	if err := check(s); err != nil {
 		return Plan{}, err
 	}
@@ -54,17 +58,32 @@ func Fit(s radio.Settings, model string, transmit bool) (Plan, error) {
 		return Plan{}, err
 	}
 	freqHz := math.Round(s.CenterFreqHz)
+	tuning, known := tuningError(info, freqHz)
 	return Plan{
 		Applied: radio.Applied{
 			CenterFreqHz: freqHz,
 			SampleRateHz: exactRateHz(s.SampleRateHz),
 			GainDB:       gains[LNA] + gains[VGA],
-			TuningStepHz: tuningDoubtHz(model, freqHz),
 			SampleBits:   8,
+
+			TuningErrorHz: (tuning.lowHz + tuning.highHz) / 2,
+			TuningStepHz:  tuning.highHz - tuning.lowHz,
+			TuningKnown:   known,
 		},
 		FilterHz:     filterHz(s),
 		StageGainsDB: gains,
+		DetourHz:     detourHz(info, freqHz),
 	}, nil
+}
+
+// ExactRates is radio.RateLister's, for either direction.
+func ExactRates() []float64 {
+	return rates.Customary(func(hz float64) bool { return hz >= minRateHz && hz <= maxRateHz && exactRateHz(hz) == hz })
+}
+
+// RxRange is radio.Ranger's.
+func RxRange() radio.Range {
+	return radio.Range{MinFreqHz: minFreqHz, MaxFreqHz: maxFreqHz, MaxGainDB: rxStages[LNA].maxDB + rxStages[VGA].maxDB}
 }
 
 func check(s radio.Settings) error {
@@ -74,10 +93,10 @@ func check(s radio.Settings) error {
 	if s.Antenna != "" && s.Antenna != antennaName {
 		return fmt.Errorf("%w: antenna %q; a HackRF has only %s", radio.ErrUnsupported, s.Antenna, antennaName)
 	}
-	if err := within("frequency", s.CenterFreqHz/1e6, 1, 6000, "MHz"); err != nil {
+	if err := within("frequency", s.CenterFreqHz/1e6, minFreqHz/1e6, maxFreqHz/1e6, "MHz"); err != nil {
 		return err
 	}
-	if err := within("sample rate", s.SampleRateHz/1e6, 2, 20, "MS/s"); err != nil {
+	if err := within("sample rate", s.SampleRateHz/1e6, minRateHz/1e6, maxRateHz/1e6, "MS/s"); err != nil {
 		return err
 	}
 	if s.BandwidthHz == 0 {
@@ -141,15 +160,6 @@ func exactRateHz(hz float64) float64 {
 		return float64(rate)
 	}
 	return 20 * math.Round(hz/20)
-}
-
-// tuningDoubtHz is 0 where a HackRF One of any firmware bypasses its mixer and
-// needs no fraction from its synthesizer.
-func tuningDoubtHz(model string, freqHz float64) float64 {
-	if model == "HackRF One" && freqHz > 2170e6 && freqHz < 2740e6 && math.Mod(freqHz, synthesizerHz) == 0 {
-		return 0
-	}
-	return tuningStepHz
 }
 
 // filterHz returns the narrowest filter that passes the bandwidth asked for, by

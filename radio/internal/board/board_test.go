@@ -14,9 +14,11 @@ func plain() radio.Settings {
 	return radio.Settings{CenterFreqHz: 2430e6, SampleRateHz: 8e6, Channels: 1}
 }
 
+func one(firmware string) radio.Info { return radio.Info{Model: "HackRF One", Firmware: firmware} }
+
 func fit(t *testing.T, s radio.Settings, transmit bool) Plan {
 	t.Helper()
-	plan, err := Fit(s, "HackRF One", transmit)
+	plan, err := Fit(s, one("2022.09.1"), transmit)
 	rt.Must(t, err)
 	return plan
 }
@@ -58,12 +60,57 @@ func TestRatesAreOnesThatTheClockChipMakesExactly(t *testing.T) {
 	}
 }
 
-func TestTuningStep(t *testing.T) {
+// synthesized is the transceiver's frequency, bit by bit as the firmware before 2026 sets it.
+func synthesized(hz int64) float64 {
+	rest, fraction := hz%30e6, 0
+	for bit := 1; bit <= 20; bit++ {
+		fraction *= 2
+		if weight := int64(30e6) >> bit; rest > weight {
+			rest, fraction = rest-weight, fraction+1
+		}
+	}
+	return 30e6 * (float64(hz/30e6) + float64(fraction)/(1<<20))
+}
+
+func TestTuningSpanIsTightAboutTheFirmwaresRounding(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
 	s := plain()
-	for hz, want := range map[float64]float64{2430e6: 0, 2400e6: 0, 2450e6: 28.6, 900e6: 28.6, 3000e6: 28.6} {
-		s.CenterFreqHz = hz
-		if got := fit(t, s, false).TuningStepHz; math.Abs(got-want) > 0.02 {
-			t.Errorf("%g Hz: step %g, want %g", hz, got, want)
+	var least, most float64
+	for range 100_000 {
+		s.CenterFreqHz = float64(2200e6 + random.Int64N(500e6))
+		plan := fit(t, s, false)
+		left := (synthesized(int64(s.CenterFreqHz)) - s.CenterFreqHz - plan.TuningErrorHz) / (plan.TuningStepHz / 2)
+		least, most = min(least, left), max(most, left)
+	}
+	if least < -1 || least > -0.8 || most > 1 || most < 0.8 {
+		t.Errorf("errors reach from %.2f to %.2f of the span's half", least, most)
+	}
+}
+
+func TestTuningByModelAndFirmware(t *testing.T) {
+	for _, c := range []struct {
+		info                  radio.Info
+		hz, errorHz, stepHz   float64
+		unknown, needsADetour bool
+	}{
+		{info: one("2022.09.1"), hz: 2430e6},
+		{info: one("git-1234"), hz: 2400e6},
+		{info: one("2022.09.1"), hz: 900e6, errorHz: 12, stepHz: 36},
+		{info: one("2022.09.1"), hz: 2160e6, errorHz: -12, stepHz: 36},
+		{info: one("v2024.02.1"), hz: 2160e6, errorHz: 12, stepHz: 36},
+		{info: one("2024.02.1"), hz: 3000e6, errorHz: -12, stepHz: 36},
+		{info: one("2026.01.3"), hz: 900e6, stepHz: 32.6},
+		{info: one("git-1234"), hz: 900e6, stepHz: 60},
+		{info: radio.Info{Model: "HackRF Pro", Firmware: "2026.01.1"}, hz: 2430e6, stepHz: 23.1},
+		{info: radio.Info{Model: "HackRF Pro", Firmware: "2026.01.2"}, hz: 2430e6, stepHz: 23.1, needsADetour: true},
+		{info: radio.Info{Model: "unrecognized", Firmware: "2026.01.3"}, hz: 2430e6, unknown: true, needsADetour: true},
+	} {
+		s := plain()
+		s.CenterFreqHz = c.hz
+		plan, err := Fit(s, c.info, false)
+		rt.Must(t, err)
+		if plan.TuningErrorHz != c.errorHz || math.Abs(plan.TuningStepHz-c.stepHz) > 0.1 || plan.TuningKnown == c.unknown || (plan.DetourHz != 0) != c.needsADetour {
+			t.Errorf("%+v: %+v", c, plan)
 		}
 	}
 }
@@ -82,7 +129,7 @@ func TestRefusalsGiveTheRange(t *testing.T) {
 	} {
 		s := plain()
 		change(&s)
-		_, err := Fit(s, "HackRF One", false)
+		_, err := Fit(s, one("2022.09.1"), false)
 		rt.WantError(t, err, radio.ErrUnsupported, words)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/cmplx"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -189,6 +190,51 @@ func WantSettings(t *testing.T, who, event string, want ...string) {
 	for _, setting := range want {
 		if name, value, _ := strings.Cut(setting, " "); got[name] != value {
 			t.Errorf("%s at %q: %s is %q, want %q", who, event, name, got[name], value)
+		}
+	}
+}
+
+// Logged returns a number that a radio has last logged; see rigtest.Settings.
+func Logged(t *testing.T, who, name string) float64 {
+	t.Helper()
+	value, err := strconv.ParseFloat(rigtest.Settings(t, who, "")[name], 64)
+	Must(t, err)
+	return value
+}
+
+// WantRetunesClean retunes rx between two frequencies while a transmitter sends
+// Tones at the first. The tone, of so many cycles a sample, must be in the first
+// samples from there, and missing from the first samples from the second.
+func WantRetunesClean(t *testing.T, rx radio.Receiver, s radio.Settings, elsewhereHz, cycles float64) {
+	t.Helper()
+	for turn, hz := range []float64{s.CenterFreqHz, elsewhereHz, s.CenterFreqHz, elsewhereHz, s.CenterFreqHz} {
+		s.CenterFreqHz = hz
+		Must(t, rx.StopRx())
+		_, err := rx.ConfigureRx(s)
+		Must(t, errors.Join(err, rx.StartRx()))
+		// Much is left unread, to be wrongly delivered after the retune.
+		r, err := Record(t, rx, 1, 200_000)
+		Must(t, err)
+		for start := 0; start+periodSamples <= 200_000; start += periodSamples {
+			period := Recording{Channels: [][]complex64{r.Channels[0][start : start+periodSamples]}}
+			if level, _ := period.Follow(0, cycles); !r.lostWithin(start, start+periodSamples) && (level > 0.02) != (turn%2 == 0) {
+				t.Fatalf("turn %d, at %g Hz: the tone's amplitude is %.3f at sample %d", turn, hz, level, start)
+			}
+		}
+	}
+}
+
+// BenchmarkRetune times stopping, configuring and starting, until a first sample.
+func BenchmarkRetune(b *testing.B, rx radio.Receiver, s radio.Settings) {
+	dst := [][]complex64{make([]complex64, 1)}
+	for b.Loop() {
+		s.CenterFreqHz += 100e3
+		stopping := rx.StopRx()
+		_, configuring := rx.ConfigureRx(s)
+		starting := rx.StartRx()
+		_, reading := rx.Read(b.Context(), dst)
+		if err := errors.Join(stopping, configuring, starting, reading); err != nil {
+			b.Fatal(err)
 		}
 	}
 }

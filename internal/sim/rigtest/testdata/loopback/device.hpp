@@ -1,9 +1,10 @@
 // A full-duplex 2×2 SoapySDR device that hears itself. See README.md.
+#pragma once
+
 #include "link.hpp"
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Logger.hpp>
-#include <SoapySDR/Registry.hpp>
 #include <SoapySDR/Time.hpp>
 
 #include <algorithm>
@@ -20,6 +21,7 @@ using Lock = std::unique_lock<std::mutex>;
 using Seconds = std::chrono::duration<double>;
 
 class Loopback : public Device {
+protected:
 	enum { TX = SOAPY_SDR_TX, RX = SOAPY_SDR_RX, MTU = 4096, FIFO = 1 << 16, FULL_SCALE = 2048 };
 	static constexpr double MASTER_CLOCK_HZ = 61.44e6;
 
@@ -67,12 +69,15 @@ class Loopback : public Device {
 		return SOAPY_SDR_TIMEOUT;
 	}
 
+	virtual double rxGainDb() const { return ends[RX].lna[0] + ends[RX].vga[0]; }
+	virtual bool deaf() const { return false; }
+
 	void tuneLink()
 	{
-		double ppm = number("ppm", 0), rxGain = std::pow(10, (getGain(RX, 0, "LNA") + getGain(RX, 0, "VGA") - 24) / 20);
+		double ppm = number("ppm", 0), rxGain = std::pow(10, (rxGainDb() - 24) / 20);
 		link.step = 1 + 1e-6 * number("sfo_ppm", ppm);
 		link.cyclesPerSample = (ends[TX].hz * (1 + 1e-6 * number("cfo_ppm", ppm)) - ends[RX].hz) / rate;
-		link.signalGain = 0.6 * rxGain * std::pow(10, (getGain(TX, 0, "VGA") - 12) / 20);
+		link.signalGain = deaf() ? 0 : 0.6 * rxGain * std::pow(10, (getGain(TX, 0, "VGA") - 12) / 20);
 		link.noiseRms = 0.15 * rxGain * std::pow(10, -number("snr_db", 25) / 20);
 	}
 
@@ -80,6 +85,9 @@ public:
 	explicit Loopback(const Kwargs &args) : args(args)
 	{
 		std::puts("loopback: a banner on standard output");
+		std::fputs("loopback: a remark on standard error\n", stderr);
+		if (args.count("fail_to_open"))
+			throw std::runtime_error("no answer");
 		SoapySDR::log(SOAPY_SDR_INFO, "loopback: chatter");
 	}
 
@@ -266,12 +274,3 @@ public:
 		return samples;
 	}
 };
-
-static KwargsList find(const Kwargs &args)
-{
-	if (args.count("serial") && args.at("serial") != "L1")
-		return {};
-	return {{{"serial", "L1"}, {"label", "Loopback 2x2 L1"}}};
-}
-
-static Registry registration("loopback", find, [](const Kwargs &args) -> Device * { return new Loopback(args); }, SOAPY_SDR_ABI_VERSION);
