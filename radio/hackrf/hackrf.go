@@ -31,6 +31,7 @@ type Radio struct {
 	device device // 0 once closed, or abandoned to a call that hung
 	setup  *setup
 	stream *stream
+	queues flow.Store
 }
 
 var (
@@ -113,7 +114,7 @@ func (r *Radio) start(dir direction, loop *flow.Loop) error {
 	if err := r.setup.powerUp(r.device); err != nil {
 		return r.named(err)
 	}
-	r.stream = newStream(r.device, dir, r.setup.plan, loop)
+	r.stream = newStream(r.device, dir, r.setup.plan, loop, &r.queues)
 	if err := r.stream.start(); err != nil {
 		// Only closing switches off a radio whose start failed halfway.
 		_ = r.close()
@@ -185,7 +186,7 @@ func (r *Radio) close() (err error) {
 	if d == 0 {
 		return err
 	}
-	r.device = 0
+	r.device, r.queues = 0, flow.Store{}
 	dynlib.Discovery.Lock()
 	defer dynlib.Discovery.Unlock()
 	delete(inUse, r.info.Serial)

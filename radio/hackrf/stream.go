@@ -43,10 +43,10 @@ type stream struct {
 	polling    sync.WaitGroup
 }
 
-func newStream(d device, dir direction, plan board.Plan, loop *flow.Loop) *stream {
+func newStream(d device, dir direction, plan board.Plan, loop *flow.Loop, queues *flow.Store) *stream {
 	s := &stream{device: d, dir: dir, plan: plan, watch: flow.NewWatch(), loop: loop}
 	if dir == rx {
-		s.queue = flow.NewQueue(s.watch, iq.Int8, 1, plan.SampleRateHz, transferSamples)
+		s.queue = queues.NewQueue(s.watch, iq.Int8, 1, plan.SampleRateHz, transferSamples)
 	}
 	s.keepFrom.Store(never)
 	s.lossBefore.Store(never)

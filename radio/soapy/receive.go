@@ -33,7 +33,7 @@ func (r *reception) start() error {
 	if err != nil {
 		r.watch.Fail(err)
 	}
-	r.queue = flow.NewQueue(r.watch, r.format, r.asked.Channels, r.applied.SampleRateHz, r.mtu)
+	r.queue = r.radio.queues.NewQueue(r.watch, r.format, r.asked.Channels, r.applied.SampleRateHz, r.mtu)
 	r.run(func() error { return r.pump(leads[1:]) })
 	return r.watch.Await(r.leadIn())
 }

@@ -109,6 +109,21 @@ func TestDongleHearsAHackRF(t *testing.T) {
 	rt.Must(t, errors.Join(rx.StopRx(), rx.Close()))
 }
 
+func TestUnpluggedDongle(t *testing.T) {
+	if !onRig(t, "USBRIG_RTLSDRS=d1:0", "USBRIG_UNPLUG=d1:0.2") {
+		return
+	}
+	r := open(t, "driver=rtlsdr")
+	_, err := r.ConfigureRx(dongleSettings(1.024e6))
+	rt.Must(t, errors.Join(err, r.StartRx()))
+	recording, err := rt.Record(t, r, 1, 1_000_000)
+	rt.WantError(t, err, nil, "unplugged")
+	if len(recording.Channels[0]) == 0 {
+		t.Error("what came before the unplug is lost")
+	}
+	rt.Must(t, r.Close())
+}
+
 func TestDonglesWithOneSerialAreRefused(t *testing.T) {
 	if !onRig(t, "USBRIG_RTLSDRS=00000001:20,00000001:-35,00000003:0") {
 		return

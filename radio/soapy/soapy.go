@@ -35,6 +35,7 @@ type Radio struct {
 	hung         bool   // a call has not returned, so the device is never freed
 	ends         [2]*end
 	exactRates   [2][]float64 // as found by trying them
+	queues       flow.Store
 	transmission *transmission
 	reception    *reception // from configuration on; see receiving
 }
@@ -190,7 +191,7 @@ func (r *Radio) Close() error {
 	return r.locked(func() error {
 		err := quietly(func(chatter) error { return cmp.Or(r.stop(tx), r.stop(rx)) })
 		d := r.device
-		r.device = 0
+		r.device, r.queues = 0, flow.Store{}
 		if d == 0 || r.hung {
 			return err
 		}

@@ -29,7 +29,7 @@ func numbered(first, count, channel int) []complex64 {
 
 func TestEverySampleIsDeliveredOrCounted(t *testing.T) {
 	w := watched(t)
-	q := NewQueue(w, iq.Float32, 2, 1000, 100)
+	q := new(Store).NewQueue(w, iq.Float32, 2, 1000, 100)
 	go func() {
 		random := rand.New(rand.NewPCG(1, 2))
 		for next := 0; next < 1_000_000; {
@@ -68,7 +68,7 @@ func TestEverySampleIsDeliveredOrCounted(t *testing.T) {
 }
 
 func TestGaps(t *testing.T) {
-	q := NewQueue(watched(t), iq.Int8, 1, 40, 10)
+	q := new(Store).NewQueue(watched(t), iq.Int8, 1, 40, 10)
 	raw, dst := make([]byte, 20), [][]complex64{make([]complex64, 25)}
 	want := func(want radio.Received) {
 		t.Helper()
@@ -90,7 +90,7 @@ func TestGaps(t *testing.T) {
 }
 
 func TestPushNeverWaitsOrAllocates(t *testing.T) {
-	q, raw := NewQueue(watched(t), iq.Int8, 1, 1e6, 10), make([]byte, 20)
+	q, raw := new(Store).NewQueue(watched(t), iq.Int8, 1, 1e6, 10), make([]byte, 20)
 	if allocations := testing.AllocsPerRun(3*queueGaps, func() { q.Lose(1); q.Push(10, raw) }); allocations != 0 {
 		t.Errorf("%g allocations", allocations)
 	}
@@ -124,7 +124,7 @@ func TestLoopOfAnyPeriod(t *testing.T) {
 func BenchmarkQueue(b *testing.B) {
 	const samples = 128 << 10
 	w := watched(b)
-	q, raw, dst := NewQueue(w, iq.Int8, 1, 20e6, samples), make([]byte, 2*samples), [][]complex64{make([]complex64, samples)}
+	q, raw, dst := new(Store).NewQueue(w, iq.Int8, 1, 20e6, samples), make([]byte, 2*samples), [][]complex64{make([]complex64, samples)}
 	for b.Loop() {
 		w.Advance(samples)
 		q.Push(samples, raw)
@@ -137,4 +137,22 @@ func BenchmarkQueue(b *testing.B) {
 		}
 	}
 	b.ReportMetric(float64(b.N)*samples/b.Elapsed().Seconds()/1e6, "MS/s")
+}
+
+func TestNextQueueSharesMemoryButNoSamples(t *testing.T) {
+	var store Store
+	first, second := NewWatch(), NewWatch()
+	defer second.Fail(ErrStopped)
+	old := store.NewQueue(first, iq.Int8, 1, 100, 10)
+	old.Push(2, []byte{1, 1, 1, 1})
+	first.Fail(ErrStopped)
+	next := store.NewQueue(second, iq.Int8, 1, 100, 10)
+	next.Push(1, []byte{64, 0})
+	dst := [][]complex64{make([]complex64, 4)}
+	if got, err := old.Read(t.Context(), dst); err != ErrStopped {
+		t.Errorf("the old queue gives %+v, %v", got, err)
+	}
+	if got, err := next.Read(t.Context(), dst); err != nil || got.Samples != 1 || dst[0][0] != 0.5 || &next.rings[0][0] != &old.rings[0][0] {
+		t.Errorf("the new queue gives %+v, %v: %v", got, err, dst)
+	}
 }

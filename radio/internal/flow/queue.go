@@ -3,6 +3,7 @@ package flow
 import (
 	"context"
 	"fmt"
+	"sync"
 	"sync/atomic"
 
 	"github.com/hiltest/hiltest/radio"
@@ -33,26 +34,45 @@ type Queue struct {
 	pushed, taken atomic.Int64
 	gaps          chan gap
 	arrived       chan struct{}
+	reading       sync.Mutex // held by Read, so that the rings can be taken away
 
 	growing    gap  // the producer's: the loss since its last stored sample
 	overflowed bool // the producer's
 	next       gap  // the consumer's: the first gap not yet reported
 }
 
+// A Store makes one radio's queues. Each takes over the memory of the last, since
+// fresh memory would cost more time than all the rest of a retune.
+type Store struct{ last *Queue }
+
 // NewQueue returns a queue for a second of samples, within 64 MB, whose reads
-// end with watch. It holds at least four pushes of the longest length.
-func NewQueue(watch *Watch, format iq.Format, channels int, rateHz float64, longest int) *Queue {
+// end with watch. It holds at least four pushes of the longest length. The last
+// queue's watch must have ended; what is left in that queue is dropped.
+func (s *Store) NewQueue(watch *Watch, format iq.Format, channels int, rateHz float64, longest int) *Queue {
 	capacity := max(min(int(rateHz), queueBytes/(channels*format.SampleBytes())), 4*longest)
 	q := &Queue{
 		watch: watch, format: format, capacity: int64(capacity),
 		gaps: make(chan gap, queueGaps), arrived: make(chan struct{}, 1),
 	}
-	for range channels {
-		ring := make([]byte, capacity*format.SampleBytes())
+	ringBytes := capacity * format.SampleBytes()
+	if last := s.last; last != nil && len(last.rings) == channels && len(last.rings[0]) == ringBytes {
+		last.drop()
+		q.rings = last.rings
+	}
+	for len(q.rings) < channels {
+		ring := make([]byte, ringBytes)
 		clear(ring) // so that the producer meets no page faults
 		q.rings = append(q.rings, ring)
 	}
+	s.last = q
 	return q
+}
+
+// drop makes sure that no Read touches the rings again.
+func (q *Queue) drop() {
+	q.reading.Lock()
+	defer q.reading.Unlock()
+	q.taken.Store(q.pushed.Load())
 }
 
 // Lose records that exactly so many samples are missing before the next push.
@@ -94,6 +114,8 @@ func (q *Queue) Read(ctx context.Context, dst [][]complex64) (radio.Received, er
 	if len(dst) != len(q.rings) {
 		return radio.Received{}, fmt.Errorf("%w: reading %d channels from a receiver set up for %d", radio.ErrUnsupported, len(dst), len(q.rings))
 	}
+	q.reading.Lock()
+	defer q.reading.Unlock()
 	at := q.taken.Load()
 	count, err := q.wait(ctx, at)
 	if err != nil {
