@@ -29,7 +29,7 @@ const (
 func admitPluto(r *Radio, matches int) error {
 	asked := parseArgs(r.args)
 	for _, other := range inUse {
-		if other.quirks != r.quirks {
+		if other.quirks != r.quirks || other.madeWith["remote"] != r.madeWith["remote"] {
 			continue
 		}
 		if other.args == r.args || namesPluto(asked, other) {

@@ -48,3 +48,6 @@ var modules = map[string]*quirks{
 func quirksOf(args map[string]string) *quirks {
 	return cmp.Or(modules[cmp.Or(args["remote:driver"], args["driver"])], new(quirks))
 }
+
+// remote reports that the stream's buffers are SoapyRemote's, not the module's.
+func (r *Radio) remote() bool { return r.madeWith["driver"] == "remote" }

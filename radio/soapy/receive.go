@@ -20,7 +20,7 @@ func (r *reception) start() error {
 	if err := r.prepare(); err != nil {
 		return err
 	}
-	if r.skipsBuffers && r.format.Bits == 8 && r.radio.madeWith["driver"] != "remote" {
+	if r.skipsBuffers && r.format.Bits == 8 && !r.radio.remote() {
 		r.ring = newRingGuard(r.stream)
 	}
 	// A start that comes late, as when a radio calibrates first, is tried again.
@@ -41,7 +41,7 @@ func (r *reception) start() error {
 // leadIn is the samples discarded at the start, which may be stale or unsettled.
 // An unknown radio gets two buffers and 50 ms.
 func (r *reception) leadIn() int64 {
-	if buffers := r.leadInBuffers[rx]; buffers > 0 && r.detourHz == 0 {
+	if buffers := r.leadInBuffers[rx]; buffers > 0 && r.detourHz == 0 && !r.radio.remote() {
 		return int64(buffers * r.mtu)
 	}
 	leadIn := max(2*r.mtu, int(r.applied.SampleRateHz/20))
