@@ -92,11 +92,12 @@ func (p *plan) newBench(transmits bool, open func(bench.Request) (*bench.Bench, 
 func (p *plan) request() bench.Request {
 	completed := func(s radio.Settings) radio.Settings {
 		s.CenterFreqHz = cmp.Or(s.CenterFreqHz, p.CenterFreqHz, p.RxSettings.CenterFreqHz, p.extras.FallbackFreqHz)
-		s.SampleRateHz = cmp.Or(s.SampleRateHz, p.SampleRateHz, p.RxSettings.SampleRateHz, p.spec.RadioRateHz)
+		s.SampleRateHz = cmp.Or(s.SampleRateHz, p.SampleRateHz)
 		return s
 	}
 	r := bench.Request{
 		TX: p.TX, RX: p.RX, TxSettings: completed(p.TxSettings), RxSettings: completed(p.RxSettings),
+		PreferredRateHz: p.spec.RadioRateHz, MinRateHz: p.spec.Occupied * p.spec.RateHz,
 		NewWaveform: p.newWaveform, Mock: *cmp.Or(p.Mock, new(mock.DefaultLink())), File: p.captureOptions(p.extras),
 	}
 	r.RxSettings.Channels = cmp.Or(r.RxSettings.Channels, p.Channels)
@@ -117,7 +118,8 @@ func (b *Bench) prepare() (err error) {
 	}
 	b.in = analysis.Input{
 		Channels: radios.Channels, Format: radios.Format(), RateHz: radios.RX.SampleRateHz, TunedHz: radios.RX.CenterFreqHz,
-		TuningStdHz: radios.TuningStdHz(), DrivesTX: radios.TX != nil, DrivesRX: !radios.PlaysFile(),
+		Steps: radios.Steps(p.spec.IsStation()), OneRadio: radios.OneRadio(),
+		DrivesTX: radios.TX != nil, DrivesRX: !radios.PlaysFile(),
 	}
 	p.recorded.describe(&b.in)
 	if radios.TX != nil {

@@ -23,6 +23,8 @@ type plan struct {
 	spec   reference.Spec
 	// recorded is the setup of the run that made the recording; it is empty for any other.
 	recorded setup
+	// txUnderruns, if not nil, counts those of the latest stream.
+	txUnderruns func() int
 }
 
 // newPlan settles the reference first, and only then judges the options by it.
@@ -84,7 +86,8 @@ func (p *plan) analysisOptions(in analysis.Input) analysis.Options {
 		Signal: p.signal, MaxOffsetPPM: p.MaxOffsetPPM,
 		SingleBlocks: *p.SingleBlocks, Algorithms: p.Algorithms, Estimator: *p.Estimator,
 		Stability: p.Characterize, IntervalS: p.IntervalS, SettlePPM: p.SettlePPM,
-		BlockLog: p.extras.BlockLog, OnReading: p.OnReading,
+		BlockLog: p.extras.BlockLog, OnReading: p.OnReading, TxUnderruns: p.txUnderruns,
+		OnCarrier:  func(hz float64) { in.SentHz = hz; p.announce(in) },
 		OnProgress: func(doneS float64) { p.extras.OnProgress("measuring", doneS, in.DurationS) },
 	}
 }

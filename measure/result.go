@@ -34,7 +34,9 @@ func (p *plan) result(name string, o *analysis.Outcome, err error) (*summary.Sum
 		name = "characterize"
 	}
 	s := &o.Summary
-	p.correct(s)
+	if p.correct(s); s.Correction != nil && o.Caveat != "" {
+		correction.Withhold(s.Correction, o.Caveat)
+	}
 	command.Complete(s, name, p.extras.Version, err)
 	return s, err
 }

@@ -15,7 +15,6 @@ import (
 	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/analysis"
 	"github.com/hiltest/hiltest/internal/measurement/bench"
-	"github.com/hiltest/hiltest/internal/measurement/words"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -44,12 +43,14 @@ func (b *Bench) Measure(ctx context.Context) (*summary.Summary, error) {
 
 // measureLive analyses the radios' samples as they come.
 func (b *Bench) measureLive(ctx context.Context) (o *analysis.Outcome, err error) {
-	options := b.plan.analysisOptions(b.in)
-	options.TxGainDB = b.steppedGainDB
-	if b.radios.TX != nil && !b.radios.IsMock() {
-		options.GiveUpS = ownSignalWaitS
-	}
-	warnings, failure := b.stream(ctx, func(s *bench.Stream) { o, err = analysis.Measure(s, b.in, options) })
+	warnings, failure := b.stream(ctx, func(s *bench.Stream) {
+		options := b.plan.analysisOptions(b.in)
+		options.TxGainDB = b.steppedGainDB
+		if b.radios.TX != nil && !b.radios.IsMock() {
+			options.GiveUpS = ownSignalWaitS
+		}
+		o, err = analysis.Measure(s, b.in, options)
+	})
 	if o == nil {
 		return nil, cmp.Or(err, failure)
 	}
@@ -119,14 +120,10 @@ func (b *Bench) stream(ctx context.Context, consume func(*bench.Stream)) (_ []su
 	}
 	defer s.Stop() // for a panic
 	s.Tee(w)
+	b.plan.txUnderruns = s.TxUnderruns
 	consume(s)
 	err = s.Stop()
-	warnings := warningsOf(b.radios.Notices())
-	if n := s.TxUnderruns(); n > 0 {
-		warnings = append(warnings, summary.Warning{Code: "tx_underrun", Message: fmt.Sprintf(
-			"The transmitter ran out of samples (%s), which breaks the waveform. Lower the sample rate, or give it its own USB controller.", words.Count(n, "time"))})
-	}
-	return warnings, err
+	return warningsOf(b.radios.Notices()), err
 }
 
 func (b *Bench) createRecording() (*capture.Writer, error) {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/hiltest/hiltest/capture"
+	"github.com/hiltest/hiltest/internal/clock/crystal"
 	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/analysis"
 	"github.com/hiltest/hiltest/radio"
@@ -14,12 +15,13 @@ import (
 // A setup is what a recording keeps of its run, so that a replay needs nothing
 // else and gives the same numbers. It is part of the recording's format.
 type setup struct {
-	Reference   string    `json:"reference"`
-	SentRateHz  float64   `json:"sent_rate_hz,omitempty"`
-	SentHz      float64   `json:"sent_freq_hz,omitempty"`
-	TuningStdHz float64   `json:"tuning_std_hz"`
-	TX          *endSetup `json:"tx"`
-	RX          *endSetup `json:"rx"`
+	Reference  string  `json:"reference"`
+	SentRateHz float64 `json:"sent_rate_hz,omitempty"`
+	SentHz     float64 `json:"sent_freq_hz,omitempty"`
+	crystal.Steps
+	OneRadio bool      `json:"one_radio,omitempty"`
+	TX       *endSetup `json:"tx"`
+	RX       *endSetup `json:"rx"`
 	// Estimator is missing in version 1.0.0 of the format, which has it in Config.
 	Estimator *storedEstimator `json:"estimator"`
 	// Config is the settings of the command that made the recording, as TOML.
@@ -44,7 +46,7 @@ func newEndSetup(info radio.Info, a radio.Applied) *endSetup {
 func (b *Bench) metadata() (capture.Metadata, error) {
 	radios, in, p := b.radios, b.in, b.plan
 	s := setup{
-		Reference: p.spec.Name, SentRateHz: in.SentRateHz, SentHz: in.SentHz, TuningStdHz: in.TuningStdHz,
+		Reference: p.spec.Name, SentRateHz: in.SentRateHz, SentHz: in.SentHz, Steps: in.Steps, OneRadio: in.OneRadio,
 		RX: newEndSetup(radios.RxInfo, radios.RX), Estimator: p.storeEstimator(), Config: p.extras.ConfigText(),
 	}
 	if radios.TX != nil {
@@ -65,7 +67,7 @@ func (p *plan) recall(stored json.RawMessage) error {
 	}
 	s := &p.recorded
 	err := json.Unmarshal(stored, s)
-	if err == nil && (s.SentRateHz < 0 || s.SentHz < 0 || s.TuningStdHz < 0) {
+	if err == nil && (s.SentRateHz < 0 || s.SentHz < 0 || s.TuningStdHz < 0 || s.RateStdPPM < 0) {
 		err = errors.New("a rate or frequency is negative")
 	}
 	if err == nil && s.Estimator == nil {
@@ -83,12 +85,18 @@ func (p *plan) recall(stored json.RawMessage) error {
 
 // describe adds what the setup says of the radios.
 func (s setup) describe(in *analysis.Input) {
-	in.TuningStdHz = max(in.TuningStdHz, s.TuningStdHz)
+	if s.RX == nil {
+		return
+	}
+	in.OneRadio = s.OneRadio
+	if s.RX.SampleRateHz == in.RateHz && s.RX.CenterFreqHz == in.TunedHz {
+		in.Steps = s.Steps
+	}
 	// The transmitter's values stand only beside the receiver's that they were recorded with.
-	if s.RX != nil && s.RX.SampleRateHz == in.RateHz {
+	if s.RX.SampleRateHz == in.RateHz {
 		in.SentRateHz = s.SentRateHz
 	}
-	if s.RX != nil && s.RX.CenterFreqHz == in.TunedHz && s.SentHz != in.TunedHz {
+	if s.RX.CenterFreqHz == in.TunedHz && s.SentHz != in.TunedHz {
 		in.SentHz = s.SentHz
 	}
 }

@@ -66,6 +66,9 @@ type Applied struct {
 	// TuningKnown reports that TuningErrorHz and TuningStepHz describe this
 	// radio. It is false where nothing is known of the synthesizer.
 	TuningKnown bool
+	// TunesAlike reports that radios of this model and firmware make the same error
+	// at one frequency, whether they transmit or receive.
+	TunesAlike bool
 	// RateStepHz is the width of the span, about SampleRateHz, within which the
 	// rate may lie without the radio saying so. It is 0 where the rate is exact,
 	// or the radio's word is all that there is to go by.

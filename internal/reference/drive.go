@@ -1,20 +1,33 @@
 package reference
 
 import (
+	"math"
+
 	"github.com/hiltest/hiltest/internal/clock/offset"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
+	"github.com/hiltest/hiltest/measure/summary"
 )
 
 // A station that is heard but cannot be followed must not cost more than real
 // time. So each failure skips twice as much of the stream, between these limits.
 const firstRetryS, longestRetryS = 0.005, 1
 
+// MaxListed bounds the memory that gaps and events take.
+const MaxListed = 10000
+
 // An Outcome is one pass through a stream.
 type Outcome struct {
 	Findings
-	// Gaps are in order: those that the source reported and those that the signal
-	// showed, each once.
-	Gaps []Gap
+	// Gaps are those that the source reported and those that the signal showed,
+	// each once. They and the Events are in order, and at most MaxListed.
+	Gaps   []Gap
+	Events []summary.Event
+	// Counts has the whole number of gaps of each cause and events of each kind.
+	Counts map[string]int
+	// Untimed counts the losses of unknown length.
+	Untimed int
+	// InterferenceS is the time under bursts of interference.
+	InterferenceS float64
 	// EndS is the time of the last sample, with the lost ones that were counted.
 	EndS float64
 }
@@ -27,7 +40,8 @@ type driver struct {
 	observe func(offset.Observation)
 
 	lost     lostCount
-	found    []Gap
+	gaps     gapMerger
+	outcome  Outcome
 	observed int64
 	last     Observation
 	// stop ended the run that last belongs to, and is nil while that goes on.
@@ -38,6 +52,8 @@ type driver struct {
 // break, to the end of the stream. It calls observe for each observation.
 func Drive(s Signal, w *stream.Window, c Config, observe func(offset.Observation)) (Outcome, error) {
 	d := &driver{window: w, rateHz: c.RateHz, station: s.Spec().IsStation(), observe: observe}
+	d.outcome.Counts = map[string]int{}
+	d.gaps = gapMerger{window: w, rateHz: c.RateHz, outcome: &d.outcome}
 	tracker := s.NewTracker(w, c)
 	retryS := firstRetryS
 	for from := int64(0); tracker.Acquire(from); {
@@ -57,19 +73,40 @@ func Drive(s Signal, w *stream.Window, c Config, observe func(offset.Observation
 		return Outcome{}, err
 	}
 	d.noteEarlyEnd()
-	end := w.End()
-	return Outcome{findings, d.allGaps(), float64(end-1+d.lost.before(w, end)) / c.RateHz}, nil
+	d.outcome.Findings, d.outcome.EndS = findings, d.timeS(float64(w.End()-1), w.End())
+	d.gaps.settle(math.MaxInt64 / 2)
+	return d.outcome, nil
 }
 
 func (d *driver) emit(o Observation) {
 	if d.stop != nil {
 		d.noteBreak(o)
 	}
-	o.Break = d.stop != nil || d.observed == 0
-	o.TimeS = (o.Sample + float64(d.lost.before(d.window, o.From))) / d.rateHz
+	for _, e := range o.Events {
+		d.noteEvent(e)
+	}
+	o.Break = o.Break || d.stop != nil || d.observed == 0
+	o.TimeS = d.timeS(o.Sample, o.From)
 	d.observe(o.Observation)
 	d.last, d.stop = o, nil
 	d.observed++
+	d.gaps.settle(o.From)
+}
+
+// timeS returns the time of a sample, with the losses that were counted up to sample upTo.
+func (d *driver) timeS(sample float64, upTo int64) float64 {
+	return (sample + float64(d.lost.before(d.window, upTo))) / d.rateHz
+}
+
+func (d *driver) noteEvent(e Event) {
+	o := &d.outcome
+	if o.Counts[e.Kind]++; e.Kind == summary.EventInterference {
+		o.InterferenceS += e.DurationS
+	}
+	if len(o.Events) < MaxListed {
+		e.TimeS = d.timeS(float64(e.Sample), e.Sample)
+		o.Events = append(o.Events, e.Event)
+	}
 }
 
 // lostCount totals the source's counted losses up to an advancing sample.

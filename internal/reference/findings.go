@@ -51,10 +51,14 @@ type Link struct {
 	// DC and Image are the worst channel's DC offset, in full scales, and image
 	// amplitude, relative to the signal. Both were taken out.
 	DC, Image float64
+	// TxImage and Leakage are the transmitter's image and carrier leakage, as
+	// amplitudes relative to the signal, or 0 if none shows.
+	TxImage, Leakage float64
+	// EndsAlike reports that the carrier offset is too small to tell the
+	// transmitter's flaws from the receiver's. DC and Image then hold both.
+	EndsAlike bool
 	// ToneHz is the offset from the tuning of a tone that stands above the noise.
 	ToneHz *float64
-	// StepHz is the largest change of carrier across a gap.
-	StepHz float64
 }
 
 // A Block is one training block without its prefix, with the receiver's flaws

@@ -1,7 +1,6 @@
 package reference
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -10,15 +9,13 @@ import (
 )
 
 const (
-	// A loss that a radio cannot count is reported up to lateReportS after it
-	// happened; the signal shows a loss to within foundWithinS.
-	lateReportS  = 1.5
-	foundWithinS = 0.012
-
-	// After a fade the strongest path may be another, fadeDelayS later or earlier,
+	// After a station's fade the strongest path may be another, fadeDelayS later or earlier,
 	// and the clock's rate is known only to fadeClockError.
 	fadeDelayS     = 3.1e-6
 	fadeClockError = 3.1e-6
+
+	// A transmitter that is silent for longer than maxUnderrunS was stopped, not starved.
+	maxUnderrunS = 0.5
 )
 
 // A Gap is a place where the stream, or the signal in it, is not continuous.
@@ -28,7 +25,7 @@ type Gap struct {
 	TimeS float64
 	// Lost is 0 where the number is unknown.
 	Lost int64
-	// Cause is summary.GapSamplesLost or summary.GapSignalLost.
+	// Cause is one of those in package summary.
 	Cause string
 }
 
@@ -42,19 +39,43 @@ func (d *driver) noteBreak(next Observation) {
 	if i := slices.IndexFunc(between, func(g stream.Gap) bool { return g.Lost > 0 }); i >= 0 {
 		// The source's own report stands, but the signal may have gone well before it.
 		if between[i].At-d.last.To > d.stop.HoleSamples {
-			d.found = append(d.found, Gap{Sample: d.afterLast(), Cause: summary.GapSignalLost})
+			d.gaps.add(Gap{Sample: d.afterLast(), Cause: summary.GapSignalLost})
 		}
 		return
 	}
-	gap := Gap{Sample: next.From, Cause: summary.GapSamplesLost}
+	gap := Gap{Sample: next.From, Cause: d.cause(next, absent)}
 	if absent || d.station {
 		gap.Sample = min(d.afterLast(), next.From)
 	}
-	// A transmitter that pauses may restart anywhere, but a station keeps its frames.
-	if next.Frame.Length == 0 && absent || next.Frame.Length > 0 && d.inStep(next.Frame, absent) {
-		gap.Cause = summary.GapSignalLost
+	if gap.Cause != "" {
+		d.gaps.add(gap)
+		return
 	}
-	d.found = append(d.found, gap)
+	event := Event{summary.Event{Kind: summary.EventPhaseStep}, min(d.afterLast(), next.From)}
+	if d.stop.Cover == Interference {
+		event.Kind, event.DurationS = summary.EventInterference, float64(next.From-event.Sample)/d.rateHz
+	}
+	d.noteEvent(event)
+}
+
+// cause returns that of the gap before next, or "" if the break was none. Only a
+// step in the timing is lost samples.
+func (d *driver) cause(next Observation, absent bool) string {
+	inStep := next.Frame.Length > 0 && d.inStep(next.Frame, absent)
+	brief := float64(next.From-d.last.To) < maxUnderrunS*d.rateHz
+	switch cover := d.stop.Cover; {
+	case d.station && inStep:
+		return summary.GapSignalLost
+	case d.station:
+		return summary.GapSamplesLost // a station keeps its frames
+	case cover == Silence && !inStep && brief:
+		return summary.GapTxUnderrun
+	case cover == Silence, absent && cover != Interference:
+		return summary.GapSignalLost // a transmitter that pauses may restart anywhere
+	case inStep:
+		return ""
+	}
+	return summary.GapSamplesLost
 }
 
 // afterLast returns about where the signal was lost: trackers drop the step before that.
@@ -62,8 +83,9 @@ func (d *driver) afterLast() int64 { return d.last.To + int64(math.Round(d.last.
 
 // inStep reports whether a frame lies where the last one predicts it.
 func (d *driver) inStep(next Frame, faded bool) bool {
-	apart, tolerance := next.Start-d.last.Frame.Start, next.Tolerance
-	if faded {
+	apart := next.Start - d.last.Frame.Start
+	tolerance := next.Tolerance + d.last.Frame.LengthError*apart/next.Length
+	if faded && d.station {
 		tolerance = max(tolerance, fadeDelayS*d.rateHz+fadeClockError*apart)
 	}
 	return math.Abs(math.Remainder(apart, d.last.Frame.Length)) <= tolerance
@@ -72,33 +94,6 @@ func (d *driver) inStep(next Frame, faded bool) bool {
 // noteEarlyEnd lists a station that faded and did not return.
 func (d *driver) noteEarlyEnd() {
 	if d.station && d.stop != nil && d.window.End()-d.last.To > 2*d.stop.HoleSamples {
-		d.found = append(d.found, Gap{Sample: d.afterLast(), Cause: summary.GapSignalLost})
+		d.gaps.add(Gap{Sample: d.afterLast(), Cause: summary.GapSignalLost})
 	}
-}
-
-// allGaps merges the gaps that the source reported with those found in the signal.
-func (d *driver) allGaps() []Gap {
-	gaps, claimed := slices.Clone(d.found), make([]bool, len(d.found))
-	within, late := int64(foundWithinS*d.rateHz), int64(lateReportS*d.rateHz)
-	for _, reported := range d.window.Gaps(0, d.window.End()) {
-		if reported.Lost == 0 {
-			// The signal places such a loss better. i is the last gap found that could be it.
-			i, _ := slices.BinarySearchFunc(d.found, reported.At+within, func(g Gap, at int64) int { return cmp.Compare(g.Sample, at) })
-			if i--; i >= 0 {
-				age := reported.At - d.found[i].Sample
-				if age <= within || age <= within+late && !claimed[i] {
-					claimed[i] = true
-					continue
-				}
-			}
-		}
-		gaps = append(gaps, Gap{Sample: reported.At, Lost: reported.Lost, Cause: summary.GapSamplesLost})
-	}
-	slices.SortStableFunc(gaps, func(a, b Gap) int { return cmp.Compare(a.Sample, b.Sample) })
-	var lost int64
-	for i := range gaps {
-		gaps[i].TimeS = float64(gaps[i].Sample+lost) / d.rateHz
-		lost += gaps[i].Lost
-	}
-	return gaps
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/hiltest/hiltest/estimator"
 	"github.com/hiltest/hiltest/internal/clock/offset"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
+	"github.com/hiltest/hiltest/measure/summary"
 	"github.com/hiltest/hiltest/waveform"
 )
 
@@ -93,8 +94,9 @@ type Tracker interface {
 	// signal before the stream ended. After the first time it accepts only the
 	// same transmitter.
 	Acquire(from int64) bool
-	// Follow emits, in order, the observations of one run: as long as phase and
-	// timing keep their origins. No run crosses a counted loss of samples.
+	// Follow emits, in order, the observations for as long as the timing keeps its
+	// origin, and never across a counted loss of samples. It sets Break on one
+	// whose phase has a new origin.
 	Follow(emit func(Observation)) Stop
 	// Finish returns what was learnt besides the observations. With neither those
 	// nor a Mean, the error is a fault.ErrNoSignal that says what was sought and what to try.
@@ -103,24 +105,32 @@ type Tracker interface {
 
 // An Observation is the oscillators' state over one step, and where that lies.
 type Observation struct {
-	// The driver sets TimeS and Break.
+	// The driver sets TimeS, and Break at the start of each Follow.
 	offset.Observation
 	// Sample is the instant for which phase and timing hold, and From … To−1 the
 	// samples that they were taken from.
 	Sample   float64
 	From, To int64
 	Frame    Frame
+	// Events are those since the observation before.
+	Events []Event
 }
 
-// A Frame places a station's timeline in the stream, by which the driver tells a
+// An Event is a summary.Event whose TimeS the driver sets from Sample.
+type Event struct {
+	summary.Event
+	Sample int64
+}
+
+// A Frame places the signal's timeline in the stream, by which the driver tells a
 // fade from a loss of samples. The zero Frame says nothing.
 type Frame struct {
 	// Start is a sample, near the observation, at which a frame begins, and Length
 	// the samples from there to the next.
 	Start, Length float64
 	// Tolerance is how far, in samples, Start can move across a short break with
-	// no sample lost.
-	Tolerance float64
+	// no sample lost, and LengthError how much further with each frame of the break.
+	Tolerance, LengthError float64
 }
 
 // A Stop is how a run ended.
@@ -133,4 +143,16 @@ type Stop struct {
 	// HoleSamples is the longest that the observations either side of a mere jump
 	// can lie apart. A longer hole means that the signal was absent.
 	HoleSamples int64
+	// Cover is what took the signal's place, if the tracker can tell.
+	Cover Cover
 }
+
+// A Cover is what a receiver heard in place of the signal.
+type Cover int
+
+// The covers.
+const (
+	Unknown      Cover = iota
+	Silence            // the receiver's noise, for a moment at least
+	Interference       // something stronger
+)

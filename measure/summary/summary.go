@@ -38,6 +38,7 @@ type Summary struct {
 	Timing      *Timing               `json:"timing"`
 	SingleBlock map[string]BlockScore `json:"single_block"`
 	Gaps        []Gap                 `json:"gaps"`
+	Events      []Event               `json:"events"`
 	CellID      *int                  `json:"cell_id,omitempty"`
 	Duplex      string                `json:"duplex,omitempty"` // "FDD" or "TDD"
 
@@ -85,6 +86,27 @@ type Gap struct {
 const (
 	GapSamplesLost = "samples_lost"
 	GapSignalLost  = "signal_lost"
+	GapTxUnderrun  = "tx_underrun"
+)
+
+// An Event is something that befell the signal, and cost no samples.
+type Event struct {
+	TimeS float64 `json:"time_s"`
+	Kind  string  `json:"kind"`
+	// Size is in Unit, and nil where it is unknown.
+	Size *float64 `json:"size"`
+	Unit string   `json:"unit,omitempty"`
+	// DurationS is 0 for a step.
+	DurationS float64 `json:"duration_s,omitempty"`
+}
+
+// The kinds of Event.
+const (
+	EventFrequencyStep = "frequency_step" // in ppb, or Hz without a centre frequency
+	EventGainStep      = "gain_step"      // in dB
+	EventPhaseStep     = "phase_step"     // in degrees
+	EventInterference  = "interference"   // in dB above the signal
+	EventDropout       = "dropout"
 )
 
 // An AllanPoint is the overlapping Allan deviation of the carrier at one
@@ -116,8 +138,10 @@ type Correction struct {
 	Reference    string   `json:"reference"` // in words
 	ReferencePPM *float64 `json:"reference_ppm"`
 	// ErrorPPM is positive when Radio's crystal is fast.
-	ErrorPPM Measurement   `json:"error_ppm"`
-	Tools    []ToolSetting `json:"tools"`
+	ErrorPPM Measurement `json:"error_ppm"`
+	// Tools is empty where no one setting is right, and Note then says why.
+	Tools []ToolSetting `json:"tools"`
+	Note  string        `json:"note,omitempty"`
 }
 
 // A ToolSetting is a correction in the form that another program takes.

@@ -87,7 +87,7 @@ func configure(s radio.Settings, direction string, maxChannels int, gainDB float
 			return end{}, fmt.Errorf("mock: %w: %s %s: %g; use %g to %g", radio.ErrUnsupported, direction, f.name, f.value, f.min, f.max)
 		}
 	}
-	return end{radio.Applied{CenterFreqHz: s.CenterFreqHz, SampleRateHz: s.SampleRateHz, GainDB: gainDB, SampleBits: bits}, s.Channels}, nil
+	return end{radio.Applied{CenterFreqHz: s.CenterFreqHz, SampleRateHz: s.SampleRateHz, GainDB: gainDB, SampleBits: bits, TuningKnown: true}, s.Channels}, nil
 }
 
 // idle returns an error unless the radio is open and the direction is stopped.

@@ -54,8 +54,10 @@ func known(m *summary.Measurement) bool { return m != nil && finite(m.Value) && 
 
 // answer is the result in a sentence: for a measurement, which end is fast.
 func answer(s *summary.Summary) string {
-	apart := known(s.CFOPPM) && known(s.SFOPPM) &&
-		slices.ContainsFunc(s.Warnings, func(w summary.Warning) bool { return w.Code == "clocks_disagree" })
+	warned := func(code string) bool {
+		return slices.ContainsFunc(s.Warnings, func(w summary.Warning) bool { return w.Code == code })
+	}
+	apart := known(s.CFOPPM) && known(s.SFOPPM) && warned("clocks_disagree")
 	switch station := signals.SpecOf(s.Reference).IsStation(); {
 	case station && apart:
 		return fmt.Sprintf("Against %s, the receiver's tuning is %s, and its sample clock is %s.",
@@ -67,6 +69,11 @@ func answer(s *summary.Summary) string {
 	case apart:
 		return fmt.Sprintf("The transmitter's carrier is %s, and its sample clock is %s.",
 			againstReceiver.of(*s.CFOPPM), againstReceiver.of(*s.SFOPPM))
+	case warned("one_radio"):
+		return "One radio is both ends, so these offsets say nothing of its oscillator."
+	case known(s.CFOPPM) && known(s.ReceiverPPM):
+		// The carrier alone would include the synthesizers' steps.
+		return fmt.Sprintf("The transmitter's oscillator is %s.", againstReceiver.of(atReceiver(*s.ReceiverPPM)))
 	case known(s.CFOPPM):
 		return fmt.Sprintf("The transmitter's oscillator is %s.", againstReceiver.of(*s.CFOPPM))
 	case known(s.SFOPPM):
@@ -83,7 +90,7 @@ func answer(s *summary.Summary) string {
 	return ""
 }
 
-// atReceiver turns an offset x = tx/rx − 1 into the receiver's error rx/tx − 1.
+// atReceiver turns an offset x = tx/rx − 1 into the receiver's error rx/tx − 1, and back.
 func atReceiver(ppm summary.Measurement) summary.Measurement {
 	return summary.Measurement{Value: -ppm.Value / (1 + ppm.Value*1e-6), Std: ppm.Std}
 }

@@ -18,6 +18,9 @@ func correctionSection(c *summary.Correction) section {
 	s := section{Title: "Correction"}
 	s.Lead = fmt.Sprintf("To correct the %s: its error is %s ppm (%s) against %s. %s",
 		c.Radio, plusMinus(c.ErrorPPM), crystalSign.sign(c.ErrorPPM), c.Reference, whoseError(c))
+	if c.Note != "" {
+		s.Lead = fmt.Sprintf("No setting for the %s, whose error is %s ppm against %s. %s", c.Radio, plusMinus(c.ErrorPPM), c.Reference, c.Note)
+	}
 	for _, t := range c.Tools {
 		remark := "leaves " + signed(fixed(t.ResidualPPM, 3)) + " ppm"
 		if t.Note != "" {

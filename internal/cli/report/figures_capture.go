@@ -79,7 +79,13 @@ func offsetsFigure(s *summary.Summary, series []summary.Reading) figure {
 			times.add(g.TimeS)
 		}
 	}
-	rules := []rule{gaps}
+	steps := rule{name: "step", pen: pen{colour: green, width: 0.8, dashes: dotted}}
+	for _, e := range s.Events {
+		if e.DurationS == 0 {
+			steps.at = append(steps.at, e.TimeS)
+		}
+	}
+	rules := []rule{gaps, steps}
 	if w := s.WarmUp; w != nil && orNaN(w.SettledAtS) >= startS {
 		rules = append(rules, rule{"settled", pen{colour: black, width: 0.8, dashes: dashed}, []float64{*w.SettledAtS}})
 	}

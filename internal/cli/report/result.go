@@ -54,6 +54,7 @@ func detailsSection(s *summary.Summary) section {
 	add("Signal", signalLine(s))
 	add("Single blocks", scoreLines(s.SingleBlock)...)
 	add("Gaps", gapsLine(s.Gaps))
+	add("Events", eventsLine(s.Events))
 	add("Warm-up", warmUpLine(s.WarmUp))
 	add("Allan dev.", allanLine(s.Allan))
 	return section{Title: "Details", Facts: facts}
@@ -111,16 +112,44 @@ func scoreLines(scores map[string]summary.BlockScore) []string {
 func gapsLine(gaps []summary.Gap) string {
 	var parts []string
 	for _, g := range gaps[:min(len(gaps), listedGaps)] {
-		what := "samples"
-		if g.Cause == summary.GapSignalLost {
-			what = "signal"
-		} else if g.Lost != nil {
-			what = words.Count(*g.Lost, "sample")
+		what := "samples lost"
+		switch {
+		case g.Cause == summary.GapSignalLost:
+			what = "signal lost"
+		case g.Cause == summary.GapTxUnderrun:
+			what = "transmitter's underrun"
+		case g.Lost != nil:
+			what = words.Count(*g.Lost, "sample") + " lost"
 		}
-		parts = append(parts, what+" lost at "+duration(g.TimeS))
+		parts = append(parts, what+" at "+duration(g.TimeS))
 	}
 	if more := len(gaps) - listedGaps; more > 0 {
 		parts = append(parts, fmt.Sprintf("and %d more in summary.json", more))
+	}
+	return strings.Join(parts, ", ")
+}
+
+// eventsLine describes each kind of event: the event itself if there is only one, or else their number.
+func eventsLine(events []summary.Event) string {
+	counts := map[string]int{}
+	for _, e := range events {
+		counts[e.Kind]++
+	}
+	var parts []string
+	for _, e := range events {
+		name := strings.ReplaceAll(e.Kind, "_", " ")
+		if e.Kind == summary.EventInterference {
+			name += " burst"
+		}
+		switch n := counts[e.Kind]; {
+		case n > 1:
+			parts = append(parts, words.Count(n, name))
+		case n == 1 && e.Size != nil:
+			parts = append(parts, fmt.Sprintf("%s of %s %s at %s", name, signed(short(*e.Size, 3)), e.Unit, duration(e.TimeS)))
+		case n == 1:
+			parts = append(parts, name+" at "+duration(e.TimeS))
+		}
+		delete(counts, e.Kind)
 	}
 	return strings.Join(parts, ", ")
 }

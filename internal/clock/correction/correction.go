@@ -9,6 +9,10 @@ import (
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
+// maxStdPPM is the most that an error may be uncertain by for a setting to be
+// offered: half the step of the tools that take whole ppm.
+const maxStdPPM = 0.5
+
 // For says whose error was measured and how to correct it. receiverPPM is the
 // receiver's error if the transmitter is right. referenceEnd is "tx" or "rx" for
 // the end whose error is known to be referencePPM ± referenceStdPPM, and which
@@ -37,13 +41,22 @@ func For(receiverPPM summary.Measurement, referenceEnd string, referencePPM floa
 		absolute(reference / ratio)
 	}
 
+	if !(c.ErrorPPM.Std <= maxStdPPM) {
+		Withhold(c, "That is too uncertain for a setting: measure for longer.")
+		return c
+	}
 	crystal := fromPPM(c.ErrorPPM.Value)
 	c.Tools = []summary.ToolSetting{hackrfTransfer(crystal)}
 	if c.Radio == "receiver" { // an RTL-SDR cannot transmit
 		c.Tools = append(c.Tools, rtlSDR(crystal), soapyRTLSDR(crystal))
 	}
-	c.Tools = append(c.Tools, scaling(crystal))
+	c.Tools = append(c.Tools, scaling(crystal, c.ErrorPPM.Std))
 	return c
+}
+
+// Withhold takes the settings out of c, for the reason given.
+func Withhold(c *summary.Correction, reason string) {
+	c.Tools, c.Note = []summary.ToolSetting{}, reason
 }
 
 // fromPPM gives a crystal's frequency over its nominal one.

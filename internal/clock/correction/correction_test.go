@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/hiltest/hiltest/measure/summary"
@@ -93,6 +94,15 @@ func TestUncertaintyIncludesTheReference(t *testing.T) {
 		c := For(summary.Measurement{Value: 20, Std: 0.03, CRLBStd: new(0.01)}, end, 1, "LTE cell 253", 0.04)
 		if math.Abs(c.ErrorPPM.Std-0.05) > 1e-5 || math.Abs(*c.ErrorPPM.CRLBStd-0.01) > 1e-5 || c.Reference != "LTE cell 253" {
 			t.Errorf("%s: %+v", end, c)
+		}
+	}
+}
+
+func TestASettingHasNoMoreDigitsThanItsUncertainty(t *testing.T) {
+	for std, want := range map[float64]string{1e-6: "0.999987433", 0.03: "0.99998743", 0.3: "0.9999874", 0.6: ""} {
+		c := For(summary.Measurement{Value: 12.5671, Std: std}, "", 0, "", 0)
+		if want == "" && (len(c.Tools) > 0 || c.Tools == nil || c.Note == "") || want != "" && !strings.HasSuffix(c.Tools[3].Argument, " "+want) {
+			t.Errorf("± %g ppm: %+v", std, c)
 		}
 	}
 }

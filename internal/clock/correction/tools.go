@@ -53,11 +53,13 @@ func soapyRTLSDR(crystal float64) summary.ToolSetting {
 }
 
 // scaling works wherever one crystal drives both the carrier and the sample clock.
-func scaling(crystal float64) summary.ToolSetting {
-	factor := math.Round(1e9/crystal) / 1e9
+// The factor ends at the first digit of its uncertainty, or at 0.001 ppm.
+func scaling(crystal, stdPPM float64) summary.ToolSetting {
+	decimals := int(min(6-math.Floor(math.Log10(stdPPM)), 9))
+	factor := math.Round(math.Pow10(decimals)/crystal) / math.Pow10(decimals)
 	return summary.ToolSetting{
 		Tool:        "any program",
-		Argument:    fmt.Sprintf("multiply frequency and rate by %.9f", factor),
+		Argument:    fmt.Sprintf("multiply frequency and rate by %.*f", decimals, factor),
 		ResidualPPM: toPPM(crystal * factor),
 		Note:        "for a fraction of a ppm, and for SoapySDR's hackrf driver, which ignores a correction",
 	}

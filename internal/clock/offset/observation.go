@@ -59,6 +59,9 @@ type Observation struct {
 	// SignalPower and NoisePower are per sample, over the whole sample rate.
 	SignalPower, NoisePower float64
 
+	// Disturbed reports that the step lay under a burst of interference.
+	Disturbed bool
+
 	// Break starts a new run: Phase and TimeErrorS have new, unknown origins.
 	Break bool
 }

@@ -112,6 +112,13 @@ func (w *Window) Gaps(from, to int64) []Gap {
 	return w.gaps[after(from):after(max(from, to))]
 }
 
+// ForgetGaps lets go of the reported gaps before sample before.
+func (w *Window) ForgetGaps(before int64) {
+	for len(w.gaps) > 0 && w.gaps[0].At < before {
+		w.gaps = w.gaps[1:]
+	}
+}
+
 // Err returns the error that ended the stream, or nil if it has not ended or
 // ended with io.EOF.
 func (w *Window) Err() error {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/estimator"
+	"github.com/hiltest/hiltest/internal/clock/crystal"
 	"github.com/hiltest/hiltest/internal/dsp/resample"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/fault"
@@ -30,8 +31,9 @@ type Input struct {
 	RateHz, TunedHz float64
 	// SentRateHz and SentHz are the transmitter's, or 0 if the same.
 	SentRateHz, SentHz float64
-	// TuningStdHz is the part of the carrier's error that the radios' tuning steps cause.
-	TuningStdHz float64
+	Steps              crystal.Steps
+	// OneRadio reports that both ends run from one oscillator.
+	OneRadio    bool
 	FirstSample int64   // the number, in its recording, of the first sample
 	DurationS   float64 // expected; 0 where unknown
 	Waveform    *waveform.Waveform
@@ -59,12 +61,16 @@ type Options struct {
 	SettlePPM float64
 	// GiveUpS, if not 0, is how long to wait for the training signal to begin.
 	GiveUpS float64
+	// TxUnderruns, if not nil, returns how many the transmitter has reported.
+	TxUnderruns func() int
 	// TxGainDB, if not nil, marks the lines of BlockLog.
 	TxGainDB *float64
 
 	// BlockLog gets blocks.jsonl. Its errors are for it to keep: a full disk
 	// must not cost the result.
-	BlockLog   io.Writer
+	BlockLog io.Writer
+	// OnCarrier, if not nil, is told before any reading that a station lies on another channel.
+	OnCarrier  func(hz float64)
 	OnReading  func(summary.Reading)
 	OnProgress func(doneS float64)
 }
@@ -73,6 +79,8 @@ type Options struct {
 type Outcome struct {
 	Summary summary.Summary
 	Plots   plots.Data
+	// Caveat, if not empty, says why no one ppm setting corrects the radio.
+	Caveat string
 	// Clipped and Cut are set even where no signal was found.
 	Clipped bool
 	// Cut is the error, if any, that ended the stream early. Summary then holds
@@ -90,7 +98,7 @@ type measurement struct {
 	window *stream.Window
 	// rateHz is that of window, which the reference decides.
 	rateHz float64
-	// ambiguous is set if the carrier may be off by whole lines.
+	// ambiguous is set if the carrier may be off by whole lines or channels.
 	ambiguous bool
 	// endS is the time of the last sample, with the lost ones that were counted.
 	endS float64

@@ -9,7 +9,6 @@ import (
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/dsp/stream/streamtest"
-	"github.com/hiltest/hiltest/measure/summary"
 )
 
 func codes(m *measurement) (list []string) {
@@ -48,28 +47,6 @@ func TestLevelsAreJudgedByTheConverter(t *testing.T) {
 		}
 		if m.warnOfLevels(); !reflect.DeepEqual(codes(m), c.want) {
 			t.Errorf("%s: warnings %v, want %v", name, m.Summary.Warnings, c.want)
-		}
-	}
-}
-
-func TestReceiverErrorComesFromWhatCanBeTrusted(t *testing.T) {
-	const freqHz = 1e9
-	for name, c := range map[string]struct {
-		carrierPPM, clockStd, tuningStdHz float64
-		want, wantStd                     float64
-		warnings                          []string
-	}{
-		"a sharp clock":           {10.02, 1e-4, 0, 10, 1e-4, nil},
-		"a blunt clock":           {10.02, 0.5, 0, 10.02, 0.012, nil},
-		"a known tuning step":     {10.02, 0.5, 8, 10.02, 0.008, nil},
-		"more than a tuning step": {10.5, 1e-4, 8, 10.5, 0.5, []string{"clocks_disagree"}},
-	} {
-		m := &measurement{Input: Input{TunedHz: freqHz, TuningStdHz: c.tuningStdHz}, Outcome: &Outcome{}}
-		m.Summary.SFOPPM = &summary.Measurement{Value: 10, Std: c.clockStd}
-		m.setCarrier(summary.Measurement{Value: c.carrierPPM * 1e-6 * freqHz, Std: 1e-4})
-		got, want := m.Summary.ReceiverPPM, (1/(1+c.want*1e-6)-1)*1e6
-		if math.Abs(got.Value-want) > 1e-8 || math.Abs(got.Std/c.wantStd-1) > 1e-3 || !reflect.DeepEqual(codes(m), c.warnings) {
-			t.Errorf("%s: %+v with %v, want %g ± %g", name, got, codes(m), want, c.wantStd)
 		}
 	}
 }

@@ -23,18 +23,20 @@ func (m *measurement) follow() (err error) {
 		}
 		config.OnBlock = packets.add
 	}
-	recorder := m.newRecorder()
-	found, err := reference.Drive(m.Signal, m.window, config, recorder.Add)
+	tuner := m.newTuner()
+	found, err := reference.Drive(m.Signal, m.window, config, tuner.add)
 	if err != nil {
 		return m.explainRate(err)
 	}
 	s := &m.Summary
-	s.Blocks, s.CellID, s.Duplex, s.Warnings = found.Blocks, found.CellID, found.Duplex, found.Warnings
-	m.ambiguous, m.endS = found.Ambiguous, found.EndS
-	untimed := m.setGaps(found.Gaps)
+	s.Blocks, s.CellID, s.Duplex, s.Warnings = found.Blocks, found.CellID, found.Duplex, append(s.Warnings, found.Warnings...)
+	m.ambiguous, m.endS = m.ambiguous || found.Ambiguous, found.EndS
+	m.setGaps(found)
+	m.setEvents(found)
 	m.warnOfInversion(found.Inverted)
 	if found.Mean != nil {
 		s.SNRdB = &found.Mean.SNRdB
+		found.Mean.CFOHz.Value -= m.Steps.TuningErrorHz
 		m.setCarrier(found.Mean.CFOHz)
 		if packets != nil {
 			packets.finish()
@@ -42,7 +44,7 @@ func (m *measurement) follow() (err error) {
 		return nil
 	}
 
-	estimate, err := recorder.Finish(found.EndS, untimed)
+	estimate, err := tuner.finish().Finish(found.EndS, found.Untimed)
 	if err != nil {
 		return m.explainRate(err)
 	}

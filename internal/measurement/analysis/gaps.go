@@ -8,33 +8,53 @@ import (
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
-const maxListedGaps = 10000
+// minInterferenceShare of the time under bursts is worth a warning. Fewer are only listed.
+const minInterferenceShare = 0.02
 
-// setGaps lists the gaps in the recording's own numbering, and returns how many
-// losses are of unknown length.
-func (m *measurement) setGaps(gaps []reference.Gap) (untimed int) {
-	counts := map[string]int{}
-	for _, g := range gaps {
+// setGaps lists the gaps in the recording's own numbering, and warns of each cause.
+func (m *measurement) setGaps(found reference.Outcome) {
+	for _, g := range found.Gaps {
 		gap := summary.Gap{Sample: int64(math.Round(m.recorded(float64(g.Sample)))), TimeS: g.TimeS, Cause: g.Cause}
 		if g.Lost > 0 {
 			gap.Lost = new(int64(math.Round(float64(g.Lost) * m.RateHz / m.rateHz)))
-		} else if g.Cause == summary.GapSamplesLost {
-			untimed++
 		}
-		if counts[g.Cause]++; len(m.Summary.Gaps) < maxListedGaps {
-			m.Summary.Gaps = append(m.Summary.Gaps, gap)
+		m.Summary.Gaps = append(m.Summary.Gaps, gap)
+	}
+	if n := found.Counts[summary.GapSamplesLost]; n > 0 {
+		m.warn(summary.GapSamplesLost, fmt.Sprintf("Samples were lost %s. The runs between were measured apart, and the uncertainties allow for that. "+
+			"Receive at a lower sample rate, give each radio its own USB controller, or record to a faster disk.", times(n)))
+	}
+	if n := found.Counts[summary.GapSignalLost]; n > 0 {
+		cure := "Check the cables, and that the transmitter runs without a pause."
+		if m.spec.IsStation() {
+			cure = "Move the antenna, or choose a stronger station."
 		}
+		m.warn(summary.GapSignalLost, fmt.Sprintf("The signal vanished %s. The runs between were measured apart. %s", times(n), cure))
 	}
-	if n := counts[summary.GapSamplesLost]; n > 0 {
-		m.warn("samples_lost", fmt.Sprintf("Samples were lost, or the signal jumped, %s. The stretches between were measured apart, and the uncertainties "+
-			"allow for that. Lower the sample rate, give each radio its own USB controller, or record to a faster disk. "+
-			"A step in gain or frequency, or a brief dropout, looks the same.", times(n)))
+	if n := max(found.Counts[summary.GapTxUnderrun], m.reportedUnderruns()); n > 0 {
+		m.warn(summary.GapTxUnderrun, fmt.Sprintf("The transmitter ran out of samples %s, which breaks the waveform. The runs between were measured apart. "+
+			"Transmit at a lower sample rate, or give the transmitter its own USB controller.", times(n)))
 	}
-	if n := counts[summary.GapSignalLost]; n > 0 {
-		m.warn("signal_lost", fmt.Sprintf("The signal vanished and came back %s. The stretches between were measured apart. "+
-			"Check the cables, and that the transmitter loops without a pause.", times(n)))
+}
+
+func (m *measurement) reportedUnderruns() int {
+	if m.TxUnderruns == nil {
+		return 0
 	}
-	return untimed
+	return m.TxUnderruns()
+}
+
+// setEvents lists what the tracker followed through, and warns of what costs accuracy.
+func (m *measurement) setEvents(found reference.Outcome) {
+	m.Summary.Events = found.Events
+	if share := found.InterferenceS / found.EndS; share > minInterferenceShare {
+		m.warn("interference_bursts", fmt.Sprintf("Bursts of interference, such as Wi-Fi, cover %.0f %% of the time. They count for less in the result, "+
+			"and not at all in the Allan deviation. Shield the link, or measure at another frequency.", 100*share))
+	}
+	if n := found.Counts[summary.EventPhaseStep]; n > 0 {
+		m.warn(summary.EventPhaseStep, fmt.Sprintf("The carrier's phase jumped %s with no step in the timing, and the parts between were measured apart. "+
+			"A synthesizer that relocks, a gain stage that switches, or the loss of a few whole periods does that. Switch off any automatic gain.", times(n)))
+	}
 }
 
 func times(n int) string {

@@ -10,10 +10,6 @@ import (
 )
 
 const (
-	// assumedTuningStdHz stands for a synthesizer step that the radios do not
-	// state. It is that of two HackRFs, whose step is 28.6 Hz.
-	assumedTuningStdHz = 12
-	disagreeSigmas     = 5
 	// wholeShare is how much of the capture the measured span must cover to stand for it.
 	wholeShare = 0.85
 
@@ -60,6 +56,9 @@ func (m *measurement) setOffsets(e offset.Estimate) {
 	}
 	s.SNRdB, s.SFOPPM, s.DriftPPMPerS, s.Allan = &e.SNRdB, e.SFOPPM, e.ClockDriftPPMPerS, e.Allan
 	m.Plots.Series = e.Series
+	if s.SFOPPM != nil {
+		s.SFOPPM.Std = math.Hypot(s.SFOPPM.Std, m.Steps.RateStdPPM)
+	}
 	m.setCarrier(e.CFOHz)
 	if carrierHz := m.CarrierHz(); carrierHz != 0 {
 		// Under strong phase noise the sample clock shows a drift more sharply.
@@ -74,54 +73,6 @@ func (m *measurement) setOffsets(e offset.Estimate) {
 	if m.CarrierHz() == 0 {
 		m.warn("no_frequency", "Without the centre frequency the carrier has no ppm and no Allan deviation. Pass Options.CenterFreqHz.")
 	}
-}
-
-// setCarrier fills in the carrier and the receiver's error, after the sample clock.
-func (m *measurement) setCarrier(cfoHz summary.Measurement) {
-	s := &m.Summary
-	cfoHz.Std = math.Hypot(cfoHz.Std, m.TuningStdHz)
-	s.CFOHz = &cfoHz
-	if m.CarrierHz() != 0 {
-		s.CFOPPM = scaled(cfoHz, 1e6/m.CarrierHz())
-	}
-	if best := m.oscillatorOffset(); best != nil {
-		// If the transmitter runs at 1+d times the receiver, the receiver is off by 1/(1+d) − 1.
-		s.ReceiverPPM = scaled(*best, -1/(1+best.Value*1e-6))
-	}
-}
-
-// oscillatorOffset returns the better measure of the crystals' offset. The
-// carrier is the more precise, but a synthesizer stands between it and the crystal.
-func (m *measurement) oscillatorOffset() *summary.Measurement {
-	s := &m.Summary
-	if s.CFOPPM == nil {
-		return s.SFOPPM
-	}
-	carrier, clock := *s.CFOPPM, s.SFOPPM
-	if m.TuningStdHz == 0 {
-		carrier.Std = math.Hypot(carrier.Std, assumedTuningStdHz/m.CarrierHz()*1e6)
-	}
-	if clock == nil {
-		return &carrier
-	}
-	apart, std := math.Abs(carrier.Value-clock.Value), math.Hypot(carrier.Std, clock.Std)
-	if m.ambiguous {
-		// Only the clock vouches for the carrier.
-		s.CFOPPM.Std = max(s.CFOPPM.Std, apart, clock.Std)
-		s.CFOHz.Std = s.CFOPPM.Std * 1e-6 * m.CarrierHz()
-		return clock
-	}
-	if apart > disagreeSigmas*std {
-		m.warn("clocks_disagree", fmt.Sprintf("The carrier and the sample clock differ by %.3g ppm, where errors and tuning steps explain %.2g. "+
-			"A radio may have separate oscillators, a coarse synthesizer or a ppm correction on only one of them, or the frequency or rate given "+
-			"is not the one used. The receiver's error is taken from the carrier, with that difference as its uncertainty.", apart, disagreeSigmas*std))
-		carrier.Std = apart
-		return &carrier
-	}
-	if clock.Std < carrier.Std {
-		return clock
-	}
-	return &carrier
 }
 
 func scaled(x summary.Measurement, by float64) *summary.Measurement {

@@ -20,7 +20,6 @@ const (
 	headroomSigmas = 4
 	grossDC        = 0.25
 	grossImage     = 0.1
-	steadyPPM      = 0.5
 )
 
 // rxGain and txGain name a gain by its option only where that would set it.
@@ -94,13 +93,20 @@ func (m *measurement) warnOfReceiver(r *reference.Link) {
 		m.warn("dc_offset", fmt.Sprintf("The receiver's DC offset is %.0f %% of full scale. It was taken out, but costs headroom. "+
 			"Lower the baseband gain, or switch on the radio's DC correction.", 100*r.DC))
 	}
-	if r.Image > grossImage {
-		m.warn("iq_imbalance", fmt.Sprintf("The receiver's image is only %.0f dB below the signal. It was taken out here; "+
-			"other programs will need the radio's IQ balance calibrated.", -decibels(r.Image)))
+	m.warnOfImages(r)
+}
+
+func (m *measurement) warnOfImages(r *reference.Link) {
+	const cure = "It was taken out here; other programs will need that radio's IQ balance calibrated."
+	switch {
+	case r.Image <= grossImage:
+	case r.EndsAlike:
+		m.warn("iq_imbalance", fmt.Sprintf("The image is only %.0f dB below the signal. With so small a carrier offset, it may be either radio's. %s", -decibels(r.Image), cure))
+	default:
+		m.warn("iq_imbalance", fmt.Sprintf("The receiver's image is only %.0f dB below the signal. %s", -decibels(r.Image), cure))
 	}
-	if carrierHz := m.CarrierHz(); carrierHz != 0 && r.StepHz/carrierHz*1e6 > steadyPPM {
-		m.warn("frequency_step", fmt.Sprintf("The carrier differs by %.3g ppm across a gap, so the mean may describe neither side. "+
-			"Measure each apart with Options.StartS and Options.DurationS.", r.StepHz/carrierHz*1e6))
+	if r.TxImage > grossImage {
+		m.warn("tx_iq_imbalance", fmt.Sprintf("The transmitter's image is only %.0f dB below the signal. %s", -decibels(r.TxImage), cure))
 	}
 }
 

@@ -4,7 +4,8 @@ package bench
 
 import (
 	"cmp"
-	"math"
+	"reflect"
+	"slices"
 	"sync"
 
 	"github.com/hiltest/hiltest/capture"
@@ -27,6 +28,7 @@ type Bench struct {
 	Channels       int // of the receiver
 
 	tx, rx     end
+	shared     bool // one device is both
 	txSettings radio.Settings
 	pacing     pacing
 
@@ -39,8 +41,11 @@ type Bench struct {
 type Request struct {
 	// TX and RX name the radios. TX may be "none" or empty.
 	TX, RX string
-	// In these, a frequency or a number of channels of 0 is one not given.
+	// In these, a frequency, rate or number of channels of 0 is one not given.
 	TxSettings, RxSettings radio.Settings
+	// With no rate, the bench takes the one nearest PreferredRateHz, and at least
+	// MinRateHz, that the radios make exactly.
+	PreferredRateHz, MinRateHz float64
 	// NewWaveform returns what to send or expect, given how many antennas suit the transmitter.
 	NewWaveform func(antennas int) (*waveform.Waveform, error)
 
@@ -60,7 +65,9 @@ func Borrow(tx radio.Transmitter, rx radio.Receiver, r Request) (*Bench, error) 
 	if err := cmp.Or(checkPair(b.tx, b.rx), checkFrequency(b.rx, r)); err != nil {
 		return nil, err
 	}
-	if info := rx.Info(); tx != nil && !info.FullDuplex && info.Serial != "" && tx.Info() == info {
+	// Only a pointer is sure to be comparable.
+	b.shared = reflect.TypeOf(rx).Kind() == reflect.Pointer && device(tx) == device(rx)
+	if info := rx.Info(); tx != nil && !info.FullDuplex && (b.shared || info.Serial != "" && tx.Info() == info) {
 		return nil, halfDuplex(b.tx, b.rx, info)
 	}
 	return b, b.configure(r)
@@ -78,7 +85,7 @@ func open(drivers []driver, r Request) (*Bench, error) {
 			_ = b.Close() // the first error says more
 		}
 	}()
-	if err := openEnds(&b.tx, &b.rx, r); err != nil {
+	if b.shared, err = openEnds(&b.tx, &b.rx, r); err != nil {
 		return nil, err
 	}
 	if err := b.configure(r); err != nil {
@@ -151,27 +158,24 @@ func (b *Bench) Truth(durationS float64) *summary.Truth {
 	return &summary.Truth{CFOPPM: cfoPPM, SFOPPM: sfoPPM}
 }
 
-// Notices returns what the user should know about a recording that is played as
-// the receiver. Call it while no stream is being read.
-func (b *Bench) Notices() []capture.Notice {
+// Notices returns what the user should know about the radios, or about a recording
+// that is played as the receiver. Call it while no stream is being read.
+func (b *Bench) Notices() (notices []capture.Notice) {
 	if file, ok := b.rx.device.(*playback.Receiver); ok {
 		return file.Notices()
 	}
-	return nil
-}
-
-// TuningStdHz returns the standard deviation of the carrier error that tuning
-// steps cause: step/√12 for each end, in quadrature. Like radios tuned alike
-// make the same error, which cancels.
-func (b *Bench) TuningStdHz() float64 {
-	if b.TX == nil {
-		return b.RX.TuningStepHz / math.Sqrt(12)
+	for _, e := range []end{b.tx, b.rx} {
+		notifier, ok := e.device.(radio.Notifier)
+		if !ok {
+			continue
+		}
+		for _, n := range notifier.Notices() {
+			if !slices.Contains(notices, capture.Notice(n)) {
+				notices = append(notices, capture.Notice(n))
+			}
+		}
 	}
-	tx, rx := b.TxInfo, b.RxInfo
-	if tx.Model != "" && tx.Model == rx.Model && tx.Firmware == rx.Firmware && b.TX.CenterFreqHz == b.RX.CenterFreqHz {
-		return 0
-	}
-	return math.Hypot(b.TX.TuningStepHz, b.RX.TuningStepHz) / math.Sqrt(12)
+	return notices
 }
 
 // Format returns the smallest format that stores the receiver's samples without loss.

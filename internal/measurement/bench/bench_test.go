@@ -50,8 +50,7 @@ func TestAntennasAndChannelsFollowTheRadios(t *testing.T) {
 func TestOneFullDuplexRadioIsBothEnds(t *testing.T) {
 	r, c := newRig(), pairRequest()
 	c.RX, r.a.info.FullDuplex = "fake:a", true
-	r.mustOpen(t, c)
-	if r.calls() != "a.Open a.ConfigureTx a.ConfigureRx" {
+	if b := r.mustOpen(t, c); !b.OneRadio() || r.calls() != "a.Open a.ConfigureTx a.ConfigureRx" {
 		t.Error(r.calls())
 	}
 }
@@ -130,12 +129,12 @@ func TestSetTxGain(t *testing.T) {
 
 func TestTuningStepsCancelOnlyBetweenLikeRadios(t *testing.T) {
 	for _, c := range []struct {
-		tx, firmware string
-		wantHz       float64
-	}{{"fake:a", "1", 0}, {"fake:a", "2", 14.434}, {"none", "1", 11.547}} {
+		tx, firmware    string
+		wantHz, errorHz float64
+	}{{"fake:a", "1", 0, 0}, {"fake:a", "2", 14.434, -5}, {"none", "1", 11.547, -20}} {
 		r, cfg := newRig(), pairRequest()
 		cfg.TX, r.a.info.Firmware, r.a.stepHz, r.b.stepHz = c.tx, c.firmware, 30, 40
-		if got := r.mustOpen(t, cfg).TuningStdHz(); math.Abs(got-c.wantHz) > 1e-3 {
+		if got := r.mustOpen(t, cfg).Steps(false); math.Abs(got.TuningStdHz-c.wantHz) > 1e-3 || got.TuningErrorHz != c.errorHz || got.TuningKnown != (c.tx != "none") {
 			t.Errorf("%+v: %v", c, got)
 		}
 	}
@@ -156,5 +155,19 @@ func TestSurveyTellsAMissingLibraryFromAMissingPermission(t *testing.T) {
 	got := survey([]driver{drivers[0], {name: "x", list: failing(radio.ErrNoLibrary)}, {name: "y", list: failing(errors.New("permission denied"))}, {name: "file"}})
 	if len(got) != 3 || got[0].Radios[0].Name != "mock" || got[1].Loaded || got[1].Radios == nil || !got[2].Loaded || got[2].Problem != "permission denied" {
 		t.Errorf("%+v", got)
+	}
+}
+
+func TestWithNoRateBothEndsGetOneThatTheyMakeExactly(t *testing.T) {
+	hackRF, dongle, airspy := []float64{2e6, 2.048e6, 2.4e6, 8e6, 20e6}, []float64{1.024e6, 2.048e6, 2.4e6, 2.56e6}, []float64{3e6, 6e6}
+	for _, c := range []struct {
+		tx, rx         []float64
+		wantTx, wantRx float64
+	}{{hackRF, hackRF, 8e6, 8e6}, {hackRF, dongle, 2.4e6, 2.4e6}, {hackRF, airspy, 2.4e6, 6e6}, {nil, dongle, 2.56e6, 2.56e6}, {nil, nil, 8e6, 8e6}} {
+		r, cfg := newRig(), pairRequest()
+		r.a.rates, r.b.rates, cfg.TxSettings.SampleRateHz, cfg.RxSettings.SampleRateHz, cfg.PreferredRateHz = c.tx, c.rx, 0, 0, 8e6
+		if b := r.mustOpen(t, cfg); b.TX.SampleRateHz != c.wantTx || b.RX.SampleRateHz != c.wantRx {
+			t.Errorf("%+v: %g and %g", c, b.TX.SampleRateHz, b.RX.SampleRateHz)
+		}
 	}
 }

@@ -26,6 +26,7 @@ func (b *Bench) configure(r Request) (err error) {
 	if err := b.checkChannels(); err != nil {
 		return err
 	}
+	b.chooseRates(&r)
 	if b.tx.device != nil {
 		if err := b.configureTx(completed(r.TxSettings, b.Waveform.Antennas())); err != nil {
 			return err

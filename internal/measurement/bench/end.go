@@ -101,9 +101,9 @@ func (e *end) parse(option string, drivers []driver, otherForms ...string) error
 func (e *end) is(k kind) bool { return e.driver != nil && e.driver.kind == k }
 
 // openEnds opens the radios, or one radio for both ends.
-func openEnds(tx, rx *end, r Request) error {
+func openEnds(tx, rx *end, r Request) (shared bool, err error) {
 	if tx.driver == nil {
-		return rx.open(r)
+		return false, rx.open(r)
 	}
 	// A radio that is named goes first, or "any radio" might take it.
 	first, second := tx, rx
@@ -111,25 +111,25 @@ func openEnds(tx, rx *end, r Request) error {
 		first, second = rx, tx
 	}
 	if err := first.open(r); err != nil {
-		return err
+		return false, err
 	}
-	err := radio.ErrAlreadyOpen
+	err = radio.ErrAlreadyOpen
 	if !first.is(simulated) {
 		err = second.open(r)
 	}
 	if err == nil {
-		return nil
+		return false, nil
 	}
 	info := first.device.Info()
 	again := errors.Is(err, radio.ErrAlreadyOpen) && first.driver.name == second.driver.name
 	switch {
 	case again && info.FullDuplex:
 		second.device = first.device
-		return nil
+		return true, nil
 	case !info.FullDuplex && (again || second.names(info.Serial)):
-		return halfDuplex(*tx, *rx, info)
+		return false, halfDuplex(*tx, *rx, info)
 	}
-	return err
+	return false, err
 }
 
 var serialArg = regexp.MustCompile(`(?:^|serial=)([0-9a-f]+)(?:,|$)`)

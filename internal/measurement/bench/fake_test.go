@@ -31,6 +31,7 @@ type fake struct {
 	name   string
 	info   radio.Info
 	stepHz float64
+	rates  []float64
 	isOpen bool
 	tx, rx radio.Settings
 	// script is the first reads. After it comes then, or if that is nil, full reads for ever.
@@ -124,7 +125,7 @@ func (f *fake) call(method string) error {
 }
 
 func (f *fake) configure(method string, s radio.Settings, keep *radio.Settings) (radio.Applied, error) {
-	applied := radio.Applied{CenterFreqHz: s.CenterFreqHz, SampleRateHz: s.SampleRateHz, TuningStepHz: f.stepHz, SampleBits: 32}
+	applied := radio.Applied{CenterFreqHz: s.CenterFreqHz, SampleRateHz: s.SampleRateHz, TuningStepHz: f.stepHz, TuningErrorHz: f.stepHz / 2, TuningKnown: true, TunesAlike: true, SampleBits: 32}
 	if *keep = s; s.GainDB != nil {
 		applied.GainDB = float64(int(*s.GainDB))
 	}
@@ -142,6 +143,7 @@ func (f *fake) ConfigureRx(s radio.Settings) (radio.Applied, error) {
 	return f.configure("ConfigureRx", s, &f.rx)
 }
 
+func (f *fake) ExactRates(bool) []float64   { return f.rates }
 func (f *fake) Info() radio.Info            { return f.info }
 func (f *fake) StartTx([][]complex64) error { return f.call("StartTx") }
 func (f *fake) CheckTx() (int, error)       { return 3, f.call("CheckTx") }

@@ -39,6 +39,7 @@ func Complete(s *summary.Summary, name, version string, cut error) {
 	s.Schema, s.Command, s.Setup.Version = summary.Schema, name, version
 	// Programs may range over these without a test for null.
 	s.Warnings, s.Gaps = append([]summary.Warning{}, s.Warnings...), append([]summary.Gap{}, s.Gaps...)
+	s.Events = append([]summary.Event{}, s.Events...)
 	s.Setup.CommandLine = append([]string{}, s.Setup.CommandLine...)
 	if s.SingleBlock == nil {
 		s.SingleBlock = map[string]summary.BlockScore{}

@@ -17,23 +17,27 @@ import (
 // air is a link that shares no code with the tracker. Its zero value is one
 // antenna each way at 8 MS/s and 2.43 GHz, with no offset and 0 dB of SNR.
 type air struct {
-	n, prefix, tx, rx int
-	rate, freq        float64
-	samples           int
-	ppm, extraPPM     float64 // of both, at mid-capture; of the carrier alone
-	driftPPMPerS      float64
-	snrDB             float64
-	echoes            int
-	arrival           float64
-	linewidthHz       float64
-	dc, image         complex128 // relative to the signal's rms, as are tone and clip
-	tone, toneHz      float64
-	clip, step        float64
-	inverted          bool
-	silent            [][2]int // intervals without signal
-	bursts            [][2]int // intervals with noise 20 dB above the signal
-	drops             [][2]int // where, how many
-	reported          bool     // whether the source counts its drops
+	n, prefix, tx, rx           int
+	rate, freq                  float64
+	samples                     int
+	ppm, extraPPM               float64 // of both, at mid-capture; of the carrier alone
+	driftPPMPerS                float64
+	snrDB                       float64
+	echoes                      int
+	arrival                     float64
+	linewidthHz                 float64
+	dc, image                   complex128 // relative to the signal's rms, as are tone and clip
+	tone, toneHz                float64
+	clip, step                  float64
+	inverted                    bool
+	silent                      [][2]int // intervals without signal
+	bursts                      [][2]int // intervals with noise 20 dB above the signal
+	drops                       [][2]int // where, how many
+	hopPPB, gainDB, phaseCycles float64  // steps at sample stepAt
+	stepAt                      int
+	underrun                    [2]int // where, how long
+	leak, txImage               complex128
+	reported                    bool // whether the source counts its drops
 }
 
 func (a air) withDefaults() air {
@@ -140,14 +144,21 @@ func (a air) receive(w *waveform.Waveform, rng *rand.Rand) stream.Floats {
 			}
 		}
 		bend := 0.5e-6 * a.driftPPMPerS * n * (n - float64(a.samples-1)) / a.rate
+		gain, stepped := complex(1, 0), 0.0
+		if a.stepAt > 0 && i >= a.stepAt {
+			bend += a.hopPPB * 1e-9 * (n - float64(a.stepAt))
+			gain, stepped = complex(math.Pow(10, a.gainDB/20), 0), 2*math.Pi*a.phaseCycles
+		}
+		starved := min(max(i-a.underrun[0], 0), a.underrun[1])
 		if a.linewidthHz > 0 {
 			walk += rng.NormFloat64() * math.Sqrt(2*math.Pi*a.linewidthHz/a.rate)
 		}
-		carrier := cmplx.Rect(1, walk+2*math.Pi*a.freq/a.rate*((a.ppm+a.extraPPM)*1e-6*n+bend))
+		carrier := cmplx.Rect(1, stepped+walk+2*math.Pi*a.freq/a.rate*((a.ppm+a.extraPPM)*1e-6*n+bend))
 		for v, table := range tables {
 			y := noise * gauss(rng)
-			if !within(a.silent, i) {
-				y += carrier * cubic(table, ((n-a.arrival)*(1+a.ppm*1e-6)+bend)*finePoints)
+			if !within(a.silent, i) && (starved == 0 || starved == a.underrun[1]) {
+				x := cubic(table, ((n-float64(starved)-a.arrival)*(1+a.ppm*1e-6)+bend)*finePoints)
+				y += carrier * (x + a.txImage*cmplx.Conj(x) + a.leak)
 			}
 			if within(a.bursts, i) {
 				y += 10 * gauss(rng)
@@ -155,6 +166,7 @@ func (a air) receive(w *waveform.Waveform, rng *rand.Rand) stream.Floats {
 			if a.tone > 0 {
 				y += cmplx.Rect(a.tone, 2*math.Pi*a.toneHz/a.rate*n)
 			}
+			y *= gain
 			if y += a.image*cmplx.Conj(y) + a.dc; a.inverted {
 				y = cmplx.Conj(y)
 			}
@@ -202,5 +214,6 @@ func (a air) measure(rng *rand.Rand) (reference.Outcome, offset.Estimate, error)
 
 // errors returns the estimate minus the truth: the carrier's in Hz, the clock's in ppm.
 func (a air) errors(e offset.Estimate) (carrier, clock float64) {
-	return e.CFOHz.Value - (a.ppm+a.extraPPM)*1e-6*a.freq, e.SFOPPM.Value - a.ppm
+	ppm := a.ppm + a.hopPPB/1000*float64(a.samples-a.stepAt)/float64(a.samples)
+	return e.CFOHz.Value - (ppm+a.extraPPM)*1e-6*a.freq, e.SFOPPM.Value - ppm
 }

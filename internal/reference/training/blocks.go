@@ -61,7 +61,7 @@ func (s *sampler) offer(t *tracker, fold span) {
 		arrival := t.lock.loop.arrival(fold.first + s.due - seen)
 		start := int64(math.Round(arrival)) + int64(t.Waveform.Prefix()-s.delay)
 		if start >= fold.start && start+int64(n) <= t.window.End() {
-			s.kept = append(s.kept, t.readBlock(start))
+			s.kept = append(s.kept, t.readBlock(start, arrival))
 		}
 	}
 }
@@ -73,14 +73,15 @@ func (s *sampler) thin() {
 	s.kept, s.stride = s.kept[:s.want], 2*s.stride
 }
 
-// readBlock returns the channels that are in use, with the front end's flaws taken out.
-func (t *tracker) readBlock(start int64) keptBlock {
+// readBlock returns the channels that are in use, with both radios' flaws taken out.
+func (t *tracker) readBlock(start int64, arrival float64) keptBlock {
 	b := keptBlock{start: start, carrierHz: t.lock.loop.freq * t.RateHz}
 	all := stream.NewFloats(t.window.Channels(), t.Waveform.Subcarriers())
 	t.window.Read(all, start)
 	for v, x := range all {
 		if !slices.Contains(t.lock.front.unused, v) {
 			t.lock.front.correct(v, x)
+			t.removeTransmitterFlaws(x, v, start, arrival)
 			b.samples = append(b.samples, x)
 		}
 	}

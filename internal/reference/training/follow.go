@@ -1,7 +1,6 @@
 package training
 
 import (
-	"math"
 	"math/cmplx"
 
 	"github.com/hiltest/hiltest/internal/clock/offset"
@@ -10,9 +9,11 @@ import (
 )
 
 const (
-	// Interference may hide maxMisses folds in a row: at 1 ms each, that outlasts
-	// a Wi-Fi frame. After maxCoasted folds under it, it has come to stay.
-	maxMisses, maxCoasted = 8, 4
+	// The loop waits for maxHoldoverS, which outlasts a Wi-Fi frame or half a mains
+	// cycle of a microwave oven, and for at least minHoldoverFolds.
+	maxHoldoverS, minHoldoverFolds = 0.02, 8
+	// The loop runs on without maxCoasted interfered folds, and then takes the next.
+	maxCoasted = 4
 	// loopBeta is the weight of each fold in the loop's rates: they follow a drift
 	// within eight folds, and add little noise to the prediction.
 	loopBeta = 1.0 / 8
@@ -25,26 +26,28 @@ const (
 
 // A state is where a follower stands after a fold.
 //
-//	fold:      clean      interfered   faded, or a jump
+//	fold:      clean      interfered   masked, or a jump
 //	pullIn     tracking   pullIn       pullIn
+//	holdover   tracking   coasting     recovering
+//	recovering            resync decides
 //	any other  tracking   coasting     holdover
 //
-// More than maxMisses rejected folds in a row lead to lost, and interference
-// that outlasts maxCoasted folds back to tracking.
+// Rejected folds that outlast the holdover time lead to lost.
 type state int
 
 const (
-	pullIn   state = iota // no fold has been accepted yet
-	tracking              // the fold was accepted, and updated the loop
-	coasting              // the fold was accepted, but the loop runs on without it
-	holdover              // the fold was rejected, and the loop waits for the signal to return
-	lost                  // it did not return: the run is over
+	pullIn     state = iota // no fold has been accepted yet
+	tracking                // the fold was accepted, and updated the loop
+	coasting                // the fold was accepted, but the loop may have run on without it
+	holdover                // the fold was rejected, and may be no more than unlucky
+	recovering              // so was the one before: something has changed
+	lost                    // the signal did not return, or not in step: the run is over
 )
 
 // locked reports whether the last fold was accepted.
 func (s state) locked() bool { return s == tracking || s == coasting }
 
-// A follower turns the folds of one unbroken run into observations.
+// A follower turns folds into observations, for as long as their timing is unbroken.
 type follower struct {
 	*tracker
 	emit     func(reference.Observation)
@@ -52,11 +55,10 @@ type follower struct {
 	power    float64 // of the template, per sample and channel
 
 	state state
-	// misses counts the folds rejected in a row.
-	misses int
-	// coasted counts the faded and interfered folds since the loop's last update.
-	// Jumps do not count, or the gate would widen until it let one through.
-	coasted int
+	// loopExcess is what interference added to the fold that last updated the loop.
+	loopExcess variances
+	burst      burst
+	events     []reference.Event // for the next observation
 
 	// held is the last fold accepted, or in pullIn the run's first. It is emitted
 	// once the next one agrees with it, since a jump may have begun within it.
@@ -66,11 +68,16 @@ type follower struct {
 }
 
 func newFollower(t *tracker, emit func(reference.Observation)) *follower {
-	f := &follower{tracker: t, emit: emit, template: t.lock.template(), power: t.signalPower(t.lock)}
-	first := t.firstPeriod(t.lock, f.template)
-	f.held = t.lock.loop.span(first, t.foldPeriods)
+	l := t.lock
+	l.transmitter = t.estimateTransmitter(l)
+	f := &follower{tracker: t, emit: emit, template: l.template(), power: t.signalPower(l)}
+	first := t.firstPeriod(l, f.template)
+	f.held = l.loop.span(first, t.foldPeriods)
 	if t.observedPeriods == 0 {
-		t.describeLink(t.lock, first)
+		t.describeLink(l, first)
+	} else {
+		// Each template has the strongest path at a delay of its own.
+		l.frameShift = t.lastShift + t.lastTemplate.fitAnywhere(t.workspaces[0], l.lines).delay
 	}
 	return f
 }
@@ -91,9 +98,11 @@ func (f *follower) run() reference.Stop {
 				f.flush()
 				return f.stop(at)
 			}
-			f.step(f.measure(s, fits[i]))
-			if f.state == lost {
+			next += int64(f.foldPeriods)
+			if stale := f.step(f.measure(s, fits[i])); f.state == lost {
 				return f.stop(f.held.end)
+			} else if stale {
+				break
 			}
 			if checks[i] == nil || !f.state.locked() {
 				continue
@@ -105,47 +114,42 @@ func (f *follower) run() reference.Stop {
 				f.lock.noise.update(checks[i])
 			}
 		}
-		next += int64(len(spans) * f.foldPeriods)
 		size = f.nextBatchSize(size, loop.freq-freq)
 		f.template = f.lock.template()
 	}
 }
 
-// step takes the follower through one fold.
-func (f *follower) step(m measurement) {
-	switch f.gate(m) {
-	case clean:
+// step takes the follower through one fold. It reports whether the carrier has
+// hopped, which leaves stale the fits that were made ahead.
+func (f *follower) step(m measurement) (stale bool) {
+	verdict := f.gate(m)
+	f.watchInterference(m, verdict)
+	switch {
+	case f.state == recovering:
+		// The phase may be on its prediction by whole cycles, so no one fold will do.
+	case verdict == clean:
 		f.accept(m)
 		f.track(m)
-	case interfered:
-		switch {
-		case f.state == pullIn:
-			f.reject() // it may hold the jump that ended the last run
-		case f.coasted < maxCoasted:
-			// Half a jump looks like interference, and must not lead the loop across it.
-			f.accept(m)
-			f.state = coasting
-			f.coasted++
-		default:
-			f.accept(m)
-			f.lock.usual.misfit = m.fit.misfit
-			f.track(m)
-		}
-	case faded:
-		f.reject()
-		f.coasted++
-	case timingJump, phaseJump:
-		f.reject()
+		return false
+	case verdict == interfered && f.state != pullIn:
+		// In pullIn it may hold the jump that ended the last run.
+		f.accept(m)
+		f.coast(m)
+		return false
 	}
+	f.reject(m)
+	return f.state == recovering && verdict != masked && f.resync(m.span)
 }
 
-func (f *follower) reject() {
-	f.misses++
+func (f *follower) reject(m measurement) {
+	waited := m.span.start - f.held.end
 	switch {
-	case f.misses > maxMisses:
+	case waited >= max(int64(maxHoldoverS*f.RateHz), minHoldoverFolds*f.foldSamples()):
 		f.state = lost
-	case f.state != pullIn:
+	case f.state.locked():
 		f.state = holdover
+	case f.state == holdover:
+		f.state = recovering
 	}
 }
 
@@ -154,51 +158,71 @@ func (f *follower) accept(m measurement) {
 	if f.state != pullIn {
 		f.emitHeld()
 	}
-	f.held, f.observation = m.span, f.observe(m)
-	f.misses = 0
+	f.hold(m)
 }
 
-// track updates the loop, and what is usual for a fold.
+func (f *follower) hold(m measurement) {
+	f.held, f.observation = m.span, f.observe(m)
+	f.observation.Events, f.events = f.events, nil
+}
+
+// track updates the loop from a clean fold, and what is usual for one.
 func (f *follower) track(m measurement) {
 	loop, usual := &f.lock.loop, &f.lock.usual
-	if f.state == pullIn {
-		loop.update(m.span, m.fit, 0) // one fold shows no rate
-	} else {
-		loop.update(m.span, m.fit, loopBeta)
-		if e := m.innovation; f.coasted == 0 {
-			smooth(&usual.phaseInnovationVar, e.phase*e.phase, innovationWeight)
-			smooth(&usual.timingInnovationVar, e.timing*e.timing, innovationWeight)
-		}
+	beta := loopBeta
+	switch e := m.innovation; f.state {
+	case pullIn, recovering:
+		beta = 0 // one fold shows no rate
+	case tracking:
+		smooth(&usual.phaseInnovationVar, e.phase*e.phase, innovationWeight)
+		smooth(&usual.timingInnovationVar, e.timing*e.timing, innovationWeight)
 	}
+	loop.update(m.span, m.fit, beta)
 	smooth(&usual.amplitude, cmplx.Abs(m.fit.gain), levelWeight)
-	smooth(&usual.misfit, m.fit.misfit, levelWeight)
-	f.state, f.coasted = tracking, 0
+	smooth(&usual.misfit, min(m.fit.misfit, misfitMargin*usual.misfit), levelWeight)
+	f.state, f.loopExcess = tracking, m.excess()
+}
+
+// coast keeps the loop from an interfered fold for as long as it can: half a jump
+// looks like interference, and must not lead the loop across it.
+func (f *follower) coast(m measurement) {
+	if f.foldsAhead(m.span) > maxCoasted {
+		f.lock.loop.update(m.span, m.fit, loopBeta)
+		f.loopExcess = m.excess()
+	}
+	f.state = coasting
 }
 
 // observe unwraps a measurement by the loop's prediction, and puts it in seconds.
 func (f *follower) observe(m measurement) reference.Observation {
 	loop, s, rate := &f.lock.loop, m.span, f.RateHz
 	timing := loop.timingAt(s.middlePeriod()) + m.innovation.timing
+	tolerance := f.timingGate(m, 1)
 	return reference.Observation{
 		Sample: s.middleSample(), From: s.start, To: s.end,
 		Observation: offset.Observation{
 			StepS: float64(f.foldSamples()) / rate, SampleS: 1 / rate, Averaged: true,
-			Phase: loop.phaseAt(s.middleSample()) + m.innovation.phase, PhaseVar: m.phaseVar,
-			TimeErrorS: timing / rate, TimeErrorVar: m.timingVar / (rate * rate),
+			Phase: loop.phaseAt(s.middleSample()) + m.innovation.phase, PhaseVar: m.total.phase,
+			TimeErrorS: timing / rate, TimeErrorVar: m.total.timing / (rate * rate),
 			SignalPower: f.power * scalar.Power(m.fit.gain), NoisePower: f.lock.noise.meanPower(),
+			Disturbed: m.interference > m.noise,
+		},
+		Frame: reference.Frame{
+			Start:  loop.arrival(s.first) - m.innovation.timing + f.lock.frameShift,
+			Length: float64(f.period) - loop.timingRate,
+			// The gate's own limits, so that only what would have passed it is in step.
+			Tolerance: tolerance, LengthError: tolerance * timingGrowth / float64(f.foldPeriods),
 		},
 	}
 }
 
 func (f *follower) emitHeld() {
-	freq := f.lock.loop.freq
-	if !f.emitted && f.observedPeriods > 0 {
-		f.link.StepHz = max(f.link.StepHz, math.Abs(freq-f.lastFreq)*f.RateHz)
-	}
 	f.emit(f.observation)
-	f.sampler.offer(f.tracker, f.held)
+	if !f.observation.Disturbed {
+		f.sampler.offer(f.tracker, f.held)
+	}
 	f.observedPeriods += int64(f.foldPeriods)
-	f.emitted, f.lastFreq = true, freq
+	f.emitted, f.lastTemplate, f.lastShift = true, f.template, f.lock.frameShift
 }
 
 // flush emits the held fold at the end of a run, unless a later fold spoke
@@ -232,6 +256,14 @@ func (f *follower) stopAtEnd() reference.Stop {
 }
 
 func (f *follower) stop(resume int64) reference.Stop {
-	hole := jumpFolds*f.foldSamples() + int64(f.searcher.dwell.Len())
-	return reference.Stop{Resume: resume, Lost: f.state == lost, HoleSamples: hole}
+	stop := reference.Stop{Resume: resume, Lost: f.state == lost, HoleSamples: f.longestJump()}
+	if stop.Lost {
+		stop.Cover = f.listen(f.held.start, f.window.Fill(f.held.end+jumpFolds*f.foldSamples())).cover()
+	}
+	return stop
+}
+
+// longestJump returns how many samples a mere jump can cost the measurement.
+func (f *follower) longestJump() int64 {
+	return jumpFolds*f.foldSamples() + int64(f.searcher.dwell.Len())
 }

@@ -15,6 +15,8 @@ const (
 	// correction by noise would add one. Above maxImage it is no receiver's, but
 	// a waveform that resembles its own mirror image.
 	imageSigmas, maxImage = 3, 0.5
+	// What turns by stillCycles or more over the template averages to a tenth or less.
+	stillCycles = 3
 )
 
 // A frontEnd is the receiver's flaws. A sample x is corrected to y − image·conj(y),
@@ -75,6 +77,12 @@ func dcLine(period int, freq float64) (i int, offset float64) {
 	return (int(m) + period/2 + period) % period, freq + m/float64(period)
 }
 
+// standsStill reports whether something at that frequency fails to average out over the folds.
+func standsStill(freq float64, folds foldSet) bool {
+	from, to := folds.extent()
+	return math.Abs(freq)*float64(to-from) < stillCycles
+}
+
 // refineFrontEnd estimates the IQ imbalance, and takes out of the DC offset the
 // part that is a line of the signal. Both matter most between radios that
 // nearly share a clock, where DC and image stand still on the signal's lines.
@@ -84,8 +92,10 @@ func (t *tracker) refineFrontEnd(l *lock, folds foldSet) frontEnd {
 	mirror, _ := t.average(meanFilter(t.period, t.foldPeriods, l.loop.freq, flipped), folds)
 	refined := l.front
 	refined.dc, refined.image = slices.Clone(l.front.dc), make([]complex128, len(mirror))
+	// The image lies twice the carrier offset away, and stands still if that is whole lines.
+	still := standsStill(math.Remainder(2*l.loop.freq, 1/float64(t.period)), folds)
 	for v, weights := range l.weights() {
-		refined.image[v] = t.estimateImage(l.lines[v], l.channels[v].lines, mirror[v], weights)
+		refined.image[v] = t.estimateImage(l.lines[v], l.channels[v].lines, mirror[v], weights, still)
 		refined.dc[v] -= t.signalAtDC(l, v, folds)
 	}
 	return refined
@@ -93,15 +103,17 @@ func (t *tracker) refineFrontEnd(l *lock, folds foldSet) frontEnd {
 
 // estimateImage returns one channel's image, or 0 if none shows. fitted is the
 // channel's fit to lines. mirror, the lines of the conjugated samples, is overwritten.
-func (t *tracker) estimateImage(lines, fitted, mirror []complex128, weights []float64) complex128 {
+func (t *tracker) estimateImage(lines, fitted, mirror []complex128, weights []float64, still bool) complex128 {
 	// Where the image rotates away, the conjugate's fold is conj(image) × the signal.
 	image, variance := regress(mirror, lines, weights)
 	image = cmplx.Conj(image)
-	// Where it stands still, it is what no short channel explains.
-	cmplxs.Sub(mirror, t.fitChannel(mirror, weights, t.channelTaps()).lines)
-	unexplained := cmplxs.SubTo(make([]complex128, t.period), lines, fitted)
-	if still, stillVar := regress(unexplained, mirror, weights); stillVar < variance {
-		image, variance = still, stillVar
+	if still {
+		// Where it stands still, it is what no short channel explains.
+		cmplxs.Sub(mirror, t.fitChannel(mirror, weights, t.channelTaps()).lines)
+		unexplained := cmplxs.SubTo(make([]complex128, t.period), lines, fitted)
+		if other, otherVar := regress(unexplained, mirror, weights); otherVar < variance {
+			image, variance = other, otherVar
+		}
 	}
 	if scalar.Power(image) > imageSigmas*imageSigmas*variance && cmplx.Abs(image) < maxImage {
 		return image

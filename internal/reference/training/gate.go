@@ -2,15 +2,16 @@ package training
 
 import (
 	"math"
-
-	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"math/cmplx"
 )
 
 const (
-	// A fold has faded if its match, or its power, is below these shares of the
-	// usual one. That also catches a carrier that has moved by whole cycles a
-	// fold, which the phases cannot show.
-	fadedMatch, fadedPower = 0.5, 0.2
+	// A fold's amplitude may differ from the usual by levelSigmas of its noise, and
+	// always by minLevelGate, about 1 dB, which a gain step exceeds. maxLevelGate
+	// keeps out the waveform's sidelobes, and a carrier that has moved by half a
+	// cycle a fold or more, which the phases cannot show.
+	levelSigmas                = 5
+	minLevelGate, maxLevelGate = 0.1, 0.35
 
 	// Misfit beyond misfitMargin times the usual is interference: noise alone
 	// does not double a mean over dozens of lines.
@@ -19,6 +20,9 @@ const (
 	// keeps a fold from updating the loop. At a high SNR, harmless changes of
 	// distortion would otherwise count as interference.
 	minInterference = 1e-3
+	// Under maskedSNR, 16 dB, a fit has outliers. On a link that is itself hardly
+	// better, a fold is masked only at maskedShare of the usual SNR.
+	maskedSNR, maskedShare = 40, 0.25
 
 	// Gaussian noise passes gateSigmas once in 4e11 folds, which is years.
 	gateSigmas = 7
@@ -27,6 +31,9 @@ const (
 	// is split between two folds.
 	minGateCycles, maxGateCycles   = 0.02, 0.35
 	minGateSamples, maxGateSamples = 0.01, 0.4
+	// The timing's prediction is off by its rate's error, which adds timingGrowth of
+	// an innovation with each fold. The phase's may add a whole one, under phase noise.
+	timingGrowth = loopBeta
 )
 
 // A verdict is what the gate makes of one fold.
@@ -35,7 +42,8 @@ type verdict int
 const (
 	clean      verdict = iota // the signal is where the loop predicts it
 	interfered                // so it is, but under interference
-	faded                     // the signal is weak or absent
+	masked                    // interference hides it
+	levelJump                 // it is weaker or stronger than usual, or absent
 	timingJump                // the timing is outside the gate
 	phaseJump                 // the phase alone is outside the gate
 )
@@ -47,16 +55,26 @@ type measurement struct {
 	innovation innovation
 	// noise and interference are for each line, relative to what the template's weights expect.
 	noise, interference float64
-	// phaseVar and timingVar count the interference as noise.
-	phaseVar, timingVar float64
+	// total counts the interference as noise, and quiet leaves it out.
+	total, quiet variances
+}
+
+// variances are those of a phase and a timing offset.
+type variances struct{ phase, timing float64 }
+
+// excess returns what interference adds to the variances.
+func (m measurement) excess() variances {
+	return variances{m.total.phase - m.quiet.phase, m.total.timing - m.quiet.timing}
 }
 
 func (f *follower) measure(s span, fit fit) measurement {
 	l := f.lock
-	m := measurement{span: s, fit: fit, innovation: l.loop.innovation(s, fit)}
-	m.noise = l.noise.relative(f.template.shares)
-	m.interference = max(0, fit.misfit-misfitMargin*l.usual.misfit)
-	m.phaseVar, m.timingVar = f.template.variances(fit, m.noise+m.interference)
+	m := measurement{span: s, fit: fit, innovation: l.loop.innovation(s, fit), noise: l.noise.relative(f.template.shares)}
+	if fit.misfit > misfitMargin*l.usual.misfit {
+		m.interference = fit.misfit - l.usual.misfit
+	}
+	m.total.phase, m.total.timing = f.template.variances(fit, m.noise+m.interference)
+	m.quiet.phase, m.quiet.timing = f.template.variances(fit, m.noise)
 	return m
 }
 
@@ -64,47 +82,67 @@ func (f *follower) measure(s span, fit fit) measurement {
 // innovations is a tracker's validation gate (Bar-Shalom and Fortmann, Tracking
 // and Data Association, 1988).
 func (f *follower) gate(m measurement) verdict {
-	power := scalar.Power(m.fit.gain)
-	usual := f.lock.usual
-	present := m.fit.match > fadedMatch*usual.match && power > fadedPower*usual.amplitude*usual.amplitude
-	if !present {
-		return faded
+	usual := f.lock.usual.amplitude
+	switch {
+	case m.interference > 0 && f.snr(usual, m.noise+m.interference) < f.leastSNR():
+		return masked
+	case !f.sameLevel(m, usual):
+		return levelJump
+	case f.state == pullIn:
+		// Until a fold has set the loop, there is no prediction to hold one to.
+	case math.Abs(m.innovation.timing) > f.timingGate(m, f.foldsAhead(m.span)):
+		return timingJump
+	case math.Abs(m.innovation.phase) > min(f.phaseGate(m, f.foldsAhead(m.span)), maxGateCycles):
+		return phaseJump
 	}
-	// Until a fold has set the loop, there is no prediction to hold one to.
-	if f.state != pullIn {
-		if math.Abs(m.innovation.timing) > f.timingGate(m) {
-			return timingJump
-		}
-		if math.Abs(m.innovation.phase) > f.phaseGate(m) {
-			return phaseJump
-		}
-	}
-	if m.interference*f.template.used > minInterference*power*f.template.energy {
+	if m.interference*f.template.used > minInterference*usual*usual*f.template.energy {
 		return interfered
 	}
 	return clean
 }
 
-func (f *follower) phaseGate(m measurement) float64 {
-	width := f.gateWidth(f.lock.usual.phaseInnovationVar, m.phaseVar)
-	return clamp(width, minGateCycles, maxGateCycles)
+// snr returns that of a fold of this amplitude, in noise of so much for each line.
+func (f *follower) snr(amplitude, noise float64) float64 {
+	return amplitude * amplitude * f.template.energy / noise
 }
 
-func (f *follower) timingGate(m measurement) float64 {
-	width := f.gateWidth(f.lock.usual.timingInnovationVar, m.timingVar)
+// leastSNR returns the SNR below which a fold's fit is not believed.
+func (f *follower) leastSNR() float64 {
+	usual := f.lock.usual
+	return min(maskedSNR, maskedShare*f.snr(usual.amplitude, usual.misfit))
+}
+
+// sameLevel reports whether m has that amplitude, within its noise.
+func (f *follower) sameLevel(m measurement, amplitude float64) bool {
+	std := math.Sqrt(0.5 / f.snr(amplitude, m.noise+m.interference))
+	return math.Abs(cmplx.Abs(m.fit.gain)/amplitude-1) < clamp(levelSigmas*std, minLevelGate, maxLevelGate)
+}
+
+// foldsAhead returns how far s lies from the fold that last updated the loop.
+func (f *follower) foldsAhead(s span) float64 {
+	return (s.middlePeriod() - f.lock.loop.timingPeriod) / float64(f.foldPeriods)
+}
+
+// phaseGate returns how large a phase innovation may be, so many folds ahead.
+func (f *follower) phaseGate(m measurement, folds float64) float64 {
+	std := innovationStd(f.lock.usual.phaseInnovationVar, m.quiet.phase, folds, m.excess().phase+f.loopExcess.phase)
+	return max(gateSigmas*std, minGateCycles)
+}
+
+// timingGate is phaseGate for the timing.
+func (f *follower) timingGate(m measurement, folds float64) float64 {
+	growth := 1 + timingGrowth*(folds-1)
+	std := innovationStd(f.lock.usual.timingInnovationVar, m.quiet.timing, growth, m.excess().timing+f.loopExcess.timing)
 	// Noise alone may need more than maxGateSamples. Interference gets no such
 	// allowance, since half a jump looks like it.
-	_, noiseVar := f.template.variances(m.fit, m.noise)
-	widest := max(maxGateSamples, gateSigmas*math.Sqrt(2*noiseVar))
-	return clamp(width, minGateSamples, widest)
+	widest := max(maxGateSamples, gateSigmas*math.Sqrt(2*m.quiet.timing))
+	return clamp(gateSigmas*std, minGateSamples*growth, widest)
 }
 
-// gateWidth returns how large an innovation may be, from the variance that
-// innovations have had and that of this fold's fit.
-func (f *follower) gateWidth(usualVar, fitVar float64) float64 {
+// innovationStd returns an innovation's deviation, from the variance that those one
+// fold ahead have had, that of a fit, the factor by which the prediction has
+// grown worse, and the variance that interference adds.
+func innovationStd(usualVar, fitVar, growth, excessVar float64) float64 {
 	// An innovation is the difference of two fits, so it has at least twice the variance of one.
-	std := math.Sqrt(max(usualVar, 2*fitVar))
-	// The prediction's error grows with each fold that the loop coasts.
-	sigmas := gateSigmas * float64(1+f.coasted)
-	return sigmas * std
+	return math.Sqrt(growth*growth*max(usualVar, 2*fitVar) + excessVar)
 }

@@ -33,6 +33,7 @@ func (t *tracker) describeLink(l *lock, first int64) {
 	}
 	link.Response = t.responses(l.channels, strongest)
 	link.DC, link.Image, link.ToneHz = 0, 0, nil
+	link.TxImage, link.Leakage, link.EndsAlike = l.transmitter.image, l.transmitter.leakage, l.endsAlike
 	for v, dc := range l.front.dc {
 		if !slices.Contains(l.front.unused, v) {
 			link.DC = max(link.DC, cmplx.Abs(dc))
@@ -69,7 +70,10 @@ func (t *tracker) strongestTone(l *lock, first int64) (line int, ok bool) {
 			for _, residuals := range periods {
 				lasting = min(lasting, residuals[v][i])
 			}
-			power := max(toneSpread*lasting, l.noise.steadyTones[v][i])
+			power := toneSpread * lasting
+			if i != t.period/2 { // a steady tone on the carrier is the transmitter's own
+				power = max(power, l.noise.steadyTones[v][i])
+			}
 			if i != dc && power > max(threshold, strongest) {
 				line, strongest = i, power
 			}

@@ -35,14 +35,19 @@ const (
 
 // A lock is everything needed to follow the signal through one run.
 type lock struct {
-	earliest  int64 // the first sample that the run may use
-	loop      loopState
-	ambiguous bool
-	front     frontEnd
-	lines     [][]complex128 // of the template
-	noise     noiseModel
-	channels  []channelFit
-	usual     usualFold
+	earliest    int64 // the first sample that the run may use
+	loop        loopState
+	ambiguous   bool
+	front       frontEnd
+	lines       [][]complex128 // of the template
+	noise       noiseModel
+	channels    []channelFit
+	usual       usualFold
+	transmitter transmitterFlaws
+	// endsAlike marks a carrier that turns too little over the template to tell one end's flaws from the other's.
+	endsAlike bool
+	// frameShift, added to an arrival, gives it in the terms of the first run's template.
+	frameShift float64
 }
 
 // A usualFold is what the gate expects of a fold. All but match are running means.
@@ -84,7 +89,7 @@ func (t *tracker) newLock(d detection) (*lock, bool) {
 	if len(folds.spans) < 2 { // a variance needs two
 		return nil, false
 	}
-	l.front.dc = t.meanOver(folds.extent())
+	l.front.dc, l.endsAlike = t.meanOver(folds.extent()), standsStill(l.loop.freq, folds)
 	t.estimateTemplate(l, folds)
 	l.front = t.refineFrontEnd(l, folds)
 	t.estimateTemplate(l, folds)

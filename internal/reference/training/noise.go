@@ -97,21 +97,29 @@ func (t *tracker) newNoiseModel(l *lock, folds foldSet, residuals [][]float64) n
 		m.floor = max(m.floor, noiseFloor*floats.Sum(powers(row)))
 		m.steadyTones = append(m.steadyTones, make([]float64, t.period))
 	}
-	from, to := folds.extent()
+	m.power = t.probeNoise(&lock{loop: l.loop, front: l.front, noise: m}, folds.spans)
+	m.initial = slices.Clone(m.power)
+	return m
+}
+
+// probeNoise returns each channel's noise over the spans, per sample.
+func (t *tracker) probeNoise(l *lock, spans []span) (power []float64) {
+	from, to := spans[0].start, spans[len(spans)-1].end
 	probe := probeFilter(t.period, clamp(int(to-from)/t.period, 2, probePeriods), l.loop.freq, l.front)
-	levels := make([][]float64, len(l.lines))
+	levels := make([][]float64, t.window.Channels())
 	ws := t.workspaces[0]
 	for n := range initialProbes {
-		start := min(folds.spans[n*len(folds.spans)/initialProbes].start, to-probe.samples())
+		// Where there are more probes than spans, they spread through each.
+		s, part := spans[n*len(spans)/initialProbes], n*len(spans)%initialProbes
+		start := min(s.start+int64(part*s.periods/initialProbes*t.period), to-probe.samples())
 		for v, row := range ws.fold(ws.lines, probe, start) {
 			levels[v] = append(levels[v], noiseLevel(powers(row)))
 		}
 	}
 	for _, probed := range levels {
-		m.power = append(m.power, max(median(probed), m.floor))
+		power = append(power, max(median(probed), l.noise.floor))
 	}
-	m.initial = slices.Clone(m.power)
-	return m
+	return power
 }
 
 // weights returns the inverse variance of each line of a fold.

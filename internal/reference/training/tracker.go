@@ -35,9 +35,11 @@ type tracker struct {
 	foldPeriods int
 
 	observedPeriods int64
-	lastFreq        float64 // the carrier at the last observation
-	findings        reference.Findings
-	link            reference.Link
+	// These are of the run that gave the last observation.
+	lastTemplate *template
+	lastShift    float64
+	findings     reference.Findings
+	link         reference.Link
 }
 
 func newTracker(w *stream.Window, c reference.Config) *tracker {
