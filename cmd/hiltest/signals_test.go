@@ -71,11 +71,15 @@ func writePackets(ts *testscript.TestScript, _ bool, args []string) {
 	writeSignal(ts, args[0], signal, 0.003)
 }
 
-// cell FILE SECONDS writes LTE cell 301 at 806 MHz, as a receiver at 1.92 MS/s and 23 ppm fast records it.
+// cell FILE SECONDS [TUNED_HZ] writes LTE cell 301 at 806 MHz, as a receiver at 1.92 MS/s and 23 ppm fast records it.
 func writeCell(ts *testscript.TestScript, _ bool, args []string) {
 	seconds, err := strconv.ParseFloat(args[1], 64)
 	ts.Check(err)
 	rx := station.Receiver{RateHz: 1.92e6, TunedHz: 806e6, ErrorPPM: 23}
+	if len(args) > 2 {
+		rx.TunedHz, err = strconv.ParseFloat(args[2], 64)
+		ts.Check(err)
+	}
 	var signal []complex128
 	for _, x := range rx.Record(int(seconds*rx.RateHz), station.At(806e6, station.LTE{CellID: 301, Load: 0.5}.Loop(0))) {
 		signal = append(signal, complex128(x)/8)

@@ -129,6 +129,7 @@ func hourResult() result {
 	r := runResult()
 	r.Command, r.DurationS, r.Blocks, r.Truth, r.Timing = "characterize", new(3600.0), 179_000_000, nil, nil
 	r.CFOHz, r.CFOPPM, r.SFOPPM = measured(28310.7, 152, 6e-11), measured(11.65049, 0.0626, 2.5e-14), measured(11.65061, 0.0626, 4e-11)
+	r.ReceiverPPM = measured(-11.65035, 0.0626, 2.5e-14)
 	r.DriftPPMPerS = &summary.Measurement{Value: 1.43e-4, Std: 5.2e-5}
 	r.SingleBlock["sml"] = summary.BlockScore{Blocks: 64, Flagged: 3, MSEEpsilon: 2e-4, CRLBEpsilon: 9e-6, MSEEta: 6e-8, CRLBEta: 2.5e-9}
 	r.plots.Scatter, r.plots.Channels = scatter(64, "ml", "mml", "sml"), channels(1, 1, 128)
