@@ -75,6 +75,9 @@ type Config struct {
 	MaxOffsetPPM float64
 	// GiveUpS, if not 0, ends a search that has found nothing in that time.
 	GiveUpS float64
+	// Target, if not nil, is the one station to follow, in place of the strongest.
+	// MaxOffsetPPM then bounds only the clock.
+	Target *Target
 
 	// Waveform is what was sent, for the Own signal.
 	Waveform *waveform.Waveform
@@ -84,6 +87,25 @@ type Config struct {
 	KeptBlocks int
 	// OnBlock gets every block of a Packets signal as it is found.
 	OnBlock func(Block)
+}
+
+// An Identity tells one station from the others on its channel.
+type Identity struct {
+	ID int
+	// Mode is the standard's own code for whatever else is fixed, as the duplex mode.
+	Mode int
+	// Inverted reports that I and Q are swapped.
+	Inverted bool
+}
+
+// A Target is a station that a scan has found.
+type Target struct {
+	Identity
+	// OffsetHz is where its carrier is heard in the window, in the samples as they are.
+	OffsetHz float64
+	// SpanHz is how far from there it is sought. 0 means a few kilohertz, which
+	// allows for a scan's error and a minute of a crystal's drift.
+	SpanHz float64
 }
 
 // A Tracker finds one transmitter in a window and follows it. Drive calls it.

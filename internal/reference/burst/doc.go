@@ -1,8 +1,8 @@
 // Package burst measures a receiver against a station that sends known bursts on
 // a fixed grid. It is a whole reference.Tracker: it paces the search, follows the
-// strongest station, finds that one again after a break, and joins the bursts'
-// phases. The slope of the phase is the carrier frequency offset (CFO), and that
-// of the timing offset is the sample clock's.
+// strongest station or a chosen one, finds that one again after a break, and joins
+// the bursts' phases. The slope of the phase is the carrier frequency offset (CFO),
+// and that of the timing offset is the sample clock's.
 //
 // # Words
 //

@@ -17,7 +17,7 @@ const (
 
 // queryFor asks for l's station alone, near its carrier.
 func (t *tracker) queryFor(l Lock) Query {
-	q := Query{Only: &l.Station, CentreHz: l.CFOHz, SpanHz: returnSpanHz, ClockPPM: t.anyStation.ClockPPM}
+	q := Query{Only: &l.Station, CentreHz: l.CFOHz, SpanHz: returnSpanHz, ClockPPM: t.first.ClockPPM}
 	if l.Inverted {
 		q.CentreHz = -q.CentreHz
 	}
@@ -39,7 +39,7 @@ func (t *tracker) search(q Query, from int64) (d Detection, earliest int64, ok b
 			at = t.stepBack(at, max(earliest, end-dwell.Searched))
 		}
 		elapsedS := float64(at-from) / rateHz
-		if q.Only != nil {
+		if t.last != nil {
 			q.SpanHz = firstSpanHz + min(elapsedS*growthHzPerS, maxGrowthHz)
 		}
 		next := at + t.stride(q, elapsedS)
@@ -64,7 +64,7 @@ func (t *tracker) search(q Query, from int64) (d Detection, earliest int64, ok b
 		} else if !final {
 			earliest = max(earliest, next-int64(maxStrideS*rateHz))
 		}
-		giveUp := q.Only == nil && t.config.GiveUpS > 0 && elapsedS >= t.config.GiveUpS
+		giveUp := t.last == nil && t.config.GiveUpS > 0 && elapsedS >= t.config.GiveUpS
 		if final || giveUp {
 			return Detection{}, earliest, false
 		}

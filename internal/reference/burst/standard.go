@@ -73,16 +73,13 @@ type Dwell struct {
 	Searched int64
 	// Step is the least distance between dwells: Searched, less their overlap.
 	Step int64
+	// Quick, if not 0, is a shorter dwell that is sure to show a strong station,
+	// at a fraction of the cost. A scan's first pass uses it.
+	Quick int64
 }
 
 // A Station tells one transmitter from the others on its channel.
-type Station struct {
-	ID int
-	// Mode is the standard's own code for whatever else is fixed, as the duplex mode.
-	Mode int
-	// Inverted reports that I and Q are swapped.
-	Inverted bool
-}
+type Station = reference.Identity
 
 // A Query says what to detect.
 type Query struct {

@@ -19,13 +19,13 @@ const (
 )
 
 type tracker struct {
-	standard   Standard
-	format     Format
-	source     string // as in "no LTE cell"
-	window     *stream.Window
-	config     reference.Config
-	anyStation Query
-	buffer     Buffer
+	standard Standard
+	format   Format
+	source   string // as in "no LTE cell"
+	window   *stream.Window
+	config   reference.Config
+	first    Query // for the station, until it is chosen
+	buffer   Buffer
 
 	// last is the lock of the last burst observed or, before that, of the first
 	// detection. It is nil until a station is chosen.
@@ -39,16 +39,20 @@ type tracker struct {
 	integratedStdHz float64 // the sum of the deviations of the CFOs that were integrated
 }
 
-// NewTracker returns the tracker of the strongest station in w, which must be
-// at the standard's rate.
+// NewTracker returns the tracker of c.Target or else of the strongest station in
+// w, which must be at the standard's rate.
 func NewTracker(s Standard, spec reference.Spec, w *stream.Window, c reference.Config) reference.Tracker {
 	t := &tracker{standard: s, format: s.Format(), source: spec.Source, window: w, config: c}
 	spanHz := 1e-6 * c.MaxOffsetPPM * cmp.Or(c.CarrierHz, assumedCarrierHz)
-	t.anyStation = Query{SpanHz: min(spanHz, t.format.MaxCFOHz), ClockPPM: c.MaxOffsetPPM}
+	t.first = Query{SpanHz: min(spanHz, t.format.MaxCFOHz), ClockPPM: c.MaxOffsetPPM}
+	if target := c.Target; target != nil {
+		t.first.Only, t.first.CentreHz = &target.Identity, target.OffsetHz
+		t.first.SpanHz = min(cmp.Or(target.SpanHz, returnSpanHz), t.format.MaxCFOHz)
+	}
 	return t
 }
 
-func (t *tracker) hasRange() bool { return t.anyStation.SpanHz > 0 && t.anyStation.ClockPPM > 0 }
+func (t *tracker) hasRange() bool { return t.first.SpanHz > 0 && t.first.ClockPPM > 0 }
 
 // Acquire implements reference.Tracker.
 func (t *tracker) Acquire(from int64) bool {
@@ -57,7 +61,7 @@ func (t *tracker) Acquire(from int64) bool {
 	}
 	if t.last == nil {
 		// The wide search strides. A narrow one then finds where the station begins.
-		d, earliest, ok := t.search(t.anyStation, from)
+		d, earliest, ok := t.search(t.first, from)
 		if !ok {
 			return false
 		}
@@ -136,7 +140,11 @@ func (t *tracker) noStation() error {
 		return fault.Errorf(fault.ErrNoSignal, "no %s can be found in %.1f ms, which is too short; record %.0f ms or more",
 			t.source, 1e3*float64(samples)/f.RateHz, 1e3*wholeBursts*f.periodS())
 	}
+	if only := t.first.Only; only != nil {
+		_, name := t.standard.Describe(*only)
+		return fault.Errorf(fault.ErrNoSignal, "%s is no longer heard where it was found; scan again", name)
+	}
 	return fault.Errorf(fault.ErrNoSignal, "no %s within ±%.0f kHz; check that Options.CenterFreqHz is %s, "+
 		"the antenna and the receive gain, and for a file Options.SampleRateHz and Options.Format",
-		t.source, math.Ceil(t.anyStation.SpanHz/1e3), f.Tuning)
+		t.source, math.Ceil(t.first.SpanHz/1e3), f.Tuning)
 }

@@ -33,11 +33,16 @@ const (
 	maxDetectionSNR = 100
 )
 
+// burstsIn returns how many bursts of a train lie in a dwell.
+func burstsIn(dwell *burst.Buffer, at, period float64) int {
+	lastPlace := float64(dwell.From) + float64(dwell.Len()-reachAfter-timingSlack)
+	return int((lastPlace-at)/period) + 1
+}
+
 // confirm tells whether the train of PSS at l comes with the SSS of a cell. The
 // detection is coherent: the PSS gives the channel for the SSS beside it.
 func confirm(dwell *burst.Buffer, l burst.Lock) (burst.Detection, bool) {
-	lastPlace := float64(dwell.From) + float64(dwell.Len()-reachAfter-timingSlack)
-	bursts := int((lastPlace-l.At)/l.Period) + 1
+	bursts := burstsIn(dwell, l.At, l.Period)
 	l = refineTiming(dwell, l, bursts)
 
 	// These are indexed by burst, then by receive channel.
@@ -73,8 +78,8 @@ func confirm(dwell *burst.Buffer, l burst.Lock) (burst.Detection, bool) {
 	return burst.Detection{Lock: l.Skip(first), Bursts: bursts - first, Power: power, SNRdB: snrDB(strengths[first:], channels)}, true
 }
 
-// snrDB returns the SNR on a subcarrier of the PSS. The CFO that the search leaves
-// counts as noise, so a strong cell reads low.
+// snrDB returns the SNR on a subcarrier of the PSS. Any error in the lock's CFO
+// counts as noise.
 func snrDB(strengths []float64, channels int) float64 {
 	var share float64
 	for _, s := range strengths {
@@ -94,7 +99,7 @@ func refineTiming(dwell *burst.Buffer, l burst.Lock, bursts int) burst.Lock {
 			profiles[i].add(&y)
 		}
 	}
-	const pivot = (searchBursts - 1) / 2.0 // the burst at which the search placed the line best
+	pivot := float64(bursts-1) / 2 // where the screen placed the line best
 	best, most := l, 0.0
 	for rate := -periodSpan; rate <= periodSpan; rate += periodStep {
 		for timing := -timingSpan; timing <= timingSpan; timing += timingStep {

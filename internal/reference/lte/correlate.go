@@ -3,36 +3,39 @@ package lte
 import (
 	"cmp"
 	"math"
-	"math/cmplx"
+	"math/bits"
 	"slices"
 	"sync"
 
 	"github.com/hiltest/hiltest/internal/dsp/fft"
-	"github.com/hiltest/hiltest/internal/dsp/parallel"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 	"github.com/hiltest/hiltest/internal/reference/burst"
 )
 
 // The search correlates with the PSS by overlap-save, and transforms back only the
 // half of the spectrum around each trial CFO: a lag is two samples.
 const (
-	searchBlock = 2048
-	searchHop   = searchBlock - symbolLen
-	// The powers of searchBursts are summed. It is a power of 2, for sumLines.
+	// searchBlock is short enough for a batch of them to stay in the first-level cache.
+	searchBlock  = 512
+	lagsPerBlock = (searchBlock - symbolLen) / 2
+	lagsPerBatch = vec.LaneCount * lagsPerBlock
+	binsPerStep  = searchBlock / symbolLen / stepsPerSubcarrier
+
+	// The powers of up to searchBursts are summed. It is a power of 2, for sumLines.
 	searchBursts = 8
 	lagsPerBurst = halfFrame / 2
 	lagMargin    = 64 // room for the timing to drift either way
+	searchLags   = searchBursts*lagsPerBurst + 2*lagMargin
 
 	// searchStart is where in a dwell the first burst may lie.
 	searchStart = reachBefore + 2*lagMargin
 
-	// The CFO's step is half a subcarrier, which loses under 1 dB midway.
-	cfoStepBins = 8
-	cfoStepHz   = rateHz / searchBlock * cfoStepBins
-
 	// Each trial gives its best peak in every lagsPerPeak, so that cells with the
-	// same PSS are told apart unless they arrive within 0.3 ms.
-	lagsPerPeak = 300
+	// same PSS are told apart unless they arrive within 0.3 ms. Together they cover
+	// a little more than a half frame, as a fast sample clock needs.
+	peaksPerTrial = 16
+	lagsPerPeak   = 304
 	// Peaks at neighbouring CFOs within samePeakSamples (two lags) are one.
 	samePeakSamples = 4
 
@@ -41,85 +44,119 @@ const (
 	quietShare = 0.05
 )
 
-var blockFFT, lagFFT = fft.New(searchBlock), fft.New(searchBlock / 2)
+var blockFFT, lagFFT = fft.New(searchBlock), fft.NewBatch(searchBlock / 2)
 
-// templates holds the central half of each shape's spectrum.
-var templates = sync.OnceValue(func() *[shapes][searchBlock / 2]complex128 {
-	var t [shapes][searchBlock / 2]complex128
+// pssSamples holds each shape as one symbol without its CP.
+var pssSamples = sync.OnceValue(func() *[shapes][symbolLen]complex128 {
+	var x [shapes][symbolLen]complex128
+	for s := range x {
+		var spectrum [symbolLen]complex128
+		for i, d := range shape(s).sequence() {
+			spectrum[(subcarrier(i, syncEdge)+symbolLen)%symbolLen] = d
+		}
+		symbolFFT.Inverse(x[s][:], spectrum[:])
+	}
+	return &x
+})
+
+// templates holds the central half of each shape's spectrum, scaled so that a
+// correlation comes out as a plain sum over pssSamples would.
+var templates = sync.OnceValue(func() *[shapes][searchBlock / 2]complex64 {
+	var t [shapes][searchBlock / 2]complex64
 	for s := range t {
 		var x, spectrum [searchBlock]complex128
-		for i, d := range shape(s).sequence() {
-			for n := range symbolLen {
-				x[n] += d * scalar.Turn(float64(subcarrier(i, syncEdge)*n)/symbolLen)
-			}
-		}
+		copy(x[:], pssSamples()[s][:])
 		blockFFT.Forward(spectrum[:], x[:])
 		for i := range t[s] {
-			t[s][i] = spectrum[(i-searchBlock/4)&(searchBlock-1)]
+			t[s][i] = complex64(spectrum[(i-searchBlock/4)&(searchBlock-1)] / searchBlock)
 		}
 	}
 	return &t
 })
 
-// A trial is one shape at one CFO, counted in steps of cfoStepHz.
-type trial struct {
-	shape shape
-	step  int
-}
-
 // A peak is a train of PSS, or something like one.
 type peak struct {
 	trial
 	at, period float64
-	score      float64
+	// score is the sum of the bursts' powers over noise, which is the trial's mean
+	// power in one burst.
+	score, noise float64
 }
 
-// A block is one transform's worth of one channel.
-type block struct {
+// A batch is consecutive blocks of one channel, one in each lane.
+type batch struct {
 	firstLag int
-	// spectrum is conjugated, so that the forward transform serves as inverse,
-	// and has 0 Hz in its middle.
-	spectrum [searchBlock]complex128
-	// weight is 1 over the energy under the template, which keeps a nearby
+	// spectra are conjugated, so that the forward transform serves as inverse,
+	// and have 0 Hz in their middle.
+	spectra [searchBlock]vec.Lanes
+	// weights are 1 over the energy under the template, which keeps a nearby
 	// handset's bursts from outscoring the cell.
-	weight [searchHop / 2]float32
+	weights [lagsPerBatch]float32
 }
 
-// A finder looks for trains of PSS.
-type finder struct {
-	blocks  []block
-	crew    *parallel.Crew
-	workers []*correlator
+// A correlator looks for trains of PSS.
+type correlator struct {
+	batches []batch
+	floors  []float64 // by channel: what is added to the energy under the template
+	// The loaded dwell fills lagCount lags, which lie in so many bursts. That is a power of 2.
+	lagCount, bursts int
+
+	lags     [searchBlock / 2]vec.Lanes
+	power    [searchLags + lagsPerBatch]float32
+	rows     [][]float32
+	usedRows int
 }
 
-func newFinder() *finder {
-	f := &finder{crew: parallel.NewCrew()}
-	for range f.crew.Size() {
-		f.workers = append(f.workers, new(correlator))
+// load transforms the searched part of a dwell.
+func (c *correlator) load(dwell *burst.Buffer) {
+	c.lagCount = min(searchLags, (dwell.Len()-reachBefore-symbolLen)/2)
+	c.bursts = min(searchBursts, 1<<bits.Len(uint(c.lagCount/lagsPerBurst-1)))
+	c.floors = c.floors[:0]
+	c.batches = slices.Grow(c.batches[:0], len(dwell.Channels)*(c.lagCount/lagsPerBatch+1))
+	for _, samples := range dwell.Channels {
+		samples = samples[reachBefore:]
+		floor := quietShare * symbolLen * scalar.Energy(samples) / float64(len(samples))
+		c.floors = append(c.floors, floor)
+		for lag := 0; floor > 0 && lag < c.lagCount; lag += lagsPerBatch {
+			c.batches = append(c.batches, batch{firstLag: lag})
+			for lane := range vec.LaneCount {
+				first := min(2*(lag+lane*lagsPerBlock), len(samples))
+				c.batches[len(c.batches)-1].fill(lane, samples[first:], floor)
+			}
+		}
 	}
-	return f
 }
 
-const searchLags = searchBursts*lagsPerBurst + 2*lagMargin
+// fill puts the first block of samples in one lane.
+func (b *batch) fill(lane int, samples []complex128, floor float64) {
+	var x, spectrum [searchBlock]complex128
+	copy(x[:], samples)
+	blockFFT.Forward(spectrum[:], x[:])
+	scale := 1 / math.Sqrt(floor) // keeps any input within float32
+	for i := range b.spectra {
+		z := spectrum[(i+searchBlock/2)%searchBlock]
+		b.spectra[i].Re[lane], b.spectra[i].Im[lane] = float32(scale*real(z)), float32(-scale*imag(z))
+	}
+	under := scalar.Energy(x[:symbolLen])
+	for i := range lagsPerBlock {
+		b.weights[lane*lagsPerBlock+i] = float32(floor / (under + floor))
+		entering, leaving := x[2*i+symbolLen:][:2], x[2*i:][:2]
+		under += scalar.Energy(entering) - scalar.Energy(leaving)
+	}
+}
 
-// strongest returns the n best peaks over the first searchBursts of a dwell.
-func (f *finder) strongest(dwell *burst.Buffer, trials []trial, clockPPM float64, n int) []peak {
-	f.transform(dwell)
-	maxRate := clockPPM * 1e-6 * lagsPerBurst
-	const perTrial = lagsPerBurst / lagsPerPeak
-	peaks := make([]peak, len(trials)*perTrial)
-	f.crew.For(len(trials), func(worker, i int) {
-		c := f.workers[worker]
-		c.correlate(f.blocks, trials[i])
-		c.findPeaks(peaks[i*perTrial:][:perTrial], trials[i], maxRate)
-	})
-	slices.SortFunc(peaks, func(a, b peak) int { return cmp.Compare(b.score, a.score) })
-	var best []peak
+// strongest returns the n best peaks of the loaded dwell, placed from its start.
+func (c *correlator) strongest(trials []trial, clockPPM float64, n int) (best []peak) {
+	peaks := make([]peak, 0, len(trials)*peaksPerTrial)
+	for _, t := range trials {
+		c.correlate(t)
+		peaks = c.appendPeaks(peaks, t, clockPPM*1e-6*lagsPerBurst)
+	}
+	slices.SortFunc(peaks, byScore)
 	for _, p := range peaks {
-		if len(best) == n || !(p.score > 0) {
+		if len(best) == n {
 			break
 		}
-		p.at += float64(dwell.From)
 		if !slices.ContainsFunc(best, p.sameAs) {
 			best = append(best, p)
 		}
@@ -127,82 +164,47 @@ func (f *finder) strongest(dwell *burst.Buffer, trials []trial, clockPPM float64
 	return best
 }
 
+func byScore(a, b peak) int { return cmp.Compare(b.score, a.score) }
+
 func (p peak) sameAs(q peak) bool {
 	neighbours := p.step == q.step+1 || p.step == q.step-1
 	return p.shape == q.shape && neighbours && math.Abs(p.at-q.at) <= samePeakSamples
 }
 
-// transform cuts the searched part of a dwell into f.blocks.
-func (f *finder) transform(dwell *burst.Buffer) {
-	f.blocks = f.blocks[:0]
-	var x, spectrum [searchBlock]complex128
-	for _, samples := range dwell.Channels {
-		samples = samples[reachBefore:]
-		floor := quietShare * symbolLen * scalar.Energy(samples) / float64(len(samples))
-		for lag := 0; floor > 0 && lag < searchLags && 2*lag < len(samples); lag += searchHop / 2 {
-			clear(x[copy(x[:], samples[2*lag:]):])
-			blockFFT.Forward(spectrum[:], x[:])
-			f.blocks = append(f.blocks, block{firstLag: lag})
-			b := &f.blocks[len(f.blocks)-1]
-			for i := range b.spectrum {
-				b.spectrum[i] = cmplx.Conj(spectrum[(i+searchBlock/2)%searchBlock])
-			}
-			under := scalar.Energy(x[:symbolLen])
-			for i := range b.weight {
-				b.weight[i] = float32(floor / (under + floor))
-				entering, leaving := x[2*i+symbolLen:][:2], x[2*i:][:2]
-				under += scalar.Energy(entering) - scalar.Energy(leaving)
-			}
-			for i, z := range &b.spectrum {
-				b.spectrum[i] = scalar.Scale(z, 1/math.Sqrt(floor)) // keeps any input within float32
-			}
-		}
-	}
-}
-
-// A correlator is one core's working memory.
-type correlator struct {
-	product, lags [searchBlock / 2]complex128
-	power         [searchLags + searchHop/2]float32
-	rows          [][]float32
-	usedRows      int
-}
-
 // correlate sets c.power to a trial's squared correlation, summed over channels.
-func (c *correlator) correlate(blocks []block, t trial) {
-	clear(c.power[:])
+func (c *correlator) correlate(t trial) {
+	clear(c.power[:c.bursts*lagsPerBurst+2*lagMargin+lagsPerBatch])
 	template := &templates()[t.shape]
-	for i := range blocks {
-		b := &blocks[i]
-		shifted := b.spectrum[searchBlock/4+t.step*cfoStepBins:][:len(template)]
-		for k, z := range shifted {
-			c.product[k] = z * template[k]
-		}
-		lagFFT.Forward(c.lags[:], c.product[:])
-		sum := c.power[b.firstLag:][:len(b.weight)]
-		for k, weight := range &b.weight {
-			sum[k] += weight * float32(scalar.Power(c.lags[k]))
-		}
+	for i := range c.batches {
+		b := &c.batches[i]
+		lagFFT.ForwardProduct(c.lags[:], b.spectra[searchBlock/4+t.step*binsPerStep:], template[:])
+		vec.AddLanePowers(c.power[b.firstLag:], b.weights[:], c.lags[:lagsPerBlock])
 	}
 }
 
-// findPeaks fills peaks with the best train in each part of the half frame.
-func (c *correlator) findPeaks(peaks []peak, t trial, maxRate float64) {
+// appendPeaks appends the best train in each part of the half frame. Each trial is
+// scored against its own noise, so that a strong neighbour at one side of the band
+// does not crowd out a weak cell at the other.
+func (c *correlator) appendPeaks(peaks []peak, t trial, maxRate float64) []peak {
+	filled := min(c.lagCount, c.bursts*lagsPerBurst)
+	noise := float64(vec.Sum(c.power[:filled])) / float64(filled)
 	c.usedRows = 0
-	rows := c.sumLines(0, searchBursts, maxRate)
-	for r, row := range rows {
-		drift := r - len(rows)/2
-		period := halfFrame + 2*float64(drift)/(searchBursts-1)
-		for i := range peaks {
-			best := float32(peaks[i].score)
-			for k, score := range row[lagMargin+i*lagsPerPeak:][:lagsPerPeak] {
-				if score > best {
-					best = score
-					peaks[i] = peak{t, float64(searchStart + 2*(i*lagsPerPeak+k)), period, float64(score)}
-				}
+	rows := c.sumLines(0, c.bursts, maxRate)
+	for part := range peaksPerTrial {
+		first := part * (lagsPerBurst / peaksPerTrial)
+		best, most := 0, float32(0)
+		for r, row := range rows {
+			if sum := vec.Peak(row[lagMargin+first:][:lagsPerPeak]); sum > most {
+				best, most = r, sum
 			}
 		}
+		if most > 0 {
+			lag := first + slices.Index(rows[best][lagMargin+first:], most)
+			drift := 2 * float64(best-len(rows)/2) / float64(c.bursts-1)
+			peaks = append(peaks, peak{t, float64(searchStart + 2*lag), halfFrame + drift, float64(most) / noise, noise})
+		}
 	}
+	return peaks
 }
 
 // sumLines sums the power of n bursts along every line that a timing rate of up
@@ -228,12 +230,7 @@ func (c *correlator) sumLines(first, n int, maxRate float64) [][]float32 {
 		within := int(math.Round(float64(drift*(n/2-1)) / float64(n-1)))
 		shift := drift - within
 		from, to := max(0, -shift), width-max(0, shift)
-		row = row[from:to]
-		a := early[len(early)/2+within][from:][:len(row)]
-		b := late[len(late)/2+within][from+shift:][:len(row)]
-		for k := range row {
-			row[k] = a[k] + b[k]
-		}
+		vec.Add(row[from:to], early[len(early)/2+within][from:], late[len(late)/2+within][from+shift:])
 	}
 	return rows
 }

@@ -2,7 +2,6 @@ package lte
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/hiltest/hiltest/internal/reference/burst"
@@ -19,60 +18,92 @@ const (
 	// which fixes its cost for a second of signal whatever the range.
 	samplesPerTrial = 2800
 
-	// maxCFOHz keeps the PSS and SSS within the sampled band.
-	maxCFOHz = rateHz / 4
-	// maxClockPPM keeps a train of PSS within lagMargin of its nominal place.
-	maxClockPPM = 500
+	// maxClockPPM keeps a train of PSS well within lagMargin of its nominal place.
+	maxClockPPM = 1100
 
-	// A Zadoff-Chu sequence peaks almost as high whole subcarriers off, at another
-	// time. So a peak is tried for each trial, and some to spare, up to maxPeaks.
-	sparePeaks, maxPeaks = 4, 32
+	// The search offers the screen a peak for each trial and some to spare, up to
+	// maxPeaks for each of its bursts. The more it offers, the weaker the best can be.
+	sparePeaks, maxPeaks = 8, 16
+	// maxConfirmed bounds the cost where a wide cell's CRS, which repeat as the PSS
+	// does, pass the screen everywhere.
+	maxConfirmed = 6
+
+	// Cells on one channel lie within sameChannelHz of each other: a fraction of a
+	// ppm, and the error in the strongest's CFO. More than maxCells drown each other.
+	sameChannelHz = 2000
+	maxCells      = 6
 )
 
-// trialsFor lists each PSS at each CFO that q asks for.
-func trialsFor(q burst.Query) (trials []trial) {
-	step := func(hz float64) int {
-		hz = max(-maxCFOHz, min(hz, maxCFOHz))
-		return int(math.Round(hz / cfoStepHz))
+func (standard) Stride(q burst.Query) int64 {
+	if q.Only != nil {
+		return int64(samplesPerTrial * stepsFor(q).count())
 	}
-	for i := step(q.CentreHz - q.SpanHz); i <= step(q.CentreHz+q.SpanHz); i++ {
-		for s := range shape(shapes) {
-			if q.Only == nil || s == shapeOf(*q.Only) {
-				trials = append(trials, trial{s, i})
-			}
-		}
-	}
-	return trials
+	return int64(samplesPerTrial * stepsFor(q).count() * shapes)
 }
 
-func (standard) Stride(q burst.Query) int64 { return int64(samplesPerTrial * len(trialsFor(q))) }
-
-// Detect finds trains of PSS, and keeps those that an SSS confirms.
+// Detect finds cells, cancels the strongest, and looks again for those that it
+// hid, until no more appear.
 func (s standard) Detect(dwell *burst.Buffer, q burst.Query) []burst.Detection {
 	if dwell.Len() < shortestDwell {
 		return nil
 	}
-	trials := trialsFor(q)
-	peaks := s.finder.strongest(dwell, trials, min(q.ClockPPM, maxClockPPM), min(len(trials)+sparePeaks, maxPeaks))
-	var confirmed []burst.Detection
-	for _, p := range peaks {
+	cells := merge(nil, s.search(dwell, q), 0)
+	for done := 0; done < min(len(cells), maxCells); done++ {
+		if q.Only != nil && indexOf(cells, *q.Only) >= 0 {
+			break
+		}
+		if done == 0 {
+			dwell = clone(dwell)
+		}
+		cells[done] = sharpen(dwell, cells[done])
+		cancel(dwell, cells[done])
+
+		near := burst.Query{CentreHz: cells[done].CFOHz, SpanHz: sameChannelHz, ClockPPM: q.ClockPPM}
+		if cells[done].Inverted {
+			near.CentreHz = -near.CentreHz
+		}
+		cells = merge(cells, s.search(dwell, near), done+1)
+	}
+	slices.SortStableFunc(cells, byPower)
+	return slices.DeleteFunc(cells, func(d burst.Detection) bool { return q.Only != nil && d.Station != *q.Only })
+}
+
+// merge adds what was found to cells, each station once. It leaves the first few,
+// which have been cancelled, as they are, and sorts the rest.
+func merge(cells, found []burst.Detection, cancelled int) []burst.Detection {
+	for _, d := range found {
+		switch i := indexOf(cells, d.Station); {
+		case i < 0:
+			cells = append(cells, d)
+		case i >= cancelled && d.Power > cells[i].Power:
+			cells[i] = d
+		}
+	}
+	slices.SortStableFunc(cells[cancelled:], byPower)
+	return cells
+}
+
+func byPower(a, b burst.Detection) int { return cmp.Compare(b.Power, a.Power) }
+
+func indexOf(cells []burst.Detection, s burst.Station) int {
+	return slices.IndexFunc(cells, func(d burst.Detection) bool { return d.Station == s })
+}
+
+// search finds trains of any PSS within q's range, and keeps those that an SSS confirms.
+func (s standard) search(dwell *burst.Buffer, q burst.Query) (confirmed []burst.Detection) {
+	c, within := s.correlator, stepsFor(q)
+	trials := within.trials()
+	c.load(dwell)
+	peaks := c.strongest(trials, min(q.ClockPPM, maxClockPPM), min(len(trials)+sparePeaks, maxPeaks*c.bursts))
+	for _, p := range c.screen(dwell, peaks, within, maxConfirmed) {
 		for _, l := range p.locks() {
-			if q.Only != nil && l.Inverted != q.Only.Inverted {
-				continue
-			}
-			if d, ok := confirm(dwell, l); ok && (q.Only == nil || d.Station == *q.Only) {
+			l.At += float64(dwell.From)
+			if d, ok := confirm(dwell, l); ok {
 				confirmed = append(confirmed, d)
 			}
 		}
 	}
-	slices.SortStableFunc(confirmed, func(a, b burst.Detection) int { return cmp.Compare(b.Power, a.Power) })
-	var cells []burst.Detection
-	for _, d := range confirmed {
-		if !slices.ContainsFunc(cells, func(c burst.Detection) bool { return c.Station == d.Station }) {
-			cells = append(cells, d)
-		}
-	}
-	return cells
+	return confirmed
 }
 
 // locks returns what a peak may be, upright or inverted. Each ID is just an N_ID(2).

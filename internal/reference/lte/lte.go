@@ -33,16 +33,18 @@ func (s Signal) NewTracker(w *stream.Window, c reference.Config) reference.Track
 	return burst.NewTracker(s.NewStandard(c.CarrierHz), s.Spec(), w, c)
 }
 
-type standard struct{ finder *finder }
+type standard struct{ correlator *correlator }
 
 // NewStandard implements burst.Signal.
-func (Signal) NewStandard(float64) burst.Standard { return standard{newFinder()} }
+func (Signal) NewStandard(float64) burst.Standard { return standard{new(correlator)} }
 
 func (standard) Format() burst.Format {
 	return burst.Format{
 		RateHz: rateHz, BandwidthHz: 2 * bandEdge * subcarrierHz, MaxCFOHz: maxCFOHz,
 		Period: halfFrame, BurstsPerFrame: 2, ReachBefore: reachBefore, ReachAfter: reachAfter,
-		Dwell: burst.Dwell{Shortest: shortestDwell, Longest: longestDwell, Searched: searchedLen, Step: searchBursts * halfFrame},
+		Dwell: burst.Dwell{
+			Shortest: shortestDwell, Longest: longestDwell, Searched: searchedLen, Step: searchBursts * halfFrame, Quick: shortestDwell,
+		},
 		// These allow for a neighbour's CRS, which are the same in every frame.
 		CFOBiasHz: 15, SteadyNoiseShare: 0.25,
 		Tuning: "the centre of an LTE downlink (a multiple of 100 kHz)",

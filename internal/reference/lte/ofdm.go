@@ -54,6 +54,37 @@ func demodulate(b *burst.Buffer, channel int, l burst.Lock, offset float64) (y b
 	return y
 }
 
+// subtractSymbol takes out of the samples the symbol that demodulate would return
+// as y, with its CP.
+func subtractSymbol(b *burst.Buffer, channel int, l burst.Lock, offset float64, y band) {
+	cp := normalCP
+	if modeOf(l.Station).extended() {
+		cp = extendedCP
+	}
+	place := l.At - float64(b.From)
+	cpEnd := place + offset*l.Period/halfFrame
+	start := math.Round(cpEnd) - float64(cp)
+	slope := (start - cpEnd) / symbolLen
+	nco.Mix(y[:], scalar.Scale(scalar.Turn(-bandEdge*slope), 1/math.Sqrt(symbolLen)), slope)
+
+	var spectrum [symbolLen]complex128
+	copy(spectrum[symbolLen-bandEdge:], y[:bandEdge])
+	copy(spectrum[:], y[bandEdge:])
+	var room [symbolLen + extendedCP]complex128
+	x := room[:symbolLen+cp]
+	copy(x[symbolLen:], symbolFFT.Inverse(x, spectrum[:]))
+	freq := l.CFOHz / rateHz
+	nco.Mix(x, scalar.Turn(freq*(start-place)), freq)
+
+	samples := b.Channels[channel][int(start):]
+	for i, z := range x {
+		if l.Inverted {
+			z = cmplx.Conj(z)
+		}
+		samples[i] -= z
+	}
+}
+
 // demodulateSync returns a PSS or SSS scaled to unit energy, which weighs down
 // channels and bursts that are drowned, and the energy that it had.
 func demodulateSync(b *burst.Buffer, channel int, l burst.Lock, offset float64) (y syncSymbol, energy float64) {

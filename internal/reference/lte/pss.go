@@ -7,14 +7,15 @@ import (
 	"github.com/hiltest/hiltest/internal/reference/burst"
 )
 
+const zadoffChuLen = 63
+
 // pss holds the PSS of each N_ID(2): a Zadoff-Chu sequence of length 63, less its
 // middle (§6.11.1.1, with the roots of table 6.11.1.1-1).
 var pss = func() (d [nID2Count]syncSymbol) {
-	const length = 63
 	for nID2, root := range [nID2Count]int{25, 29, 34} {
 		for i := range syncLen {
 			n := subcarrier(i, syncEdge) + syncEdge
-			d[nID2][i] = scalar.Turn(-float64(root*n*(n+1)/2%length) / length)
+			d[nID2][i] = scalar.Turn(-float64(root*n*(n+1)/2%zadoffChuLen) / zadoffChuLen)
 		}
 	}
 	return d
