@@ -304,3 +304,21 @@ func BenchmarkFollowTenSeconds(b *testing.B) {
 		}
 	}
 }
+
+// BenchmarkDetectInNoise searches 840 kHz, as a scan does in each tile.
+func BenchmarkDetectInNoise(b *testing.B) {
+	dwell := dwellOf(scene{seconds: longestDwell / rateHz}.receive())
+	for b.Loop() {
+		if cells := (Signal{}).NewStandard(0).Detect(dwell, burst.Query{SpanHz: 420e3, ClockPPM: 100}); len(cells) > 0 {
+			b.Fatal("found a cell")
+		}
+	}
+}
+
+func dwellOf(x []complex64) *burst.Buffer {
+	samples := make([]complex128, len(x))
+	for i, z := range x {
+		samples[i] = complex128(z)
+	}
+	return &burst.Buffer{Channels: [][]complex128{samples}}
+}
