@@ -294,15 +294,24 @@ func (m *meter) removePhases(phase float64) {
 // measureNoise splits the aligned pilots' energy into what the known channel
 // explains, what a change of channel would, and the rest.
 func (m *meter) measureNoise(r *reading, fit burstFit) {
-	energy := m.sumByPath()
+	m.sumByPath()
+	// A beam that is new to the channel is neither signal nor noise until it is learnt.
+	var energy, pilots float64
+	for _, p := range m.pilots {
+		if m.beams[p.Beam].correlation != 0 {
+			energy += p.Power * scalar.Power(p.Value)
+			pilots++
+		}
+	}
 	var byPath, paths float64
+	perBeam := len(m.sums) / len(m.beams)
 	for path, weight := range m.weights {
-		if weight > 0 {
+		if weight > 0 && m.beams[path/perBeam].correlation != 0 {
 			byPath += scalar.Power(m.sums[path]) / weight
 			paths++
 		}
 	}
-	pilots, floor := float64(len(m.pilots)), noiseFloor*energy
+	floor := noiseFloor * energy
 	if m.channel.bursts == 1 && pilots == paths && energy-fit.explained < floor {
 		return // the channel is this very burst, which leaves no noise to see
 	}
