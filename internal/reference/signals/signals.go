@@ -3,10 +3,12 @@
 package signals
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/hiltest/hiltest/internal/reference"
 	"github.com/hiltest/hiltest/internal/reference/lte"
+	"github.com/hiltest/hiltest/internal/reference/nr"
 	"github.com/hiltest/hiltest/internal/reference/training"
 	"github.com/hiltest/hiltest/internal/reference/wifi"
 )
@@ -14,14 +16,17 @@ import (
 // Default is what is measured unless the user or the recording names another.
 var Default reference.Signal = training.Signal{}
 
-// All is every signal. A new one is a row here.
+// All is every signal. A new one is a row here. Rows that share a name are forms
+// of one standard, at different rates.
 var All = []reference.Signal{
 	Default,
 	wifi.Signal{},
 	lte.Signal{},
+	nr.Signal{SpacingHz: 15e3},
+	nr.Signal{SpacingHz: 30e3},
 }
 
-// Named returns the signal of that name, in any case.
+// Named returns the first signal of that name, in any case.
 func Named(name string) (reference.Signal, bool) {
 	for _, s := range All {
 		if strings.EqualFold(s.Spec().Name, name) {
@@ -39,11 +44,13 @@ func SpecOf(name string) reference.Spec {
 	return reference.Spec{}
 }
 
-// Names lists the signals.
+// Names lists the signals' names, each once.
 func Names() []string {
-	names := make([]string, len(All))
-	for i, s := range All {
-		names[i] = s.Spec().Name
+	var names []string
+	for _, s := range All {
+		if name := s.Spec().Name; !slices.Contains(names, name) {
+			names = append(names, name)
+		}
 	}
 	return names
 }
