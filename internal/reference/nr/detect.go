@@ -30,7 +30,10 @@ const (
 )
 
 func (s *standard) Stride(q burst.Query) int64 {
-	if q.Only != nil {
+	switch s.strides++; {
+	case s.strides <= maxPeriods: // a short recording of a long period may hold few SSBs
+		return 0
+	case q.Only != nil:
 		return narrowStride * int64(s.period)
 	}
 	return wideStride * int64(s.period)
@@ -49,9 +52,17 @@ func (s *standard) Detect(dwell *burst.Buffer, q burst.Query) (cells []burst.Det
 			At:      float64(dwell.From) + p.at, Period: s.period,
 			CFOHz: float64(p.step) * s.spacingHz / stepsPerSubcarrier,
 		}
-		if !slices.ContainsFunc(confirmed, func(d burst.Detection) bool { return s.isAlias(l, d.Lock) }) {
-			confirmed = append(confirmed, s.confirm(dwell, l, q.ClockPPM)...)
+		if slices.ContainsFunc(confirmed, func(d burst.Detection) bool { return s.isAlias(l, d.Lock) }) {
+			continue
 		}
+		for _, d := range s.confirm(dwell, l, q.ClockPPM) {
+			if !hasSSB(confirmed, d) {
+				confirmed = append(confirmed, d)
+			}
+		}
+	}
+	if q.Only == nil && len(confirmed) > 0 {
+		confirmed = s.findBeneath(dwell, confirmed, q.ClockPPM)
 	}
 	slices.SortStableFunc(confirmed, func(a, b burst.Detection) int { return cmp.Compare(b.Power, a.Power) })
 	for _, d := range confirmed {
@@ -63,6 +74,13 @@ func (s *standard) Detect(dwell *burst.Buffer, q burst.Query) (cells []burst.Det
 	return cells
 }
 
+// hasSSB reports that d's is among the confirmed ones, by this path or another.
+func hasSSB(confirmed []burst.Detection, d burst.Detection) bool {
+	return slices.ContainsFunc(confirmed, func(c burst.Detection) bool {
+		return c.Station == d.Station && math.Abs(c.At-d.At) < symbolLen
+	})
+}
+
 // isAlias reports that l lies on a confirmed SSB, but whole subcarriers from it.
 // Each PSS matches two thirds of another at 41 or 43 subcarriers.
 func (s *standard) isAlias(l, confirmed burst.Lock) bool {
@@ -71,7 +89,10 @@ func (s *standard) isAlias(l, confirmed burst.Lock) bool {
 
 // confirm returns the cells whose SSS follows the PSS at l, whose ID is just an N_ID(2).
 func (s *standard) confirm(dwell *burst.Buffer, l burst.Lock, clockPPM float64) (cells []burst.Detection) {
-	l = s.centre(dwell, l)
+	l, ok := s.centre(dwell, l)
+	if !ok {
+		return nil
+	}
 	train := s.findTrain(dwell, l, clockPPM)
 	// The phase from PSS to SSS is unknown, but the same in every burst.
 	var sum response
@@ -107,9 +128,9 @@ func (h *response) score(known *[syncLen]float64) float64 {
 }
 
 // centre moves l to the best of the delays and quarter subcarriers nearby. The
-// prefix can then be in no doubt of the whole subcarriers.
-func (s *standard) centre(dwell *burst.Buffer, l burst.Lock) burst.Lock {
-	best, bestScore := l, 0.0
+// prefix can then be in no doubt of the whole subcarriers. It reports whether the PSS is there.
+func (s *standard) centre(dwell *burst.Buffer, l burst.Lock) (best burst.Lock, ok bool) {
+	bestScore := float64(minRepeatScore)
 	for quarter := -2.0; quarter <= 2; quarter++ {
 		trial := l
 		trial.CFOHz += quarter * s.spacingHz / 4
@@ -118,12 +139,12 @@ func (s *standard) centre(dwell *burst.Buffer, l burst.Lock) burst.Lock {
 			h := v.pssResponse(0).clipped()
 			scores.add(&h, 1)
 		}
-		delay, score := scores.peak(0, windowAdvance)
+		delay, score := scores.peak(0, prefixLen)
 		if trial.At += delay; score > bestScore {
-			best, bestScore = trial, score
+			best, bestScore, ok = trial, score, true
 		}
 	}
-	return best
+	return best, ok
 }
 
 // pssChannels returns the channel at l on each receive channel.
@@ -145,7 +166,7 @@ func (s *standard) findTrain(dwell *burst.Buffer, first burst.Lock, clockPPM flo
 		}
 		if l, ok := s.findRepeat(dwell, first.Skip(n), channels, radius); ok {
 			first.Period = (l.At - first.At) / float64(n)
-			train = append(train, l)
+			train, channels = append(train, l), s.pssChannels(dwell, l)
 		}
 	}
 	return train
@@ -204,7 +225,12 @@ func (s *standard) describeTrain(dwell *burst.Buffer, train []burst.Lock, id int
 	offsetHz, _ := prefixes.cfo(s.spacingHz)
 	// A prefix that lies further off than the PSS allows is noise, or another signal's.
 	d.CFOHz += max(-s.spacingHz/4, min(offsetHz, s.spacingHz/4))
+	d.Power, d.SNRdB = s.level(dwell, d)
+	return d
+}
 
+// level returns a subcarrier's power and SNR, from how alike the PSS and SSS show the channel.
+func (s *standard) level(dwell *burst.Buffer, d burst.Detection) (power, snrDB float64) {
 	var pairs lagSum
 	for n := range d.Bursts {
 		for _, v := range s.views(dwell, d.Skip(n)) {
@@ -214,6 +240,5 @@ func (s *standard) describeTrain(dwell *burst.Buffer, train []burst.Lock, id int
 			}
 		}
 	}
-	d.Power, d.SNRdB = pairs.signalPower(), 10*math.Log10(pairs.snr())
-	return d
+	return pairs.signalPower(), 10 * math.Log10(pairs.snr())
 }

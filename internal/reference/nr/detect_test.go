@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
@@ -11,23 +12,42 @@ import (
 	"github.com/hiltest/hiltest/internal/sim/station"
 )
 
-func TestShiftScoresAreTheCorrelations(t *testing.T) {
-	rng := rand.New(rand.NewPCG(1, 1))
-	y := make([]complex128, 200)
-	for n := range y {
-		y[n] = scalar.Turn(rng.Float64())
-	}
-	for m, got := range shiftScores(y) {
-		var want float64
-		for lag := 1; lag <= shortlistLags; lag++ {
-			var sum complex128
-			for n := range len(y) - lag {
-				sum += y[n] * cmplx.Conj(y[n+lag]) * complex(pssBase[(n+m)%syncLen]*pssBase[(n+lag+m)%syncLen], 0)
-			}
-			want += scalar.Power(sum) / float64(len(y))
+func TestOctants(t *testing.T) {
+	for i := range 80 {
+		if got := octantOf(scalar.Turn((float64(i) + 0.5) / 80)); got != octant(i/10) {
+			t.Errorf("%d/80 of a cycle is in octant %d", i, got)
 		}
-		if math.Abs(got-want) > 1e-9 {
-			t.Fatalf("shift %d scores %g, want %g", m, got, want)
+	}
+}
+
+func TestShortlistIsThatOfThePlainCorrelations(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for trial := range 100 {
+		y := make([]octant, syncLen+trial%97)
+		for n := range y {
+			y[n] = octant(rng.IntN(octants))
+			if n < syncLen && rng.IntN(100) < trial {
+				y[n] = octant(2+2*pssBase[n+trial]+float64(n*trial%octants)) % octants // a PSS, delayed
+			}
+		}
+		var want []int
+		for m := range syncLen {
+			var power float64
+			for lag := 1; lag <= shortlistLags; lag++ {
+				var sum complex128
+				for n := range len(y) - shortlistLags {
+					z := 3 * phasors[y[n]] * cmplx.Conj(phasors[y[n+lag]])
+					known := pssBase[(n+m)%syncLen] * pssBase[(n+lag+m)%syncLen]
+					sum += complex(known*math.Round(real(z)), known*math.Round(imag(z)))
+				}
+				power += scalar.Power(sum)
+			}
+			if power/phasorPower/float64(len(y)-shortlistLags) > minShortlistScore {
+				want = append(want, m)
+			}
+		}
+		if got := appendShortlist(nil, y); !slices.Equal(got, want) || trial > 70 && !slices.Contains(got, trial) {
+			t.Fatalf("trial %d: shifts %v, want %v", trial, got, want)
 		}
 	}
 }
@@ -67,15 +87,15 @@ func TestDetectsAnywhereInTheSpan(t *testing.T) {
 
 func TestListsEachCellOfAChannel(t *testing.T) {
 	cells := []station.NR{
-		{CellID: 100, Beams: []complex128{1, 0.1}},
-		{CellID: 101, Beams: []complex128{0.6i, 0.1}},
-		{CellID: 703, Beams: []complex128{0.1, 0.3}}, // with the PSS of the first
+		{CellID: 100, Beams: []complex128{1, 0.05}},
+		{CellID: 101, Beams: []complex128{0.25i, 0.1}},
+		{CellID: 703, Beams: []complex128{0.02, 0.15}}, // with the PSS of the first
 	}
 	var stations []station.Station
 	for _, c := range cells {
 		stations = append(stations, station.At(lowHz, c.Loop()))
 	}
-	found := scan(plain.signal(), hear(t, station.Receiver{ErrorPPM: 40, NoisePower: 0.01}, 0.065, stations...))
+	found := scan(plain.signal(), hear(t, station.Receiver{ErrorPPM: 40, NoisePower: 0.003}, 0.065, stations...))
 	if len(found) != len(cells) {
 		t.Fatalf("found %+v", found)
 	}

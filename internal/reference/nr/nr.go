@@ -86,8 +86,9 @@ type standard struct {
 	spacingHz, rateHz float64
 	period            float64 // in samples
 	// ssbHz is the point of the raster that the samples are centred on, or 0 if there is none.
-	ssbHz  float64
-	finder finder
+	ssbHz   float64
+	finder  finder
+	strides int // taken so far
 
 	// refined is the last result of Refine, and refinedFrom the start of its dwell.
 	refined     burst.Detection

@@ -61,14 +61,15 @@ func (p *profile) peak(centre, radius int) (delay, score float64) {
 	return delay, p.at(best)
 }
 
-// smoothed returns h without the taps that are noise, in an arbitrary scale.
+// smoothed returns h without the taps that are noise.
 func (h response) smoothed() (smooth response) {
 	floor := minTapScore * scalar.Energy(h[:])
 	taps := h.taps()
 	for i, z := range &taps {
 		if min(i, fftLen-i) > prefixLen || scalar.Power(z) < floor {
-			taps[i] = 0
+			z = 0
 		}
+		taps[i] = scalar.Scale(z, 1.0/fftLen)
 	}
 	var spectrum [fftLen]complex128
 	symbolFFT.Forward(spectrum[:], taps[:])

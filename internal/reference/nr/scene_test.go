@@ -98,6 +98,9 @@ func drive(signal Signal, w *stream.Window, carrierHz, maxPPM float64) (m measur
 		return m, nil
 	}
 	e, err := recorder.Finish(m.EndS, 0)
+	if err != nil {
+		return m, err
+	}
 	m.cfoHz = summary.Measurement{Value: e.CFOHz.Value, Std: math.Hypot(e.CFOHz.Std, m.ExtraCFOStdHz)}
 	m.sfoPPM = summary.Measurement{Value: e.SFOPPM.Value, Std: math.Hypot(e.SFOPPM.Std, m.ExtraSFOStdPPM)}
 	return m, err

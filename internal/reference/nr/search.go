@@ -3,7 +3,6 @@ package nr
 import (
 	"cmp"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/hiltest/hiltest/internal/dsp/fft"
@@ -53,7 +52,9 @@ type finder struct {
 	peaks             []peak
 
 	window, spectrum [spectrumLen]complex128
-	row              [fftLen]complex128
+	phases           [spectrumLen]octant
+	row              [fftLen]octant
+	shifts           []int
 }
 
 // findPeaks returns the best peaks in the searched part of a dwell, best first.
@@ -85,15 +86,13 @@ func (s *standard) findPeaks(dwell *burst.Buffer, q burst.Query) (best []peak) {
 	return best
 }
 
-// transform sets f.spectrum to the phases alone of x's, so that neither a spur nor
-// a stronger neighbour counts for more than its share of the band.
+// transform sets f.phases to those of x's spectrum. Without the magnitudes, neither
+// a spur nor a stronger neighbour counts for more than its share of the band.
 func (f *finder) transform(x []complex128) {
 	copy(f.window[:], x)
 	spectrumFFT.Forward(f.spectrum[:], f.window[:])
-	for i, z := range &f.spectrum {
-		if power := scalar.Power(z); power > 0 {
-			f.spectrum[i] = scalar.Scale(z, 1/math.Sqrt(power))
-		}
+	for i := range f.spectrum {
+		f.phases[i] = octantOf(f.spectrum[i])
 	}
 }
 
@@ -116,9 +115,9 @@ func (f *finder) searchWindow(start int, inverted bool) {
 			}
 			continue
 		}
-		scores := shiftScores(row)
-		for m, score := range &scores {
-			for nID2 := 0; score > minShortlistScore && nID2 < nID2Count; nID2++ {
+		f.shifts = appendShortlist(f.shifts[:0], row)
+		for _, m := range f.shifts {
+			for nID2 := range nID2Count {
 				// A PSS that begins at row[i] has x(n − i + pssShift·nID2) at row[n].
 				if i := (pssShift*nID2 - m + syncLen) % syncLen; i < cfos {
 					try(nID2, i)
@@ -129,25 +128,33 @@ func (f *finder) searchWindow(start int, inverted bool) {
 }
 
 // subcarriers returns n of them, from the lowest of a PSS whose CFO is step.
-func (f *finder) subcarriers(step, n int, inverted bool) []complex128 {
+func (f *finder) subcarriers(step, n int, inverted bool) []octant {
 	row := f.row[:n]
 	bin := step + stepsPerSubcarrier*(syncFirst-ssbWidth/2)
+	stride, conjugate := stepsPerSubcarrier, octant(0)
+	if inverted {
+		bin, stride, conjugate = -bin, -stride, octants-1
+	}
 	for i := range row {
-		if inverted {
-			row[i] = cmplx.Conj(f.spectrum[-bin&(spectrumLen-1)])
-		} else {
-			row[i] = f.spectrum[bin&(spectrumLen-1)]
-		}
-		bin += stepsPerSubcarrier
+		row[i] = f.phases[bin&(spectrumLen-1)] ^ conjugate
+		bin += stride
 	}
 	return row
 }
 
+// phasors holds each octant as a unit phasor.
+var phasors = func() (p [octants]complex128) {
+	for i := range p {
+		p[i] = scalar.Turn(float64(i) / octants)
+	}
+	return p
+}()
+
 // correlate keeps p, moved from its window's start to its best delay, if y holds its PSS.
-func (f *finder) correlate(y []complex128, p peak) {
+func (f *finder) correlate(y []octant, p peak) {
 	var h response
 	for n, d := range pss(p.nID2) {
-		h[n] = scalar.Scale(y[n], d)
+		h[n] = scalar.Scale(phasors[y[n]%octants], d)
 	}
 	var scores profile
 	scores.add(&h, 1)
