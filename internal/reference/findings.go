@@ -29,7 +29,9 @@ type Findings struct {
 // A Mean is the carrier offset and the SNR over separate packets or bursts.
 type Mean struct {
 	CFOHz summary.Measurement
-	SNRdB float64
+	// SFOPPM is nil unless the bursts were enough to show the sample clock.
+	SFOPPM *summary.Measurement
+	SNRdB  float64
 }
 
 // A Link is what a waveform known in full shows of the channel and the radios.

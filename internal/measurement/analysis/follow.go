@@ -34,7 +34,7 @@ func (m *measurement) follow() (err error) {
 	untimed := m.setGaps(found.Gaps)
 	m.warnOfInversion(found.Inverted)
 	if found.Mean != nil {
-		s.SNRdB = &found.Mean.SNRdB
+		s.SNRdB, s.SFOPPM = &found.Mean.SNRdB, found.Mean.SFOPPM
 		m.setCarrier(found.Mean.CFOHz)
 		if packets != nil {
 			packets.finish()
