@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/hiltest/hiltest/internal/reference"
+	"github.com/hiltest/hiltest/internal/reference/dab"
 	"github.com/hiltest/hiltest/internal/reference/lte"
 	"github.com/hiltest/hiltest/internal/reference/training"
 	"github.com/hiltest/hiltest/internal/reference/wifi"
@@ -19,6 +20,7 @@ var All = []reference.Signal{
 	Default,
 	wifi.Signal{},
 	lte.Signal{},
+	dab.Signal{},
 }
 
 // Named returns the signal of that name, in any case.
