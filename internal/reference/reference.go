@@ -71,6 +71,8 @@ type Config struct {
 	RateHz float64 // of the window
 	// CarrierHz is the nominal frequency, or 0 if it is unknown.
 	CarrierHz float64
+	// DCHz is where the receiver's DC offset lies in the window: 0, unless it is tuned beside the carrier.
+	DCHz float64
 	// MaxOffsetPPM bounds the search for the carrier and, apart, for the clock. It is above 0.
 	MaxOffsetPPM float64
 	// GiveUpS, if not 0, ends a search that has found nothing in that time.

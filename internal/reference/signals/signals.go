@@ -8,6 +8,7 @@ import (
 	"github.com/hiltest/hiltest/internal/reference"
 	"github.com/hiltest/hiltest/internal/reference/dab"
 	"github.com/hiltest/hiltest/internal/reference/lte"
+	"github.com/hiltest/hiltest/internal/reference/tone"
 	"github.com/hiltest/hiltest/internal/reference/training"
 	"github.com/hiltest/hiltest/internal/reference/wifi"
 )
@@ -21,6 +22,7 @@ var All = []reference.Signal{
 	wifi.Signal{},
 	lte.Signal{},
 	dab.Signal{},
+	tone.Signal{},
 }
 
 // Named returns the signal of that name, in any case.
