@@ -13,7 +13,7 @@ import (
 // follow drives the reference through the window, and reports whatever it shows.
 func (m *measurement) follow() (err error) {
 	config := reference.Config{
-		RateHz: m.rateHz, CarrierHz: m.CarrierHz(), MaxOffsetPPM: m.MaxOffsetPPM, GiveUpS: m.GiveUpS,
+		RateHz: m.rateHz, CarrierHz: m.CarrierHz(), DCHz: -m.shiftHz(), MaxOffsetPPM: m.MaxOffsetPPM, GiveUpS: m.GiveUpS,
 		Waveform: m.Waveform, BlockSetup: m.Estimator, KeptBlocks: m.SingleBlocks,
 	}
 	var packets *packetLog
@@ -35,7 +35,10 @@ func (m *measurement) follow() (err error) {
 	m.setEvents(found)
 	m.warnOfInversion(found.Inverted)
 	if found.Mean != nil {
-		s.SNRdB = &found.Mean.SNRdB
+		s.SNRdB, s.SFOPPM = &found.Mean.SNRdB, found.Mean.SFOPPM
+		if s.SFOPPM != nil {
+			s.SFOPPM.Std = math.Hypot(s.SFOPPM.Std, m.Steps.RateStdPPM)
+		}
 		found.Mean.CFOHz.Value -= m.Steps.TuningErrorHz
 		m.setCarrier(found.Mean.CFOHz)
 		if packets != nil {

@@ -7,9 +7,11 @@ import (
 	"strings"
 
 	"github.com/hiltest/hiltest/internal/reference"
+	"github.com/hiltest/hiltest/internal/reference/dab"
 	"github.com/hiltest/hiltest/internal/reference/gsm"
 	"github.com/hiltest/hiltest/internal/reference/lte"
 	"github.com/hiltest/hiltest/internal/reference/nr"
+	"github.com/hiltest/hiltest/internal/reference/tone"
 	"github.com/hiltest/hiltest/internal/reference/training"
 	"github.com/hiltest/hiltest/internal/reference/wifi"
 )
@@ -26,6 +28,8 @@ var All = []reference.Signal{
 	gsm.Signal{},
 	nr.Signal{SpacingHz: 15e3},
 	nr.Signal{SpacingHz: 30e3},
+	dab.Signal{},
+	tone.Signal{},
 }
 
 // Named returns the first signal of that name, in any case.
