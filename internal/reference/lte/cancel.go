@@ -76,7 +76,7 @@ func cancel(dwell *burst.Buffer, d burst.Detection) {
 			y := demodulate(dwell, channel, l, sssOffset)
 			var seen, response syncSymbol
 			for i := range seen {
-				seen[i] = scalar.Scale(y[syncBin(i)], secondary[i])
+				seen[i] = y[syncBin(i)] * secondary[i]
 			}
 			for _, v := range shortChannels() {
 				cmplxs.AddScaled(response[:], cmplxs.Dot(v[:], seen[:]), v[:])
@@ -84,7 +84,7 @@ func cancel(dwell *burst.Buffer, d burst.Detection) {
 			var heardPSS, heardSSS band
 			for i, h := range response {
 				heardPSS[syncBin(i)] = h * pss[l.ID%nID2Count][i]
-				heardSSS[syncBin(i)] = scalar.Scale(h, secondary[i])
+				heardSSS[syncBin(i)] = h * secondary[i]
 			}
 			subtractSymbol(dwell, channel, l, 0, heardPSS)
 			subtractSymbol(dwell, channel, l, sssOffset, heardSSS)

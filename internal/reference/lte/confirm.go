@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 	"github.com/hiltest/hiltest/internal/reference/burst"
 )
 
@@ -120,7 +121,7 @@ func refineTiming(dwell *burst.Buffer, l burst.Lock, bursts int) burst.Lock {
 // identify returns l with the N_ID(1), mode and half that best explain the symbols
 // where an SSS may be, and their squared correlation with that SSS.
 func identify(dwell *burst.Buffer, l burst.Lock, responses []syncSymbol) (best burst.Lock, match float64) {
-	channels := len(dwell.Channels)
+	channels, all := len(dwell.Channels), sss()
 	for m := range modes {
 		var sums [2]syncSymbol // equalised, of even and of odd bursts
 		for i := range responses {
@@ -133,11 +134,7 @@ func identify(dwell *burst.Buffer, l burst.Lock, responses []syncSymbol) (best b
 		perfect := 2 * syncLen * (scalar.Energy(sums[0][:]) + scalar.Energy(sums[1][:]))
 		for id := l.ID % nID2Count; id < cellIDs; id += nID2Count {
 			for half := range 2 {
-				even, odd := &sss()[id][half], &sss()[id][1-half]
-				var z complex128
-				for k := range syncLen {
-					z += scalar.Scale(sums[0][k], even[k]) + scalar.Scale(sums[1][k], odd[k])
-				}
+				z := vec.ConjDot(all[id][half][:], sums[0][:]) + vec.ConjDot(all[id][1-half][:], sums[1][:])
 				if score := scalar.Power(z) / perfect; score > match {
 					best, match = l, score
 					best.ID, best.Mode, best.Number = id, int(m), half

@@ -57,6 +57,13 @@ func (s standard) Detect(dwell *burst.Buffer, q burst.Query) []burst.Detection {
 		}
 		cells[done] = sharpen(dwell, cells[done])
 		cancel(dwell, cells[done])
+		if done > 0 {
+			// Each cell's channel took in a little of the others' SSS. Cancelling them
+			// in turn once more is a Gauss-Seidel step towards their joint fit.
+			for _, d := range cells[:done+1] {
+				cancel(dwell, d)
+			}
+		}
 
 		near := burst.Query{CentreHz: cells[done].CFOHz, SpanHz: sameChannelHz, ClockPPM: q.ClockPPM}
 		if cells[done].Inverted {

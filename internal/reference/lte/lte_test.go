@@ -65,7 +65,7 @@ func TestSSSMatchesTheFormula(t *testing.T) {
 		for half := range 2 {
 			got := newSSS(id, half)
 			for n, want := range (station.LTE{CellID: id}).SSS(5 * half) {
-				if got[n] != real(want) {
+				if got[n] != want {
 					t.Fatalf("cell %d, half %d differs at %d", id, half, n)
 				}
 			}
@@ -244,11 +244,7 @@ func TestDetectListsEveryCellOnce(t *testing.T) {
 	s := plain(0.085)
 	s.snrDB = 3
 	s.sites = append(s.sites, site{station.LTE{CellID: 17, TDD: true, Load: 0.3}, [][]station.Path{{path(0, 0.7, 0)}}, 0.0004})
-	dwell := burst.Buffer{Channels: make([][]complex128, 1)}
-	for _, z := range s.receive() {
-		dwell.Channels[0] = append(dwell.Channels[0], complex128(z))
-	}
-	cells := Signal{}.NewStandard(0).Detect(&dwell, burst.Query{SpanHz: 30e3, ClockPPM: 100})
+	cells := Signal{}.NewStandard(0).Detect(dwellOf(s.receive()), burst.Query{SpanHz: 30e3, ClockPPM: 100})
 	if len(cells) != 2 || cells[0].Station != (burst.Station{ID: 301}) || cells[1].Station != (burst.Station{ID: 17, Mode: int(tddNormal)}) {
 		t.Fatalf("got %+v", cells)
 	}

@@ -38,7 +38,7 @@ func newSyncDemodulator(s burst.Station) *demodulator {
 		first, second := knownSymbol{}, knownSymbol{offset: m.offset(m.sssSymbol())}
 		for i := range syncLen {
 			first.elements = append(first.elements, element{bin: syncBin(i), value: pss[s.ID%nID2Count][i]})
-			second.elements = append(second.elements, element{bin: syncBin(i), value: complex(sss()[s.ID][half][i], 0)})
+			second.elements = append(second.elements, element{bin: syncBin(i), value: sss()[s.ID][half][i]})
 		}
 		d.halves[half] = []knownSymbol{first, second}
 	}

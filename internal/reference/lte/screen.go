@@ -4,10 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/cmplxs"
-
 	"github.com/hiltest/hiltest/internal/dsp/nco"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 	"github.com/hiltest/hiltest/internal/reference/burst"
 )
 
@@ -73,7 +72,7 @@ func (c *correlator) rescore(dwell *burst.Buffer, p peak) (best peak, stands boo
 			}
 			weight := 1 / (scalar.Energy(x[int(whole):][:symbolLen]) + c.floors[channel])
 			for j := first; j <= last; j++ {
-				powers[i][screenReach+j] += weight * scalar.Power(cmplxs.Dot(template[:], x[int(whole)+j:][:symbolLen]))
+				powers[i][screenReach+j] += weight * scalar.Power(vec.ConjDot(template[:], x[int(whole)+j:][:symbolLen]))
 			}
 		}
 	}

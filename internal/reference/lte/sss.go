@@ -4,7 +4,6 @@ import (
 	"math/bits"
 	"sync"
 
-	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/reference/burst"
 )
 
@@ -37,7 +36,7 @@ func sssShifts(nID1 int) (m0, m1 int) {
 }
 
 // newSSS returns a cell's SSS in one half of the frame (§6.11.2.1).
-func newSSS(id, half int) (d [syncLen]float64) {
+func newSSS(id, half int) (d syncSymbol) {
 	nID2 := id % nID2Count
 	even, odd := sssShifts(id / nID2Count)
 	if half == 1 {
@@ -45,17 +44,17 @@ func newSSS(id, half int) (d [syncLen]float64) {
 	}
 	for n := range mSequenceLen {
 		at := func(shift int) int { return (n + shift) % mSequenceLen }
-		d[2*n] = sequenceS[at(even)] * sequenceC[at(nID2)]
-		d[2*n+1] = sequenceS[at(odd)] * sequenceC[at(nID2+3)] * sequenceZ[at(even%8)]
+		d[2*n] = complex(sequenceS[at(even)]*sequenceC[at(nID2)], 0)
+		d[2*n+1] = complex(sequenceS[at(odd)]*sequenceC[at(nID2+3)]*sequenceZ[at(even%8)], 0)
 	}
 	return d
 }
 
 // sss holds every SSS, by cell ID and half.
-var sss = sync.OnceValue(func() *[cellIDs][2][syncLen]float64 {
-	var all [cellIDs][2][syncLen]float64
+var sss = sync.OnceValue(func() *[cellIDs][2]syncSymbol {
+	var all [cellIDs][2]syncSymbol
 	for id := range all {
-		all[id] = [2][syncLen]float64{newSSS(id, 0), newSSS(id, 1)}
+		all[id] = [2]syncSymbol{newSSS(id, 0), newSSS(id, 1)}
 	}
 	return &all
 })
@@ -65,7 +64,7 @@ func sssResponse(b *burst.Buffer, channel int, l burst.Lock) syncSymbol {
 	m := modeOf(l.Station)
 	y, _ := demodulateSync(b, channel, l, m.offset(m.sssSymbol()))
 	for i, d := range &sss()[l.ID][halfOf(l)] {
-		y[i] = scalar.Scale(y[i], d)
+		y[i] *= d
 	}
 	return y
 }

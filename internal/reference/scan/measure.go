@@ -62,7 +62,7 @@ func (sc *scanner) measure(c *candidate) error {
 	switch {
 	case err != nil:
 	case outcome.Mean != nil:
-		e = offset.Estimate{CFOHz: outcome.Mean.CFOHz, SNRdB: outcome.Mean.SNRdB}
+		e = offset.Estimate{CFOHz: outcome.Mean.CFOHz, SFOPPM: outcome.Mean.SFOPPM, SNRdB: outcome.Mean.SNRdB}
 	default:
 		e, err = recorder.Finish(outcome.EndS, untimedLosses(outcome.Gaps))
 		e.SNRdB += decibels(f.RateHz / f.BandwidthHz) // it was over the whole rate
