@@ -82,7 +82,9 @@ func measure(source stream.Source, channels int, c reference.Config) (m measured
 	if err != nil || m.Mean != nil {
 		return m, err
 	}
-	m.Estimate, err = recorder.Finish(float64(window.End())/rateHz, 0)
+	if m.Estimate, err = recorder.Finish(float64(window.End())/rateHz, 0); err != nil {
+		return m, err
+	}
 	m.CFOHz.Std, m.SFOPPM.Std = math.Hypot(m.CFOHz.Std, m.ExtraCFOStdHz), math.Hypot(m.SFOPPM.Std, m.ExtraSFOStdPPM)
 	return m, err
 }
