@@ -123,7 +123,7 @@ type Detection struct {
 	// SNRdB is within the signal's band, and may be rough.
 	SNRdB float64
 	// CFOStdHz, if Refine sets it, is the standard error of CFOHz. The engine then
-	// gives that as Findings.Mean, when the station is too brief for any run.
+	// gives that as Findings.Mean, when the station is too brief for a fit.
 	CFOStdHz float64
 }
 

@@ -16,6 +16,8 @@ const (
 	// A crystal moves little in resumeS, so a run that starts within that, or
 	// within a bridgeable fade, starts from the last run's CFO.
 	resumeS = 0.25
+	// minFittedBursts is the fewest from which package offset makes an estimate.
+	minFittedBursts = 7
 )
 
 type tracker struct {
@@ -102,11 +104,11 @@ func (t *tracker) Finish() (reference.Findings, error) {
 	}
 	found, name := t.standard.Describe(t.last.Station)
 	found.Inverted = t.last.Inverted
+	if t.bursts < minFittedBursts && t.brief.CFOHz.Std > 0 {
+		found.Blocks, found.Mean = int64(t.detection.Bursts), &t.brief
+		return found, nil
+	}
 	if t.bursts == 0 {
-		if t.brief.CFOHz.Std > 0 {
-			found.Blocks, found.Mean = int64(t.detection.Bursts), &t.brief
-			return found, nil
-		}
 		return reference.Findings{}, fault.Errorf(fault.ErrNoSignal, "%s was heard, but too weakly or briefly to measure; "+
 			"raise the receive gain, move the antenna or choose a stronger station", name)
 	}
