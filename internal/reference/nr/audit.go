@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/hiltest/hiltest/internal/reference"
+	"github.com/hiltest/hiltest/internal/reference/burst"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -14,11 +15,14 @@ type audit struct {
 	// prefixes is summed against the lock, over the bursts whose CFO came from pilots.
 	prefixes         prefixSum
 	bursts, byPilots float64
-	// steadyStdHz is summed over the bursts whose phase is not followed, and lockVar over byPilots.
-	steadyStdHz, lockVar float64
+	lockVar          float64 // summed over byPilots
+	prefixBiasHz     float64
+	// These are summed over the bursts whose phase is not followed.
+	steadyStdHz, phaseNoiseVar float64
 }
 
-func (a *audit) count(m *demodulator) {
+func (a *audit) count(m *demodulator, l burst.Lock) {
+	a.prefixBiasHz = m.prefixBiasHz(l)
 	a.bursts++
 	if m.byPilots {
 		a.byPilots++
@@ -26,6 +30,7 @@ func (a *audit) count(m *demodulator) {
 	}
 	if !m.coherent() {
 		a.steadyStdHz += m.steadyStdHz
+		a.phaseNoiseVar += square(m.phaseNoiseHz())
 	}
 }
 
@@ -37,7 +42,7 @@ func (a *audit) disagrees(s *standard) bool {
 	hz, variance := a.prefixes.cfo(s.spacingHz)
 	// The lock starts from a dwell's CFO, and improves as a mean does.
 	variance += a.lockVar / a.byPilots * min(1, dwellPeriods/a.byPilots)
-	variance += square(s.prefixBiasHz(s.refined.Period))
+	variance += square(a.prefixBiasHz)
 	return square(hz) > square(agreeSigmas)*variance
 }
 
@@ -46,7 +51,7 @@ func (a *audit) amend(s *standard, f *reference.Findings) {
 	if a.bursts == 0 {
 		return
 	}
-	f.ExtraCFOStdHz = math.Hypot(f.ExtraCFOStdHz, a.steadyStdHz/a.bursts)
+	f.ExtraCFOStdHz = math.Hypot(f.ExtraCFOStdHz, math.Sqrt(square(a.steadyStdHz)+a.phaseNoiseVar)/a.bursts)
 	const advice = " Check that the frequency is that of the SSB's centre (a GSCN), as it is on the air before any converter."
 	switch {
 	case a.disagrees(s):

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/reference/burst"
 )
 
 const (
@@ -105,8 +106,11 @@ func (s *prefixSum) cfo(spacingHz float64) (hz, variance float64) {
 }
 
 // prefixBiasHz returns the standard error that no number of prefixes takes away.
-func (s *standard) prefixBiasHz(receivedPeriod float64) float64 {
-	clockOffset := receivedPeriod/s.period - 1
+func (s *standard) prefixBiasHz(l burst.Lock) float64 {
+	clockOffset := l.Period/s.period - 1
+	if clockOffset == 0 && s.carrierHz > 0 {
+		clockOffset = l.CFOHz / s.carrierHz // a lone SSB shows no period
+	}
 	return s.spacingHz * math.Hypot(prefixBiasShare, centroidSubcarriers*clockOffset)
 }
 

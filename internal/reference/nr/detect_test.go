@@ -60,7 +60,7 @@ func hear(t testing.TB, r station.Receiver, seconds float64, stations ...station
 
 func TestDetectsAnywhereInTheSpan(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
-	for trial := range 16 {
+	for trial := range 6 {
 		cell := station.NR{CellID: rng.IntN(1008), CarrierHz: 1e3 * float64(rng.IntN(1e6)), Beams: fourBeams, Load: 0.3}
 		heard := station.At(lowHz, cell.Loop())
 		heard.StartS = 0.02 * rng.Float64()

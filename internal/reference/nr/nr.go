@@ -85,10 +85,10 @@ const (
 type standard struct {
 	spacingHz, rateHz float64
 	period            float64 // in samples
-	// ssbHz is the point of the raster that the samples are centred on, or 0 if there is none.
-	ssbHz   float64
-	finder  finder
-	strides int // taken so far
+	// ssbHz is the point of the raster that carrierHz is on, or 0 if there is none.
+	carrierHz, ssbHz float64
+	finder           finder
+	strides          int // taken so far
 
 	// refined is the last result of Refine, and refinedFrom the start of its dwell.
 	refined     burst.Detection
@@ -102,7 +102,7 @@ func (s Signal) NewStandard(carrierHz float64) burst.Standard { return s.newStan
 // newStandard returns the standard for SSBs that recur after so many usual periods.
 func (s Signal) newStandard(carrierHz float64, periods int) *standard {
 	rateHz := fftLen * s.SpacingHz
-	std := &standard{spacingHz: s.SpacingHz, rateHz: rateHz, period: math.Round(float64(periods) * usualPeriodS * rateHz)}
+	std := &standard{spacingHz: s.SpacingHz, rateHz: rateHz, carrierHz: carrierHz, period: math.Round(float64(periods) * usualPeriodS * rateHz)}
 	if near := raster(carrierHz-rasterSlackHz, carrierHz+rasterSlackHz); len(near) > 0 {
 		std.ssbHz = near[0]
 	}

@@ -77,7 +77,7 @@ func (m *demodulator) AppendPilots(dst []burst.Pilot, b *burst.Buffer, channel i
 // MeasureCFO implements burst.CFOMeter by the prefixes. Where the pilots show the
 // CFO, the prefixes go to the audit instead, which needs the two to be independent.
 func (m *demodulator) MeasureCFO(b *burst.Buffer, l burst.Lock) (hz, variance float64) {
-	m.audit.count(m)
+	m.audit.count(m, l)
 	sum := new(prefixSum)
 	if m.byPilots {
 		sum = &m.audit.prefixes

@@ -6,9 +6,14 @@ import (
 	"github.com/hiltest/hiltest/internal/reference/burst"
 )
 
-// The pilots and the prefixes disagree if they lie more than agreeSigmas apart,
-// which chance does once in 16 000 times.
-const agreeSigmas = 4
+const (
+	// The pilots and the prefixes disagree if they lie more than agreeSigmas apart,
+	// which chance does once in 16 000 times.
+	agreeSigmas = 4
+	// phaseNoiseCycles is allowed for between an SSB's two DM-RS symbols: 1° rms in
+	// each. It turns all subcarriers alike, so their scatter does not show it.
+	phaseNoiseCycles = math.Sqrt2 / 360
+)
 
 // A carrier is what a dwell shows of a cell's CFO.
 //
@@ -31,6 +36,10 @@ type carrier struct {
 	steadyStdHz float64
 }
 
+// phaseNoiseHz is what phaseNoiseCycles adds to one burst's CFO. Further beams are
+// not counted, since one may outweigh the rest.
+func (s *standard) phaseNoiseHz() float64 { return phaseNoiseCycles * s.rateHz / (2 * symbolLen) }
+
 // measureCarrier checks the pilots of a sweep against its prefixes.
 func (s *standard) measureCarrier(w *sweep) carrier {
 	l := w.views[0][0].lock
@@ -42,13 +51,14 @@ func (s *standard) measureCarrier(w *sweep) carrier {
 		}
 	}
 	prefixHz, prefixVar := prefixes.cfo(s.spacingHz)
-	prefixBiasHz := s.prefixBiasHz(l.Period)
+	prefixBiasHz := s.prefixBiasHz(l)
 	prefixVar += square(prefixBiasHz)
 
 	turn, turnVar := w.symbolTurn()
-	restart := math.Remainder(-s.ssbHz*symbolS, 1)
-	// Half a cycle more would only change the sign of the SSS against the DM-RS.
-	pilotHz, pilotVar := math.Remainder(turn-restart, 0.5)/symbolS, turnVar/square(symbolS)
+	// Half cycles are left to the restart: they only change the sign of the SSS against the DM-RS.
+	pilotHz, pilotVar := math.Remainder(turn+s.ssbHz*symbolS, 0.5)/symbolS, turnVar/square(symbolS)
+	phaseNoiseVar := square(s.phaseNoiseHz()) / float64(len(w.views))
+	prefixVar += phaseNoiseVar
 
 	usable := s.ssbHz != 0 && !math.IsInf(pilotVar, 1) && !s.audit.disagrees(s)
 	if !usable || square(pilotHz-prefixHz) > square(agreeSigmas)*(pilotVar+prefixVar) {
@@ -57,8 +67,8 @@ func (s *standard) measureCarrier(w *sweep) carrier {
 	burstVar := pilotVar * float64(len(w.views))
 	steadyVar := burstVar * w.steadyShare(turn)
 	return carrier{
-		cfoHz: l.CFOHz + pilotHz, stdHz: math.Sqrt(max(pilotVar, steadyVar)),
-		byPilots: true, restart: restart, steadyStdHz: math.Sqrt(steadyVar),
+		cfoHz: l.CFOHz + pilotHz, stdHz: math.Sqrt(max(pilotVar, steadyVar) + phaseNoiseVar),
+		byPilots: true, restart: turn - pilotHz*symbolS, steadyStdHz: math.Sqrt(steadyVar),
 	}
 }
 
