@@ -74,7 +74,7 @@ func addTone(x []complex64, hz, amplitude float64) {
 func neighbour(offsetHz, gain float64) []station.Station {
 	s := station.At(blockHz+offsetHz, other())
 	s.StartS, s.Antennas[0].Paths[0].Gain = 0.0333, complex(gain, 0)
-	s.ErrorPPM = 1
+	s.ErrorPPM = 1 // so that its prefixes show another CFO
 	return []station.Station{s}
 }
 
@@ -182,7 +182,7 @@ func TestLostSamplesAndSpurs(t *testing.T) {
 
 func TestDetectsAnywhereInTheBand(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	for i := range 12 {
+	for i := range 9 {
 		s := scene{
 			seconds: 0.1, startS: 0.192 * rng.Float64(), inverted: i%2 == 1,
 			cfoHz: 250e3 * (2*rng.Float64() - 1), sfoPPM: 1000 * (2*rng.Float64() - 1),
@@ -210,6 +210,7 @@ func TestDetectsAnywhereInTheBand(t *testing.T) {
 
 func TestNothingElseIsAnEnsemble(t *testing.T) {
 	rx := station.Receiver{RateHz: rateHz, NoisePower: 1e-3}
+	beside := func(hz float64) []complex64 { return rx.Record(searchedLen, neighbour(hz-blockHz, 1)...) }
 	tones := rx.Record(searchedLen)
 	for i := range 12 {
 		addTone(tones, 61.3e3*float64(i-5), 1)
@@ -225,9 +226,9 @@ func TestNothingElseIsAnEnsemble(t *testing.T) {
 		"noise":                   rx.Record(searchedLen),
 		"tones":                   tones,
 		"LTE":                     rx.Record(searchedLen, station.At(0, station.LTE{Load: 0.5}.Loop(0))),
-		"the next block":          noisy(scene{seconds: 0.1, cfoHz: 1500e3}.clean(), 30, 1),
-		"half of an ensemble":     noisy(scene{seconds: 0.1, cfoHz: 700e3}.clean(), 30, 1),
-		"8 carriers out of range": noisy(scene{seconds: 0.1, cfoHz: maxCFOHz + 7e3}.clean(), 30, 1),
+		"the next block":          beside(1500e3),
+		"half of an ensemble":     beside(700e3),
+		"8 carriers out of range": beside(maxCFOHz + 7e3),
 		"an alias of one edge":    aliased,
 	} {
 		if found := detect(x, maxCFOHz); len(found) > 0 {

@@ -31,6 +31,8 @@ const (
 	cellLen     = 44
 	cells       = symbolLen / cellLen
 	prefixCells = guardLen / cellLen
+	// maxLagChange, in samples, is a clock that is 2000 ppm off.
+	maxLagChange = 4
 	// minPrefixSNR is passed by about one dwell of noise in a hundred, which costs only time.
 	minPrefixSNR = 10
 )
@@ -102,9 +104,6 @@ func findPrefixes(x []complex128, clockPPM float64) (l burst.Lock, ok bool) {
 	}
 	return l, ok
 }
-
-// maxLagChange, in samples, is a clock that is 2000 ppm off.
-const maxLagChange = 4
 
 // foldedContrast returns the greatest contrast at any place in the symbol, and its
 // power over its variance. The null symbol moves the later symbols by 104 samples,

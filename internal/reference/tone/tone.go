@@ -8,6 +8,7 @@
 //	line     a peak in it that stands clear of the noise
 //	mirror   the frequency as far on the other side of the receiver's DC
 //	step     the samples from one reading of the phase to the next
+//	run      readings whose phase has one origin
 //	jump     a change of phase that no change of frequency explains: lost samples
 //
 // Frequencies are in cycles per sample unless they are named Hz.
@@ -54,7 +55,7 @@ type tracker struct {
 	// held are readings that await judgement, and pending what ended them, if anything.
 	held    []reading
 	pending ending
-	// jitter is the usual size of a surprise, in cycles.
+	// jitter is the usual deviation, in cycles, of the phase from its prediction.
 	jitter   float64
 	observed int64
 }
