@@ -73,8 +73,8 @@ type Dwell struct {
 	Searched int64
 	// Step is the least distance between dwells: Searched, less their overlap.
 	Step int64
-	// Quick, if not 0, is a shorter dwell that is sure to show a strong station,
-	// at a fraction of the cost. A scan's first pass uses it.
+	// Quick, if not 0, is a dwell shorter than Searched that is sure to show a
+	// strong station. A quick scan uses it, or else Searched.
 	Quick int64
 }
 

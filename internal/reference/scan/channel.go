@@ -12,15 +12,16 @@ import (
 // crystal drives both the receiver's tuner and its converter. So each measurement
 // of η implies a frequency, which singles out a channel if it is exact enough.
 const (
-	// slackPPM is what a tuner's steps, or a repeater's own oscillator, may add.
-	slackPPM = 1
+	// slackPPM is the deviation that a tuner's steps, or a repeater's own oscillator,
+	// may add. With more, a converter's error would too often pass for a channel's.
+	slackPPM = 0.6
 	// stdMargin allows for a standard error that comes from only a few bursts.
 	stdMargin = 2
 	// A channel fits within fitSigmas, and is singled out if the next is less likely
 	// by minLogOdds: one in e¹² ≈ 160 000.
 	fitSigmas, minLogOdds = 5, 12
 	// An offset that cannot single out a channel still moves the guess, if it is
-	// realSigmas from 0.
+	// realSigmas from 0 and fits one. If it fits none, the tuner has another oscillator.
 	realSigmas = 3
 )
 
@@ -37,16 +38,13 @@ func (sc *scanner) channelsNear(c *candidate) []float64 {
 
 // guessChannel returns the likeliest channel of a station that has not been measured.
 func (sc *scanner) guessChannel(c *candidate) float64 {
-	ppm := c.roughPPM
-	if hint := sc.options.HintPPM; hint != nil {
-		ppm = hint.Value
-	}
+	ppm := cmp.Or(sc.options.HintPPM, c.roughPPM, new(summary.Measurement)).Value
 	hz, _ := choose(sc.channelsNear(c), c.heardHz(sc.snapshot.TunedHz)/(1+1e-6*ppm))
 	return hz
 }
 
-// chooseChannels goes by each station's own clock, then by the others' and then
-// by the hint. It returns the stations whose channel has changed.
+// chooseChannels goes by each station's own clock, then by the others', the hint
+// and its detection's period. It returns the stations whose channel has changed.
 func (sc *scanner) chooseChannels(stations []*candidate) (moved []*candidate) {
 	tunedHz := sc.snapshot.TunedHz
 	var settled []float64 // the carriers' offsets, of those that their own clock places
@@ -61,7 +59,7 @@ func (sc *scanner) chooseChannels(stations []*candidate) (moved []*candidate) {
 	byCarriers, byClocks := median(settled), meanClock(stations)
 	for _, c := range stations {
 		before := c.ChannelHz
-		c.ChannelHz, c.ChannelSure = choose(sc.channelsNear(c), c.heardHz(tunedHz), c.SFOPPM, byCarriers, byClocks, sc.options.HintPPM)
+		c.ChannelHz, c.ChannelSure = choose(sc.channelsNear(c), c.heardHz(tunedHz), c.SFOPPM, byCarriers, byClocks, sc.options.HintPPM, c.roughPPM)
 		if c.ChannelHz != before && sc.ctx.Err() == nil {
 			moved = append(moved, c)
 		} else if c.ChannelHz != before {
@@ -124,7 +122,7 @@ func choose(channels []float64, heardHz float64, offsetsPPM ...*summary.Measurem
 			return channels[0], true
 		}
 		allFit = allFit && fits
-		if math.Abs(ppm.Value) > realSigmas*ppm.Std && stdHz < guessStdHz {
+		if fits && math.Abs(ppm.Value) > realSigmas*ppm.Std && stdHz < guessStdHz {
 			guessHz, guessStdHz = impliedHz, stdHz
 		}
 	}

@@ -27,7 +27,7 @@ func TestChannelIsChosenByTheBestClockAtHand(t *testing.T) {
 		"none":                     {wantHz: nearestHz},
 		"a blunt one":              {own: ppm(60, 15), wantHz: trueHz},
 		"one that says nothing":    {own: ppm(60, 50), wantHz: nearestHz},
-		"one that fits no channel": {own: ppm(40, 0.1), wantHz: nearestHz},
+		"one that fits no channel": {own: ppm(100, 0.1), wantHz: nearestHz},
 	} {
 		sc := scanner{ctx: t.Context(), snapshot: Snapshot{TunedHz: trueHz}, options: Options{HintPPM: c.hint}}
 		stations := []*candidate{

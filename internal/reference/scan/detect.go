@@ -14,8 +14,8 @@ import (
 type candidate struct {
 	Station
 	format burst.Format
-	// roughPPM is the sample clock's offset by the detection alone.
-	roughPPM float64
+	// roughPPM is the sample clock's offset by the detection alone, or nil.
+	roughPPM *summary.Measurement
 	// offsetStdHz is that of OffsetHz, or 0 until it is measured.
 	offsetStdHz float64
 }
@@ -73,10 +73,20 @@ func (sc *scanner) detectIn(t tile, dwell *burst.Buffer) (found []*candidate, er
 				OffsetHz: centreHz + upright(d.CFOHz, d.Inverted), SNRdB: d.SNRdB,
 			},
 			format:   f,
-			roughPPM: 1e6 * (f.Period/d.Period - 1),
+			roughPPM: roughClock(f, d),
 		})
 	}
 	return found, nil
+}
+
+// roughClock returns the clock's offset by a detection's period, if that was
+// measured. It allows the bursts' places to be off by all that the band resolves.
+func roughClock(f burst.Format, d burst.Detection) *summary.Measurement {
+	if d.Bursts < 2 || d.Period == f.Period {
+		return nil
+	}
+	spanS := float64(d.Bursts-1) * f.Period / f.RateHz
+	return &summary.Measurement{Value: 1e6 * (f.Period/d.Period - 1), Std: 1e6 / f.BandwidthHz / spanS}
 }
 
 // distinct keeps the strongest of those that are one station: seen from two tiles,

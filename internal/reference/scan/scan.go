@@ -53,7 +53,7 @@ type Options struct {
 	// HintPPM, if not nil, is the offset that stations have shown in other snapshots,
 	// with the sign of Station.SFOPPM. It helps to choose channels, and narrows no search.
 	HintPPM *summary.Measurement
-	// Quick searches a shorter dwell where a signal has one, and may miss weak stations.
+	// Quick searches shorter dwells, and may miss stations below an SNR of about 0 dB.
 	Quick bool
 }
 
@@ -102,12 +102,15 @@ type Result struct {
 }
 
 // SamplesNeeded returns the length of a snapshot that is sure to show each of
-// o.Signals. Any more only measure the stations better.
+// o.Signals. Any more only measure the stations better: a sample clock takes seven
+// bursts or so, which is 0.15 s of NR.
 func SamplesNeeded(o Options, rateHz float64) int {
 	var longestS float64
 	for _, signal := range o.Signals {
 		f := signal.NewStandard(0).Format()
-		longestS = max(longestS, float64(dwellLen(f, o.Quick)+1)/f.RateHz)
+		// A quick dwell alone could be too brief to measure what it finds.
+		samples := max(dwellLen(f, o.Quick), f.Dwell.Searched)
+		longestS = max(longestS, float64(samples+1)/f.RateHz)
 	}
 	return int(math.Ceil(longestS * rateHz))
 }

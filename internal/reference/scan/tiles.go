@@ -24,7 +24,7 @@ type tile struct {
 
 func dwellLen(f burst.Format, quick bool) int64 {
 	if quick {
-		return cmp.Or(f.Dwell.Quick, f.Dwell.Longest)
+		return cmp.Or(f.Dwell.Quick, f.Dwell.Searched)
 	}
 	return f.Dwell.Longest
 }
