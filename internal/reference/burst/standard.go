@@ -73,16 +73,13 @@ type Dwell struct {
 	Searched int64
 	// Step is the least distance between dwells: Searched, less their overlap.
 	Step int64
+	// Quick, if not 0, is a dwell shorter than Searched that is sure to show a
+	// strong station. A quick scan uses it, or else Searched.
+	Quick int64
 }
 
 // A Station tells one transmitter from the others on its channel.
-type Station struct {
-	ID int
-	// Mode is the standard's own code for whatever else is fixed, as the duplex mode.
-	Mode int
-	// Inverted reports that I and Q are swapped.
-	Inverted bool
-}
+type Station = reference.Identity
 
 // A Query says what to detect.
 type Query struct {
@@ -123,7 +120,7 @@ type Detection struct {
 	// SNRdB is within the signal's band, and may be rough.
 	SNRdB float64
 	// CFOStdHz, if Refine sets it, is the standard error of CFOHz. The engine then
-	// gives that as Findings.Mean, when the station is too brief for any run.
+	// gives that as Findings.Mean, when the station is too brief for a fit.
 	CFOStdHz float64
 }
 

@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 	"github.com/hiltest/hiltest/internal/reference/burst"
 )
 
@@ -33,11 +34,16 @@ const (
 	maxDetectionSNR = 100
 )
 
+// burstsIn returns how many bursts of a train lie in a dwell.
+func burstsIn(dwell *burst.Buffer, at, period float64) int {
+	lastPlace := float64(dwell.From) + float64(dwell.Len()-reachAfter-timingSlack)
+	return int((lastPlace-at)/period) + 1
+}
+
 // confirm tells whether the train of PSS at l comes with the SSS of a cell. The
 // detection is coherent: the PSS gives the channel for the SSS beside it.
 func confirm(dwell *burst.Buffer, l burst.Lock) (burst.Detection, bool) {
-	lastPlace := float64(dwell.From) + float64(dwell.Len()-reachAfter-timingSlack)
-	bursts := int((lastPlace-l.At)/l.Period) + 1
+	bursts := burstsIn(dwell, l.At, l.Period)
 	l = refineTiming(dwell, l, bursts)
 
 	// These are indexed by burst, then by receive channel.
@@ -73,8 +79,8 @@ func confirm(dwell *burst.Buffer, l burst.Lock) (burst.Detection, bool) {
 	return burst.Detection{Lock: l.Skip(first), Bursts: bursts - first, Power: power, SNRdB: snrDB(strengths[first:], channels)}, true
 }
 
-// snrDB returns the SNR on a subcarrier of the PSS. The CFO that the search leaves
-// counts as noise, so a strong cell reads low.
+// snrDB returns the SNR on a subcarrier of the PSS. Any error in the lock's CFO
+// counts as noise.
 func snrDB(strengths []float64, channels int) float64 {
 	var share float64
 	for _, s := range strengths {
@@ -94,7 +100,7 @@ func refineTiming(dwell *burst.Buffer, l burst.Lock, bursts int) burst.Lock {
 			profiles[i].add(&y)
 		}
 	}
-	const pivot = (searchBursts - 1) / 2.0 // the burst at which the search placed the line best
+	pivot := float64(bursts-1) / 2 // where the screen placed the line best
 	best, most := l, 0.0
 	for rate := -periodSpan; rate <= periodSpan; rate += periodStep {
 		for timing := -timingSpan; timing <= timingSpan; timing += timingStep {
@@ -115,7 +121,7 @@ func refineTiming(dwell *burst.Buffer, l burst.Lock, bursts int) burst.Lock {
 // identify returns l with the N_ID(1), mode and half that best explain the symbols
 // where an SSS may be, and their squared correlation with that SSS.
 func identify(dwell *burst.Buffer, l burst.Lock, responses []syncSymbol) (best burst.Lock, match float64) {
-	channels := len(dwell.Channels)
+	channels, all := len(dwell.Channels), sss()
 	for m := range modes {
 		var sums [2]syncSymbol // equalised, of even and of odd bursts
 		for i := range responses {
@@ -128,11 +134,7 @@ func identify(dwell *burst.Buffer, l burst.Lock, responses []syncSymbol) (best b
 		perfect := 2 * syncLen * (scalar.Energy(sums[0][:]) + scalar.Energy(sums[1][:]))
 		for id := l.ID % nID2Count; id < cellIDs; id += nID2Count {
 			for half := range 2 {
-				even, odd := &sss()[id][half], &sss()[id][1-half]
-				var z complex128
-				for k := range syncLen {
-					z += scalar.Scale(sums[0][k], even[k]) + scalar.Scale(sums[1][k], odd[k])
-				}
+				z := vec.ConjDot(all[id][half][:], sums[0][:]) + vec.ConjDot(all[id][1-half][:], sums[1][:])
 				if score := scalar.Power(z) / perfect; score > match {
 					best, match = l, score
 					best.ID, best.Mode, best.Number = id, int(m), half
