@@ -22,7 +22,7 @@ const (
 	// A tone burst stands minProminence above its bin at other times, which a spur
 	// does not, and above the bins around it, which a burst of data does not. The
 	// FCCH of a cell whose SCH can just be decoded gives about 30, and noise passes
-	// in about one dwell in ten.
+	// about once a dwell.
 	minProminence = 12
 	// A tone burst fills toneReach blocks and bins either side of its peak.
 	toneReach = 2

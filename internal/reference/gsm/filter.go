@@ -25,7 +25,7 @@ const (
 	maxCFOHz = 0.42*rateHz - cutoffHz
 
 	// A line with spurShare of a frame's filtered energy is a spur. The FCCH has
-	// 0.014, and the lines of a carrier full of dummy bursts stay below this too.
+	// 0.014, and the lines of a carrier full of dummy bursts up to 0.045.
 	spurShare = 0.08
 	maxSpurs  = 4
 )

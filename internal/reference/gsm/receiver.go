@@ -26,7 +26,7 @@ const (
 	pilotGain = float64(halfBits) / tapCount
 
 	// A training sequence is there if the three middle taps explain trainingShare
-	// of its power, which takes an SNR of 0 dB. Other signals pass about once in 200.
+	// of its power, which takes an SNR of 0 dB. Noise passes under once in 1000.
 	trainingShare = 0.5
 	// A dummy burst is known in full, and other bursts give about 0.07.
 	dummyShare = 0.3

@@ -19,7 +19,7 @@ const (
 	// Filtered noise has about 100 degrees of freedom there, and the taps take 7, so
 	// it passes with the chance that Beta(7, 93) exceeds ½: 10⁻²¹. Over 2²⁵ messages,
 	// 128 timings and two inversions that is 10⁻¹¹ for each tone burst, before
-	// the FCCH's own tests, which noise passes in under one dwell in ten.
+	// fcchShare, which noise must pass at just the place that the SCH gives.
 	schShare = 0.5
 
 	// A carrier has about 0.7 of its power on the paths up to its centre, and 0.2
