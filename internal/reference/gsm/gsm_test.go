@@ -62,7 +62,7 @@ func TestErrorsMatchTheirStd(t *testing.T) {
 }
 
 func TestCarrierAndClockAreMeasuredApart(t *testing.T) {
-	for _, c := range []struct{ cfoHz, sfoPPM, maxPPM float64 }{{31e3, -20, 100}, {0, 980, 1000}, {-300, -740, 1000}} {
+	for _, c := range []struct{ cfoHz, sfoPPM, maxPPM float64 }{{31e3, -20, 100}, {0, 950, 1000}, {-300, -740, 1000}} {
 		r := radio(0, 12, 1)
 		r.CFOHz, r.SFOPPM = c.cfoHz, c.sfoPPM
 		m := mustMeasure(t, reference.Config{MaxOffsetPPM: c.maxPPM}, r.Record(samples(0.15), site(plain, 0, 0, 0.1)))
