@@ -12,32 +12,39 @@ import (
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
-// fittedSteps is the fewest steps, from one frame to the next, that package offset fits.
-const fittedSteps = 5
+const (
+	// fittedSteps is the fewest steps, from one frame to the next, that package offset fits.
+	fittedSteps = 5
+	// wanderFrames is the shortest run in which package burst sees the channel change.
+	wanderFrames = 12
+)
 
-// A briefTracker gives Findings.Mean for an ensemble that was followed for too few
-// frames to fit. At 96 ms a frame, that is any recording under 0.6 s.
+// A briefTracker adds what a recording of a few frames needs, which at 96 ms a
+// frame is a common one: an allowance for a changing channel under 1.2 s, and
+// Findings.Mean under 0.6 s.
 type briefTracker struct {
 	reference.Tracker
-	window *stream.Window
+	standard *standard
+	window   *stream.Window
 
 	steps int
-	// longest is the longest run, until there are fittedSteps.
-	longest []reference.Observation
+	// longest is the longest run, up to wanderFrames of it, and changeHz its channel's.
+	longest  []reference.Observation
+	changeHz float64
 }
 
 // Follow implements reference.Tracker.
 func (t *briefTracker) Follow(emit func(reference.Observation)) reference.Stop {
 	var run []reference.Observation
 	stop := t.Tracker.Follow(func(o reference.Observation) {
-		if t.steps < fittedSteps {
-			t.steps += min(len(run), 1)
+		if len(run) < wanderFrames {
 			run = append(run, o)
 		}
 		emit(o)
 	})
+	t.steps += max(0, len(run)-1)
 	if len(run) > len(t.longest) {
-		t.longest = run
+		t.longest, t.changeHz = run, t.standard.startChangeHz
 	}
 	return stop
 }
@@ -49,10 +56,20 @@ func (t *briefTracker) Finish() (reference.Findings, error) {
 		return found, fault.Errorf(fault.ErrNoSignal, "no DAB ensemble was found in %.1f ms, which is too short to be sure of a frame's start; "+
 			"record 100 ms or more for the carrier, and 600 ms for all", 1e3*float64(samples)/rateHz)
 	}
-	if err == nil && t.steps > 0 && t.steps < fittedSteps {
-		found.Mean = meanOf(t.longest)
+	if err != nil || t.steps == 0 || len(t.longest) == wanderFrames {
+		return found, err
 	}
-	return found, err
+	// A turn in timing is one at the root-mean-square frequency of the band.
+	rmsFreqHz := carriers * spacingHz / math.Sqrt(12)
+	found.ExtraCFOStdHz = math.Hypot(found.ExtraCFOStdHz, t.changeHz)
+	found.ExtraSFOStdPPM = math.Hypot(found.ExtraSFOStdPPM, 1e6*t.changeHz/rmsFreqHz)
+	if t.steps < fittedSteps {
+		mean := meanOf(t.longest)
+		mean.CFOHz.Std = math.Hypot(mean.CFOHz.Std, found.ExtraCFOStdHz)
+		mean.SFOPPM.Std = math.Hypot(mean.SFOPPM.Std, found.ExtraSFOStdPPM)
+		found.Mean = mean
+	}
+	return found, nil
 }
 
 // meanOf returns the offsets over a run of at least three frames.

@@ -46,7 +46,8 @@ func (Signal) Spec() reference.Spec {
 
 // NewTracker implements reference.Signal.
 func (s Signal) NewTracker(w *stream.Window, c reference.Config) reference.Tracker {
-	return &briefTracker{Tracker: burst.NewTracker(newStandard(startFrames), s.Spec(), w, c), window: w}
+	standard := newStandard(startFrames)
+	return &briefTracker{Tracker: burst.NewTracker(standard, s.Spec(), w, c), standard: standard, window: w}
 }
 
 // NewStandard implements burst.Signal. Its dwell is one frame, which is enough to find an ensemble.
@@ -55,11 +56,15 @@ func (Signal) NewStandard(float64) burst.Standard { return newStandard(1) }
 type standard struct {
 	*receiver
 	dwellFrames int64
+	// startChangeHz is how fast the channel changed as the last run began.
+	startChangeHz float64
 }
 
-func newStandard(dwellFrames int64) standard { return standard{newReceiver(), dwellFrames} }
+func newStandard(dwellFrames int64) *standard {
+	return &standard{receiver: &receiver{}, dwellFrames: dwellFrames}
+}
 
-func (s standard) Format() burst.Format {
+func (s *standard) Format() burst.Format {
 	return burst.Format{
 		RateHz: rateHz, BandwidthHz: carriers * spacingHz, MaxCFOHz: maxCFOHz,
 		Period: frameLen, BurstsPerFrame: 1, ReachBefore: reachBefore, ReachAfter: reachAfter,
@@ -74,19 +79,19 @@ func (s standard) Format() burst.Format {
 }
 
 // Stride has a wide search load each sample once.
-func (s standard) Stride(q burst.Query) int64 {
+func (s *standard) Stride(q burst.Query) int64 {
 	if q.Only != nil {
 		return 0
 	}
 	return s.dwellFrames * frameLen
 }
 
-func (standard) Describe(burst.Station) (reference.Findings, string) {
+func (*standard) Describe(burst.Station) (reference.Findings, string) {
 	return reference.Findings{}, "a DAB ensemble"
 }
 
 // Refine takes the CFO from the prefixes of all of d's frames. Detect has found the period.
-func (s standard) Refine(dwell *burst.Buffer, d burst.Detection, _ bool) burst.Detection {
+func (s *standard) Refine(dwell *burst.Buffer, d burst.Detection, _ bool) burst.Detection {
 	var sumHz, sumVariance float64
 	for i := range d.Bursts {
 		hz, variance := s.MeasureCFO(dwell, d.Skip(i))

@@ -29,6 +29,8 @@ var (
 
 	// network has three transmitters that fill the guard, of which the first is not the strongest.
 	network = []station.Path{{Gain: 0.5}, {DelayS: 125e-6, Gain: 0.65i}, {DelayS: 240e-6, Gain: -0.57}}
+	// fading has echoes too close to tell apart, which slowly shift the timing.
+	fading = []station.Path{{Gain: 0.7, DopplerHz: 0.15}, {DelayS: 0.4e-6, Gain: 0.5i, DopplerHz: -0.1}, {DelayS: 3e-6, Gain: 0.4}}
 )
 
 // A scene is what a receiver hears of an ensemble.
@@ -127,6 +129,7 @@ func TestErrorsAreAsStated(t *testing.T) {
 		{"six frames", scene{startS: 0.001, cfoHz: 17654.3, sfoPPM: 79.5}, 5, 0.02, 0.04},
 		{"weak", scene{startS: 0.03, cfoHz: -499.9, sfoPPM: 12}, -6, 5, 0.15},
 		{"a network, inverted, 740 ppm off", scene{startS: 0.05, cfoHz: -164327, sfoPPM: -740, paths: network, inverted: true}, 10, 0.01, 0.02},
+		{"fading slowly", scene{startS: 0.05, cfoHz: 3000, sfoPPM: 14, paths: fading}, 15, 0.3, 0.5},
 		{"three frames", scene{seconds: 0.3, startS: 0.09, cfoHz: 3000, sfoPPM: -30}, 5, 0.03, 0.08},
 		{"two frames", scene{seconds: 0.192, startS: 0.05, cfoHz: 3000, sfoPPM: -30}, 5, 2, 0},
 		{"one frame that ends with the PRS", scene{seconds: 0.096, startS: 0.004, cfoHz: 3000, sfoPPM: 250}, 5, 4, 0},

@@ -13,14 +13,16 @@ type demodulator struct {
 }
 
 // NewDemodulator places the transform among the network's echoes.
-func (s standard) NewDemodulator(dwell *burst.Buffer, d burst.Detection) burst.Demodulator {
+func (s *standard) NewDemodulator(dwell *burst.Buffer, d burst.Detection) burst.Demodulator {
 	sum := make(profile, profileLen)
 	for channel := range dwell.Channels {
 		for i := range d.Bursts {
 			floats.Add(sum, newProfile(s.response(dwell, channel, d.Skip(i), guardLen/2)))
 		}
 	}
-	return demodulator{s.receiver, sum.advance()}
+	advance := sum.advance()
+	s.startChangeHz = s.changeHz(dwell, d, advance)
+	return demodulator{s.receiver, advance}
 }
 
 func (demodulator) Layout() burst.Layout {

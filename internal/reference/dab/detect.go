@@ -29,7 +29,7 @@ const (
 
 // Detect returns at most one ensemble: two do not fit side by side in the band,
 // and nothing here would tell apart two on one block.
-func (s standard) Detect(dwell *burst.Buffer, q burst.Query) (found []burst.Detection) {
+func (s *standard) Detect(dwell *burst.Buffer, q burst.Query) (found []burst.Detection) {
 	if dwell.Len() < shortestDwell {
 		return nil
 	}

@@ -29,18 +29,25 @@ var profilePlan = sync.OnceValue(func() *fft.Plan { return fft.New(profileLen) }
 // is exponential with mean 1, and a lone clean path reaches the number of carriers.
 type profile []float64
 
-// newProfile returns zeros for a response without energy.
-func newProfile(response []complex128) profile {
-	p, energy := make(profile, profileLen), scalar.Energy(response)
-	if !(energy > 0) {
-		return p
+func newProfile(response []complex128) profile { return powersOf(impulseResponse(response)) }
+
+// impulseResponse is scaled to a mean power of 1, or is zero if the response is.
+func impulseResponse(response []complex128) []complex128 {
+	padded, taps := make([]complex128, profileLen), make([]complex128, profileLen)
+	norm := math.Sqrt(scalar.Energy(response))
+	if !(norm > 0) {
+		return taps
 	}
-	padded := make([]complex128, 2*profileLen)
 	for i, z := range response {
-		padded[bin(carrier(i), profileLen)] = z
+		padded[bin(carrier(i), profileLen)] = scalar.Scale(z, 1/norm)
 	}
-	for tap, z := range profilePlan().Inverse(padded[profileLen:], padded[:profileLen]) {
-		p[tap] = scalar.Power(z) / energy
+	return profilePlan().Inverse(taps, padded)
+}
+
+func powersOf(taps []complex128) profile {
+	p := make(profile, len(taps))
+	for tap, z := range taps {
+		p[tap] = scalar.Power(z)
 	}
 	return p
 }

@@ -53,8 +53,6 @@ type receiver struct {
 	samples         []complex128
 }
 
-func newReceiver() *receiver { return &receiver{} }
-
 // pace returns the receiver's samples in one of the station's.
 func pace(l burst.Lock) float64 { return l.Period / frameLen }
 
