@@ -13,6 +13,7 @@ import (
 	"github.com/hiltest/hiltest/internal/measurement/analysis"
 	"github.com/hiltest/hiltest/internal/measurement/bench"
 	"github.com/hiltest/hiltest/internal/measurement/words"
+	"github.com/hiltest/hiltest/internal/reference/signals"
 	"github.com/hiltest/hiltest/measure/summary"
 	"github.com/hiltest/hiltest/radio"
 	"github.com/hiltest/hiltest/radio/mock"
@@ -27,8 +28,6 @@ type Bench struct {
 	// durationS is +Inf to play a recording to its end, or to run until cancelled.
 	durationS float64
 	sent      []summary.Input
-	// steppedGainDB is the gain that SetTxGain last set.
-	steppedGainDB *float64
 }
 
 // Open opens and sets up the radios that o.TX and o.RX name. It transmits nothing.
@@ -100,18 +99,23 @@ func (p *plan) request() bench.Request {
 		PreferredRateHz: p.spec.RadioRateHz, MinRateHz: p.spec.Occupied * p.spec.RateHz,
 		NewWaveform: p.newWaveform, Mock: *cmp.Or(p.Mock, new(mock.DefaultLink())), File: p.captureOptions(p.extras),
 	}
+	for _, form := range signals.Stations(p.spec.Name) {
+		r.PreferredRateHz = max(r.PreferredRateHz, form.Spec().RadioRateHz)
+	}
 	r.RxSettings.Channels = cmp.Or(r.RxSettings.Channels, p.Channels)
 	return r
 }
+
+var errNotARecording = invalid("Options.Format, Options.StartS and Options.SkipBytes describe a recording; leave them out, or pass one")
 
 // prepare describes the stream to come, and refuses what could not be measured in it.
 func (b *Bench) prepare() (err error) {
 	p, radios := b.plan, b.radios
 	switch {
-	case radios.IsMock() && !p.spec.Own:
+	case radios.IsMock() && !p.spec.Own && !p.spec.IsStation():
 		return invalid("the mock radio carries no %s signal; pass a real radio as Options.RX, or a recording", p.spec.Name)
 	case !radios.PlaysFile() && (p.Format != "" || p.StartS != 0 || p.SkipBytes != 0):
-		return invalid("Options.Format, Options.StartS and Options.SkipBytes describe a recording; leave them out, or pass one")
+		return errNotARecording
 	case radios.TX != nil && (p.WaveformFile != "" || p.TxFreqHz != 0 || p.TxRateHz != 0):
 		return invalid("Options.WaveformFile, Options.TxFreqHz and Options.TxRateHz describe a transmitter that hiltest does not drive; " +
 			"leave them out, or pass Options.TX none")
@@ -150,7 +154,7 @@ func (b *Bench) duration() float64 {
 // the radio made of it. It transmits nothing, and a refused gain changes nothing.
 func (b *Bench) SetTxGain(db float64) (appliedDB float64, err error) {
 	if appliedDB, err = b.radios.SetTxGain(db); err == nil {
-		b.steppedGainDB = &appliedDB
+		b.plan.steppedGainDB = &appliedDB
 	}
 	return appliedDB, err
 }
@@ -185,8 +189,12 @@ func (b *Bench) hearsAnother() bool {
 }
 
 func describeEnd(name string, info radio.Info, applied radio.Applied) string {
+	return fmt.Sprintf("%s, gain %g dB", nameWithSerial(name, info), applied.GainDB)
+}
+
+func nameWithSerial(name string, info radio.Info) string {
 	if serial := strings.TrimLeft(info.Serial, "0"); !strings.Contains(name, serial) {
-		name += " (serial " + serial + ")"
+		return name + " (serial " + serial + ")"
 	}
-	return fmt.Sprintf("%s, gain %g dB", name, applied.GainDB)
+	return name
 }

@@ -22,14 +22,9 @@ func File(ctx context.Context, path string, o Options) (*summary.Summary, error)
 
 // Files is [File] for a recording that has a file for each antenna.
 func Files(ctx context.Context, paths []string, o Options) (*summary.Summary, error) {
-	if o.TX != "" || o.RX != "" || o.RecordTo != "" {
-		return nil, invalid("Options.TX, Options.RX and Options.RecordTo are for radios; leave them out to measure a recording")
-	}
-	file := o.captureOptions(command.From(ctx))
-	file.DurationS, file.OnDemand = o.DurationS, true
-	reader, err := capture.Open(paths, file)
+	reader, err := openRecording(ctx, paths, o)
 	if err != nil {
-		return nil, unreadable(err)
+		return nil, err
 	}
 	defer reader.Close()
 	info, name := reader.Info(), strings.Join(paths, ", ")
@@ -38,9 +33,9 @@ func Files(ctx context.Context, paths []string, o Options) (*summary.Summary, er
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	if info.SampleRateHz == 0 && p.signal != nil {
-		return nil, invalid("%s: sample rate unknown; pass Options.SampleRateHz", name)
+		return nil, errNoRate(name)
 	}
-	in := analysis.Input{Channels: info.Channels, Format: info.Format, RateHz: info.SampleRateHz, TunedHz: info.CenterFreqHz, FirstSample: info.FirstSample}
+	in := inputOf(info)
 	p.recorded.describe(&in)
 	sent, err := p.describeSender(&in, info.Waveform, "the recording")
 	if err != nil {
@@ -51,6 +46,32 @@ func Files(ctx context.Context, paths []string, o Options) (*summary.Summary, er
 		outcome.Summary.Setup.Inputs = append(describeRecording(name, info, in), sent...)
 	}
 	return p.result("replay", outcome, err)
+}
+
+func openRecording(ctx context.Context, paths []string, o Options) (*capture.Reader, error) {
+	if o.TX != "" || o.RX != "" || o.RecordTo != "" {
+		return nil, invalid("Options.TX, Options.RX and Options.RecordTo are for radios; leave them out to measure a recording")
+	}
+	file := o.captureOptions(command.From(ctx))
+	file.DurationS, file.OnDemand = o.DurationS, true
+	reader, err := capture.Open(paths, file)
+	return reader, unreadable(err)
+}
+
+func errNoRate(name string) error {
+	return invalid("%s: sample rate unknown; pass Options.SampleRateHz", name)
+}
+
+func inputOf(info capture.Info) analysis.Input {
+	return analysis.Input{Channels: info.Channels, Format: info.Format, RateHz: info.SampleRateHz, TunedHz: info.CenterFreqHz, FirstSample: info.FirstSample}
+}
+
+// withNotices adds to the error of a measurement what was noticed on the way, which may explain it.
+func withNotices(err error, noticed []summary.Warning) error {
+	for _, w := range noticed {
+		err = fmt.Errorf("%w\nAlso: %s", err, w.Message)
+	}
+	return err
 }
 
 func describeRecording(name string, info capture.Info, in analysis.Input) []summary.Input {
@@ -80,7 +101,7 @@ func (p *plan) measureRecording(ctx context.Context, reader *capture.Reader, in 
 		}
 	} else {
 		source := newFileSource(ctx, reader)
-		o, err = p.measureTunings(source, in)
+		o, err = p.measureTunings(ctx, source, in)
 		source.close(!piped)
 	}
 	if readErr := reader.Close(); readErr != nil {
@@ -88,21 +109,17 @@ func (p *plan) measureRecording(ctx context.Context, reader *capture.Reader, in 
 	}
 	noticed := warningsOf(reader.Notices())
 	if o, err = p.settle(o, err); o == nil {
-		for _, w := range noticed {
-			err = fmt.Errorf("%w\nAlso: %s", err, w.Message)
-		}
-		return nil, err
+		return nil, withNotices(err, noticed)
 	}
 	o.Summary.Warnings = append(noticed, o.Summary.Warnings...)
 	return o, err
 }
 
 // measureTunings measures the first tuning of a recording that holds the signal.
-func (p *plan) measureTunings(source *fileSource, in *analysis.Input) (*analysis.Outcome, error) {
+func (p *plan) measureTunings(ctx context.Context, source *fileSource, in *analysis.Input) (*analysis.Outcome, error) {
 	first := in.FirstSample
 	for {
-		p.announce(*in)
-		o, err := analysis.Measure(source, *in, p.analysisOptions(*in))
+		o, err := p.analyse(ctx, source, *in, nil)
 		if errors.Is(err, ErrNoSignal) && source.moveOn() {
 			in.TunedHz, in.FirstSample = source.tunedHz, first+source.samples
 			continue

@@ -4,6 +4,8 @@
 //   - [File] measures a recording.
 //   - [Open] opens radios by name, and [Bench.Measure] measures them.
 //   - [Receiver] and [Link] measure radios that the caller has opened.
+//   - [Scan] lists the public stations that a radio hears, and [Calibrate] finds its
+//     error from them. [ScanFile] and [CalibrateFile] do so for a recording.
 //
 // Nothing is transmitted until every setting has been checked, and the transmitter
 // stops however a measurement ends: by its duration, an error, a panic or the

@@ -28,7 +28,7 @@ type Options struct {
 	CenterFreqHz, SampleRateHz float64
 	Channels                   int
 	// DurationS defaults to 0.25 s for radios, 10 s to characterize them, and the
-	// whole of a recording.
+	// whole of a recording. [Calibrate] gives each station 1.25 s.
 	DurationS float64
 
 	// These are for recordings alone, and mean what they do in [capture.Options].
@@ -60,6 +60,12 @@ type Options struct {
 	TxFreqHz, TxRateHz float64
 	// MaxOffsetPPM is how far off the signal is looked for: 100 by default.
 	MaxOffsetPPM float64
+
+	// Bands narrows a scan or a calibration. Each is a name such as "gsm900", "lte20",
+	// "n78" or "dab", or a range such as "791M:821M". Reference narrows them too.
+	Bands []string
+	// OnStation, if not nil, gets each station as they find it.
+	OnStation func(summary.Signal)
 
 	// Characterize adds the Allan deviation, the warm-up time and the correction.
 	Characterize bool

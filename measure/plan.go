@@ -25,6 +25,9 @@ type plan struct {
 	recorded setup
 	// txUnderruns, if not nil, counts those of the latest stream.
 	txUnderruns func() int
+	// steppedGainDB is the gain that SetTxGain last set.
+	steppedGainDB *float64
+	giveUpS       float64
 }
 
 // newPlan settles the reference first, and only then judges the options by it.
@@ -64,6 +67,8 @@ func (p *plan) checkAgainstSignal() error {
 	switch spec := p.spec; {
 	case !spec.Own && (p.Waveform != nil || p.WaveformFile != "" || p.TxRateHz != 0):
 		return invalid("the reference %s has its own waveform and rate; leave out Options.WaveformFile and Options.TxRateHz", spec.Name)
+	case len(p.Bands) > 0:
+		return invalid("Options.Bands is for a scan or a calibration; leave it out")
 	case spec.Packets && p.Characterize:
 		return invalid("the reference is %s, whose packets share no timeline and show nothing over time; "+
 			"they can be measured, as `hiltest replay` and `hiltest run` do, but not characterized", spec.Name)
@@ -86,7 +91,7 @@ func (p *plan) analysisOptions(in analysis.Input) analysis.Options {
 		Signal: p.signal, MaxOffsetPPM: p.MaxOffsetPPM,
 		SingleBlocks: *p.SingleBlocks, Algorithms: p.Algorithms, Estimator: *p.Estimator,
 		Stability: p.Characterize, IntervalS: p.IntervalS, SettlePPM: p.SettlePPM,
-		BlockLog: p.extras.BlockLog, OnReading: p.OnReading, TxUnderruns: p.txUnderruns,
+		BlockLog: p.extras.BlockLog, OnReading: p.OnReading, TxUnderruns: p.txUnderruns, TxGainDB: p.steppedGainDB, GiveUpS: p.giveUpS,
 		OnCarrier:  func(hz float64) { in.SentHz = hz; p.announce(in) },
 		OnProgress: func(doneS float64) { p.extras.OnProgress("measuring", doneS, in.DurationS) },
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/analysis"
 	"github.com/hiltest/hiltest/internal/measurement/bench"
+	"github.com/hiltest/hiltest/internal/measurement/survey"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -33,6 +34,8 @@ func (b *Bench) Measure(ctx context.Context) (*summary.Summary, error) {
 	measure := b.measureLive
 	if b.plan.RecordTo != "" && b.plan.OnReading == nil {
 		measure = b.recordAndMeasure
+	} else if b.radios.TX != nil && b.radios.IsLive() {
+		b.plan.giveUpS = ownSignalWaitS
 	}
 	o, err := measure(ctx)
 	if o != nil {
@@ -43,14 +46,16 @@ func (b *Bench) Measure(ctx context.Context) (*summary.Summary, error) {
 
 // measureLive analyses the radios' samples as they come.
 func (b *Bench) measureLive(ctx context.Context) (o *analysis.Outcome, err error) {
-	warnings, failure := b.stream(ctx, func(s *bench.Stream) {
-		options := b.plan.analysisOptions(b.in)
-		options.TxGainDB = b.steppedGainDB
-		if b.radios.TX != nil && !b.radios.IsMock() {
-			options.GiveUpS = ownSignalWaitS
+	var at *located
+	if p := b.plan; p.needsLocating() && b.radios.IsLive() {
+		// The radio would lose samples during the search, so that has a stream of its own.
+		c, err := survey.Listen(ctx, b.radios, p.samplesToLocate(b.in))
+		if err != nil {
+			return nil, err
 		}
-		o, err = analysis.Measure(s, b.in, options)
-	})
+		at = p.locate(ctx, c.Samples, b.in)
+	}
+	warnings, failure := b.stream(ctx, func(s *bench.Stream) { o, err = b.plan.analyse(ctx, s, b.in, at) })
 	if o == nil {
 		return nil, cmp.Or(err, failure)
 	}

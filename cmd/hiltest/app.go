@@ -24,7 +24,7 @@ func run(ctx context.Context, args []string) error {
 		Name:     "hiltest",
 		HelpName: "hiltest",
 		Usage:    "measure how far off software-defined radios' oscillators are",
-		Description: "Start with `hiltest run`, which needs no radio. `hiltest help COMMAND` has examples.\n\n" +
+		Description: "With one radio, start with `hiltest calibrate`. `hiltest run` needs none. `hiltest help COMMAND` has examples.\n\n" +
 			"Exit status: 0 measured; 1 a limit failed; 2 bad usage, config or file;\n3 no signal found; 4 a radio or the disk failed; 70 a bug in hiltest; 130 interrupted.",
 		Version:        cmp.Or(version, command.LibraryVersion()),
 		Commands:       commands(),

@@ -68,6 +68,30 @@ Repeat --rx or --tx to measure several radios against one. Examples:
 			signalFlags, fileFlags, outputFlags, []string{"junit"}), nil),
 		Action: measuring(job.Characterize),
 	}, {
+		Name:      "calibrate",
+		Usage:     "find one radio's error from the public stations that it hears",
+		ArgsUsage: "[FILE]",
+		Description: `It scans for LTE, GSM, 5G NR and DAB until independent stations agree, and
+gives the setting that corrects the radio. It never transmits. Examples:
+
+  hiltest calibrate
+  hiltest calibrate --rx mock
+  hiltest calibrate --band gsm900 --band dab
+  hiltest calibrate take1.cu8 --rate 2.4M --freq 806M`,
+		Flags:  flags(slices.Concat(surveyFlags, []string{"junit"}), surveyUsage),
+		Action: measuring(job.Calibrate),
+	}, {
+		Name:      "scan",
+		Usage:     "list the public stations that a radio hears, or a recording holds",
+		ArgsUsage: "[FILE]",
+		Description: `Ctrl-C gives those found so far. Examples:
+
+  hiltest scan --rx mock --band lte20
+  hiltest scan --band 791M:821M --reference lte
+  hiltest scan wide.cs8 --rate 19.2M --freq 1842.5M`,
+		Flags:  flags(surveyFlags, surveyUsage),
+		Action: measuring(job.Scan),
+	}, {
 		Name:  "simulate",
 		Usage: "repeat the paper's Monte Carlo study",
 		Description: `Examples:

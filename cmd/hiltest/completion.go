@@ -7,13 +7,14 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/hiltest/hiltest/internal/measurement/bench"
+	"github.com/hiltest/hiltest/internal/measurement/survey"
 	"github.com/hiltest/hiltest/internal/reference/signals"
 )
 
 // choices is what completes after a flag, where that is not a file name.
 var choices = [][2]string{
 	{"tx", strings.Join(bench.Forms(true), " ")}, {"rx", strings.Join(bench.Forms(false), " ")},
-	{"algorithm", "ml mml sml all"}, {"format", "cs8 cu8 cs16 cf32 cf64"},
+	{"band", strings.Join(survey.BandNames(), " ")}, {"algorithm", "ml mml sml all"}, {"format", "cs8 cu8 cs16 cf32 cf64"},
 	{"reference", strings.Join(signals.Names(), " ")}, {"reference-end", "tx rx"}, {"channel", "scm rayleigh"},
 }
 

@@ -70,9 +70,18 @@ func (d *display) Reading(text string) {
 	}
 }
 
+// Found implements job.Display.
+func (d *display) Found(text string) {
+	if d.width > 0 {
+		d.clear()
+		fmt.Fprintln(d.out, "found", text)
+	}
+}
+
 func (d *display) clear() {
 	if d.shown > 0 {
 		fmt.Fprintf(d.out, "\r%*s\r", d.shown, "")
+		d.shown = 0
 	}
 }
 

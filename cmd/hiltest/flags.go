@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -24,7 +26,7 @@ var flagUsage = map[string]string{
 	"algorithm":     "`NAME` of the single-block algorithm: ml, mml, sml or all",
 	"reference":     "the `SIGNAL` to measure against: " + strings.Join(signals.Names(), ", ") + " (default: the recording's, or hiltest's own)",
 	"waveform":      "the .sigmf-meta `FILE` that generate wrote for another transmitter",
-	"tx-freq":       "that transmitter's frequency in `HZ`, if the receiver is tuned beside it",
+	"tx-freq":       "that transmitter's, a station's or a tone's frequency in `HZ`, if the receiver is tuned beside it",
 	"tx-rate":       "that transmitter's sample rate in `HZ`, if the recording has another",
 	"format":        "sample `FORMAT` of a raw file: cs8, cu8, cs16, cf32 or cf64",
 	"start":         "begin this `TIME` into the recording",
@@ -45,10 +47,20 @@ var switchUsage = map[string]string{
 	"keep-samples": "also store the recording",
 }
 
-// radioUsage is the flags that may be repeated.
-var radioUsage = map[string]string{
-	"tx": "transmitting `RADIO`: mock, hackrf[:SERIAL], soapy:ARGS, or none",
-	"rx": "receiving `RADIO`: mock, hackrf[:SERIAL], soapy:ARGS, or file:PATH",
+// surveyUsage is the flags that mean something else to scan and calibrate.
+var surveyUsage = map[string]string{
+	"rx":        "receiving `RADIO`: hackrf[:SERIAL], soapy:ARGS or mock (default: the one plugged in)",
+	"reference": "look only for this `SIGNAL`: " + strings.Join(signals.StationNames(), ", "),
+	"freq":      "a recording's centre frequency, or the one tuning to search, in `HZ`",
+	"rx-gain":   "receive gain in `DB` (default: set for each tuning)",
+	"duration":  "`TIME` of a recording to use, or to measure each station for",
+}
+
+// listUsage is the flags that may be repeated.
+var listUsage = map[string]string{
+	"band": "search this `BAND`, such as gsm900, lte20, n78, dab or 791M:821M; may be repeated (default: all that the radio reaches)",
+	"tx":   "transmitting `RADIO`: mock, hackrf[:SERIAL], soapy:ARGS, or none",
+	"rx":   "receiving `RADIO`: mock, hackrf[:SERIAL], soapy:ARGS, or file:PATH",
 }
 
 var (
@@ -56,6 +68,7 @@ var (
 	radioFlags  = []string{"tx", "rx", "freq", "rate", "duration", "tx-gain", "rx-gain", "tx-antennas", "channels"}
 	signalFlags = []string{"algorithm", "reference", "waveform", "tx-freq", "tx-rate"}
 	fileFlags   = []string{"format", "start", "skip-bytes"}
+	surveyFlags = slices.Concat([]string{"rx", "band", "reference", "freq", "rate", "duration", "rx-gain", "channels"}, fileFlags, outputFlags)
 )
 
 // flags returns the named flags. usage replaces the help of those that mean
@@ -67,8 +80,8 @@ func flags(names []string, usage map[string]string) []cli.Flag {
 		switch {
 		case switchUsage[name] != "":
 			list = append(list, &cli.BoolFlag{Name: name, Usage: switchUsage[name], DisableDefaultText: true})
-		case radioUsage[name] != "":
-			list = append(list, &cli.GenericFlag{Name: name, Usage: radioUsage[name], Value: new(radioList)})
+		case listUsage[name] != "":
+			list = append(list, &cli.GenericFlag{Name: name, Usage: cmp.Or(text, listUsage[name]), Value: new(wordList)})
 		case replaced:
 			list = append(list, &cli.StringFlag{Name: name, Usage: text})
 		default:
@@ -78,13 +91,13 @@ func flags(names []string, usage map[string]string) []cli.Flag {
 	return list
 }
 
-// A radioList collects a repeated flag without splitting it at commas, which
+// A wordList collects a repeated flag without splitting it at commas, which
 // SoapySDR's arguments hold.
-type radioList []string
+type wordList []string
 
-func (l *radioList) Set(radio string) error {
-	*l = append(*l, radio)
+func (l *wordList) Set(word string) error {
+	*l = append(*l, word)
 	return nil
 }
 
-func (l *radioList) String() string { return "" }
+func (l *wordList) String() string { return "" }

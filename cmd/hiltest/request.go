@@ -14,6 +14,7 @@ import (
 	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/analysis"
 	"github.com/hiltest/hiltest/internal/reference/signals"
+	"github.com/hiltest/hiltest/internal/units"
 )
 
 const defaultConfigPath = "./config.toml"
@@ -49,7 +50,7 @@ func loadConfig(r *job.Request, path string) error {
 	}
 	r.Config, r.ConfigPath = loaded, path
 	r.Said = job.Said{
-		Rate: keys.Changed("radio.sample_rate_hz"), Estimator: keys.Changed("estimator"), SingleBlocks: keys.Changed("estimator.single_blocks"),
+		RX: keys.Changed("radio.rx"), Rate: keys.Changed("radio.sample_rate_hz"), Estimator: keys.Changed("estimator"), SingleBlocks: keys.Changed("estimator.single_blocks"),
 		Duration: keys.Changed("radio.duration_s") && r.Command == "run" || keys.Changed("characterize.duration_s") && r.Command == "characterize",
 	}
 	if keys.StatesRate() {
@@ -63,15 +64,16 @@ func loadConfig(r *job.Request, path string) error {
 
 func applyFlags(r *job.Request, c *cli.Context) error {
 	conf, radio, f := &r.Config, &r.Config.Radio, &flagReader{Context: c}
-	if r.TX = f.radios("tx"); r.TX != nil {
+	if r.TX = f.list("tx"); r.TX != nil {
 		radio.TX = r.TX[0]
 	}
-	if r.RX = f.radios("rx"); r.RX != nil {
-		radio.RX = r.RX[0]
+	if r.RX = f.list("rx"); r.RX != nil {
+		radio.RX, r.Said.RX = r.RX[0], true
 	}
-	read(f, "freq", positive(config.ParseHertz), func(hz float64) { r.File.CenterFreqHz, radio.CenterFreqHz = hz, new(config.Hertz(hz)) })
-	read(f, "rate", positive(config.ParseHertz), func(hz float64) { r.File.SampleRateHz, radio.SampleRateHz, r.Said.Rate = hz, config.Hertz(hz), true })
-	read(f, "duration", positive(config.ParseSeconds), func(s float64) {
+	r.Bands = f.list("band")
+	read(f, "freq", positive(units.ParseHertz), func(hz float64) { r.File.CenterFreqHz, radio.CenterFreqHz = hz, new(config.Hertz(hz)) })
+	read(f, "rate", positive(units.ParseHertz), func(hz float64) { r.File.SampleRateHz, radio.SampleRateHz, r.Said.Rate = hz, config.Hertz(hz), true })
+	read(f, "duration", positive(units.ParseSeconds), func(s float64) {
 		r.File.DurationS, r.Said.Duration = s, true
 		if r.Command == "characterize" {
 			conf.Characterize.DurationS = config.Seconds(s)
@@ -90,13 +92,13 @@ func applyFlags(r *job.Request, c *cli.Context) error {
 	read(f, "algorithm", parseWord, func(a string) { conf.Estimator.Algorithm, r.Said.Algorithm = a, true })
 
 	read(f, "reference", parseReference, store(&r.Reference))
-	read(f, "tx-freq", positive(config.ParseHertz), store(&r.SentHz))
-	read(f, "tx-rate", positive(config.ParseHertz), store(&r.SentRateHz))
+	read(f, "tx-freq", positive(units.ParseHertz), store(&r.SentHz))
+	read(f, "tx-rate", positive(units.ParseHertz), store(&r.SentRateHz))
 	read(f, "format", capture.ParseFormat, store(&r.File.Format))
-	read(f, "start", config.ParseSeconds, store(&r.File.StartS))
+	read(f, "start", units.ParseSeconds, store(&r.File.StartS))
 	read(f, "skip-bytes", parseWhole[int64], store(&r.File.SkipBytes))
 
-	read(f, "interval", positive(config.ParseSeconds), func(s float64) { conf.Characterize.IntervalS = config.Seconds(s) })
+	read(f, "interval", positive(units.ParseSeconds), func(s float64) { conf.Characterize.IntervalS = config.Seconds(s) })
 	read(f, "reference-end", parseWord, store(&conf.Characterize.ReferenceEnd))
 	read(f, "reference-ppm", parseNumber, func(ppm float64) { conf.Characterize.ReferencePPM = &ppm })
 	if c.IsSet("keep-samples") {

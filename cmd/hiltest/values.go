@@ -39,8 +39,8 @@ func read[T flagValue](f *flagReader, name string, parse func(string) (T, error)
 
 func store[T flagValue](in *T) func(T) { return func(value T) { *in = value } }
 
-func (f *flagReader) radios(name string) []string {
-	if list, ok := f.Generic(name).(*radioList); ok {
+func (f *flagReader) list(name string) []string {
+	if list, ok := f.Generic(name).(*wordList); ok {
 		return *list
 	}
 	return nil

@@ -43,6 +43,8 @@ type Spec struct {
 	// TolerancePPM is what the standard holds a station's oscillator to. It is 0
 	// for a transmitter whose error is unknown.
 	TolerancePPM float64
+	// IDsPerMast is how many consecutive identities one mast usually has, or 0 if stations have none.
+	IDsPerMast int
 	// Raster lists, ascending, the frequencies from fromHz to toHz that a station's
 	// carrier may have. It is nil for a signal that can be anywhere.
 	Raster func(fromHz, toHz float64) []float64

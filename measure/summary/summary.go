@@ -19,7 +19,7 @@ type Measurement struct {
 type Summary struct {
 	Schema       int      `json:"schema"`
 	Command      string   `json:"command"`
-	Reference    string   `json:"reference,omitempty"` // "training", "aligned", "wifi" or "lte"
+	Reference    string   `json:"reference,omitempty"` // the signal's name, or "aligned"
 	SampleRateHz *float64 `json:"sample_rate_hz"`
 	CenterFreqHz *float64 `json:"center_freq_hz"`
 	DurationS    *float64 `json:"duration_s"`
@@ -41,6 +41,9 @@ type Summary struct {
 	Events      []Event               `json:"events"`
 	CellID      *int                  `json:"cell_id,omitempty"`
 	Duplex      string                `json:"duplex,omitempty"` // "FDD" or "TDD"
+
+	// Signals are the stations that scan or calibrate found.
+	Signals []Signal `json:"signals,omitempty"`
 
 	Allan      []AllanPoint `json:"allan,omitempty"`
 	WarmUp     *WarmUp      `json:"warm_up,omitempty"`

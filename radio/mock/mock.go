@@ -4,6 +4,9 @@
 // The receiver runs as fast as it can rather than in real time. Its clock
 // starts from zero at each StartRx, with the same channel and fresh noise. Of
 // radio.Settings it heeds the frequency, rate, channels and overall gain.
+//
+// While its transmitter is not configured, the receiver hears exact public stations:
+// DAB at 222.064 MHz, NR at 632.55, LTE at 751 and 806, and GSM at 947.4.
 package mock
 
 import (
@@ -21,6 +24,7 @@ const (
 	maxTxChannels   = 4
 	maxRxChannels   = 8
 	maxGainDB       = 60
+	maxFreqHz       = 100e9
 	defaultTxGainDB = 20
 	defaultRxGainDB = 30
 	maxPeriod       = 1 << 14
@@ -79,7 +83,7 @@ func configure(s radio.Settings, direction string, maxChannels int, gainDB float
 		value, min, max float64
 	}{
 		{"channels", float64(s.Channels), 1, float64(maxChannels)},
-		{"frequency in Hz", s.CenterFreqHz, 1, 100e9},
+		{"frequency in Hz", s.CenterFreqHz, 1, maxFreqHz},
 		{"sample rate in Hz", s.SampleRateHz, 1e3, 1e9},
 		{"gain in dB", gainDB, 0, maxGainDB},
 	} {
@@ -204,6 +208,11 @@ func (r *Radio) ConfigureRx(s radio.Settings) (radio.Applied, error) {
 	return rx.Applied, err
 }
 
+// RxRange implements radio.Ranger.
+func (r *Radio) RxRange() radio.Range {
+	return radio.Range{MinFreqHz: 1, MaxFreqHz: maxFreqHz, MaxGainDB: maxGainDB}
+}
+
 // StartRx starts the stream.
 func (r *Radio) StartRx() error {
 	r.mu.Lock()
@@ -215,7 +224,7 @@ func (r *Radio) StartRx() error {
 		return errors.New("mock: configure the receiver before starting it")
 	}
 	r.wander = r.link.wander(r.starts)
-	r.stream = newReception(r.link, r.rx, r.starts, r.wander)
+	r.stream = newReception(r.link, r.rx, r.starts, r.wander, r.tx.channels == 0)
 	r.starts++
 	err := r.listen()
 	if err != nil {

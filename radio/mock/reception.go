@@ -16,8 +16,12 @@ type reception struct {
 	delivered int64
 }
 
-func newReception(l Link, rx end, run uint64, wander *link.Wander) *reception {
+func newReception(l Link, rx end, run uint64, wander *link.Wander, onlyListens bool) *reception {
 	gain := amplitude(rx.GainDB - defaultRxGainDB)
+	var ambient func([]complex64, int64)
+	if onlyListens {
+		ambient = l.hearSky(rx, l.signalRMS()*gain)
+	}
 	var underruns []link.Underrun
 	for _, u := range l.Underruns {
 		underruns = append(underruns, link.Underrun(u))
@@ -46,6 +50,7 @@ func newReception(l Link, rx end, run uint64, wander *link.Wander) *reception {
 		ToneHz:        l.ToneOffsetHz,
 		Bursts:        link.Bursts{PerS: l.BurstsPerS, LongestS: l.BurstS, RMS: l.signalRMS() * amplitude(l.BurstDB) * gain},
 		GainSteps:     gainSteps,
+		Ambient:       ambient,
 		FrontEnd: link.FrontEnd{
 			NoiseRMS:  l.signalRMS() / amplitude(l.SNRDB) * gain,
 			QGain:     amplitude(l.IQGainDB),

@@ -12,6 +12,7 @@ import (
 
 // spellings are the flag, or else the config key, behind each option.
 var spellings = map[string]string{
+	"Bands":               "--band",
 	"Reference":           "--reference",
 	"CenterFreqHz":        "--freq",
 	"SampleRateHz":        "--rate",

@@ -138,3 +138,11 @@ type Simulate struct {
 type Sweep struct {
 	TxGainDB *Grid `toml:"tx_gain_db"`
 }
+
+// Hertz is a frequency or a sample rate. A file gives it as a number, or as a
+// string that units.ParseHertz takes.
+type Hertz float64
+
+// Seconds is a duration. A file gives it as a number, or as a string that
+// units.ParseSeconds takes.
+type Seconds float64

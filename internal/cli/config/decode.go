@@ -13,6 +13,8 @@ import (
 	"unicode"
 
 	"github.com/BurntSushi/toml"
+
+	"github.com/hiltest/hiltest/internal/units"
 )
 
 // A decoder stores parsed TOML in a Config. The library's own decoding passes
@@ -114,9 +116,9 @@ func setScalar(dst reflect.Value, value any) bool {
 		var err error
 		switch dst.Interface().(type) {
 		case Hertz:
-			x, err = ParseHertz(v)
+			x, err = units.ParseHertz(v)
 		case Seconds:
-			x, err = ParseSeconds(v)
+			x, err = units.ParseSeconds(v)
 		default:
 			x, err = strconv.ParseFloat(strings.TrimSpace(v), 64)
 		}

@@ -15,6 +15,7 @@ import (
 type noDisplay struct{}
 
 func (noDisplay) Progress(string, float64, float64) {}
+func (noDisplay) Found(string)                      {}
 func (noDisplay) Reading(string)                    {}
 
 func newRequest(command, out string, c config.Config) *Request {

@@ -36,6 +36,7 @@ type Request struct {
 
 	// Reference is empty unless the user named one.
 	Reference    string
+	Bands        []string
 	WaveformPath string
 	// SentRateHz and SentHz are those of a transmitter that hiltest does not drive, or 0.
 	SentRateHz, SentHz float64
@@ -46,7 +47,7 @@ type Request struct {
 
 // Said tells which settings the user chose, rather than left at their defaults.
 type Said struct {
-	Rate, Duration, SingleBlocks, TxAntennas bool
+	RX, Rate, Duration, SingleBlocks, TxAntennas bool
 	// Estimator is set by the config file, and Algorithm by the flag.
 	Estimator, Algorithm bool
 }
@@ -57,6 +58,8 @@ type Display interface {
 	Progress(stage string, done, total float64)
 	// Reading shows the latest value of a live run.
 	Reading(text string)
+	// Found shows a station as it is found.
+	Found(text string)
 }
 
 // A Result is what a command leaves behind.
@@ -97,7 +100,7 @@ func (r *Request) perform(ctx context.Context, t task) (_ *Result, err error) {
 	if r.ConfigPath != "" {
 		s.Setup.Inputs = slices.Insert(s.Setup.Inputs, 0, summary.Input{Name: "config", Value: r.ConfigPath})
 	}
-	if s.Curves == nil && s.Radios == nil {
+	if s.Curves == nil && s.Radios == nil && r.Command != "scan" {
 		s.Limits = limits.Check(r.Config.Limits, s)
 	}
 	return &Result{s, f.dir}, errors.Join(err, f.writeResults(o))

@@ -45,7 +45,7 @@ func measureRadios(ctx context.Context, r *Request, f *folder) (*outcome, error)
 		o.RecordTo = f.path(recordingFile)
 	}
 	var details command.Details
-	b, err := measure.Open(command.With(ctx, r.extras(f, &details)), o)
+	b, err := measure.Open(command.With(ctx, r.loggingExtras(f, &details)), o)
 	if err != nil {
 		return nil, err
 	}
@@ -64,7 +64,7 @@ func measureFiles(ctx context.Context, r *Request, f *folder) (*outcome, error) 
 		o.OnReading = func(reading summary.Reading) { series.write(reading) }
 	}
 	var details command.Details
-	s, err := measure.Files(command.With(ctx, r.extras(f, &details)), r.Files, o)
+	s, err := measure.Files(command.With(ctx, r.loggingExtras(f, &details)), r.Files, o)
 	if s == nil {
 		return nil, err
 	}

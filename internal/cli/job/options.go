@@ -62,20 +62,26 @@ func radioSettings(f config.FrontEnd, gainDB *float64, channels *int) radio.Sett
 	}
 }
 
-// extras joins a measurement to the config and the folder, and has it leave its details in d.
-func (r *Request) extras(f *folder, d *command.Details) command.Extras {
+// extras joins a measurement to the config and the display, and has it leave its details in d.
+func (r *Request) extras(d *command.Details) command.Extras {
 	return command.Extras{
 		Version: r.Version, ConfigText: func() string { return r.Config.TOML() },
 		FallbackRateHz: r.File.FallbackRateHz, FallbackFreqHz: r.File.FallbackFreqHz, NewWaveform: r.Config.NewWaveform,
-		BlockLog: f.blockLog(), OnProgress: r.Display.Progress,
-		OnDetails: func(details command.Details) { *d = details },
-		OnPlan: func(p command.Plan) {
-			r.adopt(p)
-			if f.series != nil {
-				f.series.restart(p.CarrierHz)
-			}
-		},
+		OnProgress: r.Display.Progress, OnDetails: func(details command.Details) { *d = details },
 	}
+}
+
+// loggingExtras adds the logs in f.
+func (r *Request) loggingExtras(f *folder, d *command.Details) command.Extras {
+	e := r.extras(d)
+	e.BlockLog = f.blockLog()
+	e.OnPlan = func(p command.Plan) {
+		r.adopt(p)
+		if f.series != nil {
+			f.series.restart(p.CarrierHz)
+		}
+	}
+	return e
 }
 
 // adopt makes the config say what is really in force, so that it repeats the run.

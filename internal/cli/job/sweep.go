@@ -42,7 +42,7 @@ func sweep(ctx context.Context, r *Request, f *folder) (*outcome, error) {
 	gains := r.Config.Sweep.TxGainDB.Values()
 	var details command.Details
 	var step int
-	extras := r.extras(f, &details)
+	extras := r.loggingExtras(f, &details)
 	extras.OnProgress = func(_ string, doneS, totalS float64) {
 		r.Display.Progress("sweeping", float64(step)+doneS/totalS, float64(len(gains)))
 	}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hiltest/hiltest/internal/clock/crystal"
+	"github.com/hiltest/hiltest/internal/measurement/words"
 	"github.com/hiltest/hiltest/internal/reference/signals"
 	"github.com/hiltest/hiltest/measure/summary"
 )
@@ -58,14 +60,16 @@ func answer(s *summary.Summary) string {
 		return slices.ContainsFunc(s.Warnings, func(w summary.Warning) bool { return w.Code == code })
 	}
 	apart := known(s.CFOPPM) && known(s.SFOPPM) && warned("clocks_disagree")
-	switch station := signals.SpecOf(s.Reference).IsStation(); {
+	switch station := againstStations(s); {
+	case len(s.Signals) > 0 && s.Correction == nil:
+		return "Found " + words.Count(len(s.Signals), "station") + "."
 	case station && apart:
 		return fmt.Sprintf("Against %s, the receiver's tuning is %s, and its sample clock is %s.",
-			stationName(s), crystalError.of(atReceiver(*s.CFOPPM)), crystalError.of(atReceiver(*s.SFOPPM)))
+			stationName(s), crystalError.of(crystal.AtReceiver(*s.CFOPPM)), crystalError.of(crystal.AtReceiver(*s.SFOPPM)))
 	case station && known(s.ReceiverPPM):
 		return fmt.Sprintf("Against %s, the receiver's crystal is %s.", stationName(s), crystalError.of(*s.ReceiverPPM))
 	case station && known(s.SFOPPM):
-		return fmt.Sprintf("Against %s, the receiver's sample clock is %s.", stationName(s), crystalError.of(atReceiver(*s.SFOPPM)))
+		return fmt.Sprintf("Against %s, the receiver's sample clock is %s.", stationName(s), crystalError.of(crystal.AtReceiver(*s.SFOPPM)))
 	case apart:
 		return fmt.Sprintf("The transmitter's carrier is %s, and its sample clock is %s.",
 			againstReceiver.of(*s.CFOPPM), againstReceiver.of(*s.SFOPPM))
@@ -73,7 +77,7 @@ func answer(s *summary.Summary) string {
 		return "One radio is both ends, so these offsets say nothing of its oscillator."
 	case known(s.CFOPPM) && known(s.ReceiverPPM):
 		// The carrier alone would include the synthesizers' steps.
-		return fmt.Sprintf("The transmitter's oscillator is %s.", againstReceiver.of(atReceiver(*s.ReceiverPPM)))
+		return fmt.Sprintf("The transmitter's oscillator is %s.", againstReceiver.of(crystal.AtReceiver(*s.ReceiverPPM)))
 	case known(s.CFOPPM):
 		return fmt.Sprintf("The transmitter's oscillator is %s.", againstReceiver.of(*s.CFOPPM))
 	case known(s.SFOPPM):
@@ -90,12 +94,14 @@ func answer(s *summary.Summary) string {
 	return ""
 }
 
-// atReceiver turns an offset x = tx/rx − 1 into the receiver's error rx/tx − 1, and back.
-func atReceiver(ppm summary.Measurement) summary.Measurement {
-	return summary.Measurement{Value: -ppm.Value / (1 + ppm.Value*1e-6), Std: ppm.Std}
+func againstStations(s *summary.Summary) bool {
+	return len(s.Signals) > 0 || signals.SpecOf(s.Reference).IsStation()
 }
 
 func stationName(s *summary.Summary) string {
+	if len(s.Signals) > 0 {
+		return s.Correction.Reference
+	}
 	name := signals.SpecOf(s.Reference).Station(s.CellID)
 	if s.Duplex != "" {
 		name += " (" + s.Duplex + ")"

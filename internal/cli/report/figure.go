@@ -33,6 +33,7 @@ func drawings(s *summary.Summary, p *plots.Data) []drawing {
 	// Curves come first, since they are the answer of the commands that have them.
 	figures := []figure{
 		curvesFigure(s.Curves), couplingFigure(p.Coupling),
+		stationsFigure(s), bandsFigure(p.Bands, s.Signals),
 		spectrumFigure(p.Spectrum), offsetsFigure(s, p.Series), scatterFigure(p.Scatter), channelFigure(p.Channels), allanFigure(s.Allan),
 	}
 	all := make([]drawing, len(figures))

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/hiltest/hiltest/internal/measurement/words"
-	"github.com/hiltest/hiltest/internal/reference/signals"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -30,7 +29,7 @@ func resultSection(s *summary.Summary) section {
 			t.Rows = append(t.Rows, []string{name, valueOf(*m), unit, uncertaintyOf(*m), significant(orNaN(m.CRLBStd), 2)})
 		}
 	}
-	if signals.SpecOf(s.Reference).IsStation() {
+	if againstStations(s) {
 		add("Receiver's error", "ppm", s.ReceiverPPM)
 	}
 	add("Carrier offset", "Hz", s.CFOHz)

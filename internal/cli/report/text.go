@@ -20,7 +20,7 @@ const (
 // Text writes the result as the terminal shows it.
 func Text(w io.Writer, s *summary.Summary) error {
 	sections := slices.Concat(
-		[]section{resultSection(s), {Lead: answer(s)}},
+		[]section{resultSection(s), {Lead: answer(s)}, stationsSection(s.Signals)},
 		radiosSections(s.Radios),
 		curvesSections(s.Curves),
 		[]section{

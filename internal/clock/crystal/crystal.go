@@ -4,6 +4,7 @@
 package crystal
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/hiltest/hiltest/measure/summary"
@@ -101,4 +102,24 @@ func (s Steps) Offset(carrier, clock *summary.Measurement, carrierHz float64) Of
 func widened(m summary.Measurement, by float64) summary.Measurement {
 	m.Std = math.Hypot(m.Std, by)
 	return m
+}
+
+// SplitCaveat says why a Split offset gets no setting.
+const SplitCaveat = "The tuning and the sample clock are off by different amounts, so no one setting corrects both."
+
+// Warning is for a Split offset.
+func (o Offset) Warning() summary.Warning {
+	return summary.Warning{Code: "clocks_disagree", Message: fmt.Sprintf("The carrier and the sample clock differ by %.3g ppm, where noise and the radios' steps explain %.2g. "+
+		"There may be two oscillators, a frequency converter, or a ppm correction on only one of them; or the frequency or rate given is not the one used. "+
+		"Go by the two offsets: the receiver's error is only the carrier's, with their difference as its uncertainty.", o.ApartPPM, o.TolerancePPM)}
+}
+
+// AtReceiver turns an offset d = tx/rx − 1, in ppm, into the receiver's error rx/tx − 1 = −d/(1 + d), and back.
+func AtReceiver(d summary.Measurement) summary.Measurement {
+	by := 1 / (1 + d.Value*1e-6)
+	r := summary.Measurement{Value: -d.Value * by, Std: d.Std * by}
+	if d.CRLBStd != nil {
+		r.CRLBStd = new(*d.CRLBStd * by)
+	}
+	return r
 }

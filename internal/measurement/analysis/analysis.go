@@ -37,6 +37,9 @@ type Input struct {
 	FirstSample int64   // the number, in its recording, of the first sample
 	DurationS   float64 // expected; 0 where unknown
 	Waveform    *waveform.Waveform
+	// Target, if not nil, is the station at SentHz to follow. Where it is inverted,
+	// it lies on the other side of the tuning.
+	Target *reference.Target
 	// DrivesTX and DrivesRX say whose gain the user can set through hiltest.
 	DrivesTX, DrivesRX bool
 }
@@ -129,7 +132,7 @@ func newMeasurement(in Input, o Options) (*measurement, error) {
 func (m *measurement) checkBandwidth() error {
 	shiftHz := math.Abs(m.shiftHz())
 	needHz := m.spec.Occupied*m.rateHz + 2*shiftHz
-	if m.RateHz >= needHz || m.Signal == nil {
+	if m.RateHz >= needHz || m.Signal == nil || m.Target != nil {
 		return nil
 	}
 	signal, check := "the "+m.spec.Source+"'s signal", "Options.SampleRateHz"
@@ -145,6 +148,9 @@ func (m *measurement) checkBandwidth() error {
 func (m *measurement) shiftHz() float64 {
 	if m.SentHz == 0 || m.TunedHz == 0 {
 		return 0
+	}
+	if m.Target != nil && m.Target.Inverted {
+		return m.TunedHz - m.SentHz
 	}
 	return m.SentHz - m.TunedHz
 }

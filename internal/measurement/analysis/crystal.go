@@ -1,9 +1,9 @@
 package analysis
 
 import (
-	"fmt"
 	"math"
 
+	"github.com/hiltest/hiltest/internal/clock/crystal"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -16,9 +16,7 @@ func (m *measurement) setCarrier(cfoHz summary.Measurement) {
 		s.CFOPPM = scaled(cfoHz, 1e6/m.CarrierHz())
 	}
 	if s.CFOPPM != nil || s.SFOPPM != nil {
-		// If the transmitter runs at 1+d times the receiver, the receiver is off by 1/(1+d) − 1.
-		d := m.crystalOffset()
-		s.ReceiverPPM = scaled(d, -1/(1+d.Value*1e-6))
+		s.ReceiverPPM = new(crystal.AtReceiver(m.crystalOffset()))
 	}
 	if m.OneRadio {
 		m.Caveat = "One radio is both ends, so the offset says nothing of its crystal."
@@ -38,10 +36,7 @@ func (m *measurement) crystalOffset() summary.Measurement {
 	}
 	offset := m.Steps.Offset(s.CFOPPM, s.SFOPPM, m.CarrierHz())
 	if offset.Split {
-		m.Caveat = "The tuning and the sample clock are off by different amounts, so no one setting corrects both."
-		m.warn("clocks_disagree", fmt.Sprintf("The carrier and the sample clock differ by %.3g ppm, where noise and the radios' steps explain %.2g. "+
-			"There may be two oscillators, a frequency converter, or a ppm correction on only one of them; or the frequency or rate given is not the one used. "+
-			"Go by the two offsets: the receiver's error is only the carrier's, with their difference as its uncertainty.", offset.ApartPPM, offset.TolerancePPM))
+		m.Caveat, s.Warnings = crystal.SplitCaveat, append(s.Warnings, offset.Warning())
 	}
 	return offset.Measurement
 }

@@ -13,7 +13,7 @@ import (
 // follow drives the reference through the window, and reports whatever it shows.
 func (m *measurement) follow() (err error) {
 	config := reference.Config{
-		RateHz: m.rateHz, CarrierHz: m.CarrierHz(), DCHz: -m.shiftHz(), MaxOffsetPPM: m.MaxOffsetPPM, GiveUpS: m.GiveUpS,
+		RateHz: m.rateHz, CarrierHz: m.CarrierHz(), DCHz: -m.shiftHz(), MaxOffsetPPM: m.MaxOffsetPPM, GiveUpS: m.GiveUpS, Target: m.Target,
 		Waveform: m.Waveform, BlockSetup: m.Estimator, KeptBlocks: m.SingleBlocks,
 	}
 	var packets *packetLog

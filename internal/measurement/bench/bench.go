@@ -27,10 +27,10 @@ type Bench struct {
 	TxInfo, RxInfo radio.Info
 	Channels       int // of the receiver
 
-	tx, rx     end
-	shared     bool // one device is both
-	txSettings radio.Settings
-	pacing     pacing
+	tx, rx                 end
+	shared                 bool // one device is both
+	txSettings, rxSettings radio.Settings
+	pacing                 pacing
 
 	mu     sync.Mutex
 	stream *Stream // the latest
@@ -46,6 +46,8 @@ type Request struct {
 	// With no rate, the bench takes the one nearest PreferredRateHz, and at least
 	// MinRateHz, that the radios make exactly.
 	PreferredRateHz, MinRateHz float64
+	// AnyFrequency is for a receiver that will be retuned, and so needs none yet.
+	AnyFrequency bool
 	// NewWaveform returns what to send or expect, given how many antennas suit the transmitter.
 	NewWaveform func(antennas int) (*waveform.Waveform, error)
 
@@ -96,7 +98,7 @@ func open(drivers []driver, r Request) (*Bench, error) {
 }
 
 func checkFrequency(rx end, r Request) error {
-	if rx.is(hardware) && r.RxSettings.CenterFreqHz == 0 {
+	if rx.is(hardware) && r.RxSettings.CenterFreqHz == 0 && !r.AnyFrequency {
 		return refusal("a real radio has no default frequency; pass Options.CenterFreqHz, such as 2430 MHz on a cable, or one where you may transmit")
 	}
 	return nil
@@ -137,6 +139,33 @@ func (b *Bench) SetTxGain(db float64) (appliedDB float64, err error) {
 	}
 	return b.TX.GainDB, nil
 }
+
+// Retune moves the receiver between streams, and sets its gain unless gainDB is nil.
+// After a refusal it must be tuned again before it is started.
+func (b *Bench) Retune(freqHz float64, gainDB *float64) error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if err := b.idle(); err != nil {
+		return err
+	}
+	b.rxSettings.CenterFreqHz, b.rxSettings.GainDB = freqHz, cmp.Or(gainDB, b.rxSettings.GainDB)
+	applied, err := b.receiver().ConfigureRx(b.rxSettings)
+	if err == nil {
+		b.RX = applied
+	}
+	return b.rx.blame(err)
+}
+
+// RxRange returns the receiver's limits, or zeros if it states none.
+func (b *Bench) RxRange() radio.Range {
+	if ranger, ok := b.rx.device.(radio.Ranger); ok {
+		return ranger.RxRange()
+	}
+	return radio.Range{}
+}
+
+// IsLive reports whether the receiver runs in real time, and so loses what is not read.
+func (b *Bench) IsLive() bool { return b.rx.is(hardware) }
 
 // IsMock reports whether the receiver is the mock.
 func (b *Bench) IsMock() bool { return b.rx.is(simulated) }

@@ -171,3 +171,21 @@ func TestWithNoRateBothEndsGetOneThatTheyMakeExactly(t *testing.T) {
 		}
 	}
 }
+
+func TestTheOnlyRadioIsTakenWhicheverDriversListIt(t *testing.T) {
+	listing := func(driver string, names ...string) DriverStatus {
+		d := DriverStatus{Driver: driver}
+		for _, name := range names {
+			d.Radios = append(d.Radios, Radio{Name: name})
+		}
+		return d
+	}
+	simulated, native := listing("mock", "mock"), listing("hackrf", "hackrf:a1")
+	if name, err := onlyRadio([]DriverStatus{simulated, native, listing("soapy", "soapy:driver=hackrf,serial=a1", "soapy:driver=audio")}); name != "hackrf:a1" {
+		t.Error(name, err)
+	}
+	_, err := onlyRadio([]DriverStatus{simulated, native, listing("soapy", "soapy:driver=rtlsdr")})
+	wantKind(t, err, fault.ErrInvalid, "hackrf:a1 or soapy:driver=rtlsdr")
+	_, err = onlyRadio([]DriverStatus{simulated, {Driver: "soapy", Problem: "no library"}})
+	wantKind(t, err, fault.ErrRadio, "no library")
+}

@@ -10,6 +10,8 @@ import (
 
 const (
 	mockFreqHz = 2430e6
+	// parkedHz, which nearly every radio tunes, is where a receiver waits to be retuned.
+	parkedHz = 800e6
 	// usualChannels is the most that either end uses unasked.
 	usualChannels = 2
 )
@@ -37,6 +39,10 @@ func (b *Bench) configure(r Request) (err error) {
 		// It was opened with all that the user said, and a default would be a guess.
 		s = radio.Settings{Channels: b.Channels}
 	}
+	if limits := b.RxRange(); r.AnyFrequency && r.RxSettings.CenterFreqHz == 0 && !b.rx.is(recording) {
+		s.CenterFreqHz = min(max(parkedHz, limits.MinFreqHz), cmp.Or(limits.MaxFreqHz, parkedHz))
+	}
+	b.rxSettings = s
 	b.RX, err = b.receiver().ConfigureRx(s)
 	return b.rx.blame(err)
 }

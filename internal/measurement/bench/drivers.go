@@ -118,3 +118,30 @@ func listSoapy() ([]Radio, error) {
 	}
 	return radios, err
 }
+
+// OnlyRadio returns the name of the one real radio that is plugged in.
+func OnlyRadio() (string, error) { return onlyRadio(Devices()) }
+
+func onlyRadio(found []DriverStatus) (string, error) {
+	var names, problems []string
+	native := false
+	for _, d := range found {
+		if d.Problem != "" {
+			problems = append(problems, d.Problem)
+		}
+		for _, r := range d.Radios {
+			// SoapySDR lists a HackRF a second time, and sound cards too.
+			twice := native && strings.Contains(r.Name, "driver=hackrf")
+			if native = native || d.Driver == "hackrf"; d.Driver != "mock" && !twice && !strings.Contains(r.Name, "driver=audio") {
+				names = append(names, r.Name)
+			}
+		}
+	}
+	switch len(names) {
+	case 0:
+		return "", failure("%s", strings.Join(append([]string{"no radio found: plug one in, or try the simulated one with Options.RX mock"}, problems...), "\n"))
+	case 1:
+		return names[0], nil
+	}
+	return "", refusal("%d radios are plugged in; name one with Options.RX: %s", len(names), strings.Join(names, " or "))
+}

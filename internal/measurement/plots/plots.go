@@ -7,6 +7,7 @@ import "github.com/hiltest/hiltest/measure/summary"
 // Any field may be empty, and each is bounded whatever the capture's length.
 type Data struct {
 	Spectrum *Spectrum
+	Bands    []BandSpectrum
 	Series   []summary.Reading
 	Scatter  []BlockError
 	Channels []ChannelResponse
@@ -44,4 +45,11 @@ type CouplingPoint struct {
 	Theta                 int
 	EpsilonWC, EpsilonWOC float64
 	EtaWC, EtaWOC         float64
+}
+
+// A BandSpectrum is what a scan saw of one band, in dB of full scale less the receiver's gain.
+type BandSpectrum struct {
+	Name    string
+	FreqHz  []float64 // ascending; from the tuning, if that is unknown
+	PowerDB []float64
 }

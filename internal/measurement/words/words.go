@@ -3,6 +3,7 @@ package words
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/hiltest/hiltest/waveform"
 )
@@ -25,3 +26,6 @@ func Frequency(hz float64) string { return fmt.Sprintf("%.12g MHz", hz/1e6) }
 func Waveform(w *waveform.Waveform) string {
 	return fmt.Sprintf("%d subcarriers, prefix %d, %s", w.Subcarriers(), w.Prefix(), Count(w.Antennas(), "antenna"))
 }
+
+// Capital returns text, which begins with one of hiltest's own words, fit to begin a sentence.
+func Capital(text string) string { return strings.ToUpper(text[:1]) + text[1:] }

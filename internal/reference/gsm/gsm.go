@@ -29,6 +29,7 @@ func (Signal) Spec() reference.Spec {
 	return reference.Spec{
 		Name: "gsm", Source: "GSM cell",
 		RateHz: rateHz, Occupied: channelHz / rateHz, RadioRateHz: 2.4e6,
+		IDsPerMast:   1,
 		TolerancePPM: 0.05,                           // TS 45.010 §5.1; a pico cell has 0.1
 		Raster:       reference.Multiples(channelHz), // TS 45.005 §2
 	}

@@ -23,6 +23,7 @@ func (Signal) Spec() reference.Spec {
 	return reference.Spec{
 		Name: "lte", Source: "LTE cell",
 		RateHz: rateHz, Occupied: 0.75, RadioRateHz: 2e6,
+		IDsPerMast:   3,                          // N_ID(1) is the mast, and N_ID(2) the sector
 		TolerancePPM: 0.05,                       // TS 36.104 §6.5.1, for a wide-area base station
 		Raster:       reference.Multiples(100e3), // TS 36.104 §5.7.2
 	}

@@ -31,6 +31,7 @@ func (s Signal) Spec() reference.Spec {
 	return reference.Spec{
 		Name: "nr", Source: "NR cell",
 		RateHz: fftLen * s.SpacingHz, Occupied: 0.55, RadioRateHz: radioRateHz, // the PSS and SSS, and a filter's edges
+		IDsPerMast:   3,    // N_ID(1) is the mast, and N_ID(2) the sector
 		TolerancePPM: 0.05, // TS 38.104 §6.5.1, for a wide-area base station
 		Raster:       raster,
 	}

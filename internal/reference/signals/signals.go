@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/hiltest/hiltest/internal/reference"
+	"github.com/hiltest/hiltest/internal/reference/burst"
 	"github.com/hiltest/hiltest/internal/reference/dab"
 	"github.com/hiltest/hiltest/internal/reference/gsm"
 	"github.com/hiltest/hiltest/internal/reference/lte"
@@ -59,4 +60,19 @@ func Names() []string {
 		}
 	}
 	return names
+}
+
+// Stations returns the signals that a scan can find: those of that name, or all if it is empty.
+func Stations(name string) (stations []burst.Signal) {
+	for _, s := range All {
+		if station, ok := s.(burst.Signal); ok && (name == "" || strings.EqualFold(s.Spec().Name, name)) {
+			stations = append(stations, station)
+		}
+	}
+	return stations
+}
+
+// StationNames lists the names of those.
+func StationNames() []string {
+	return slices.DeleteFunc(Names(), func(name string) bool { return len(Stations(name)) == 0 })
 }

@@ -30,6 +30,9 @@ type Config struct {
 	DelaySamples float64
 	StartSample  int64 // nothing is heard before it
 
+	// Ambient, if not nil, stores what else is on the air, from sample first on.
+	Ambient func(dst []complex64, first int64)
+
 	ToneAmplitude, ToneHz float64
 	Bursts                Bursts
 	GainSteps             []GainStep // in order
@@ -75,6 +78,7 @@ type Channel struct {
 	entry   [blockSamples]int32
 	weight  [blockSamples]float32
 	carrier [blockSamples]complex64
+	ambient [blockSamples]complex64
 }
 
 // New returns a channel on which nothing is transmitted.
@@ -159,6 +163,7 @@ func (c *Channel) fill() error {
 		clear(block[:silent])
 		c.addTone(block)
 	}
+	c.addAmbient()
 	if c.bursts != nil {
 		c.bursts.add(c.block, c.next)
 	}
@@ -246,6 +251,19 @@ func (c *Channel) sample(dst []complex64, t table) {
 		a, b, w, z := t[c.entry[i]], nextRow[c.entry[i]], c.weight[i], c.carrier[i]
 		re, im := real(a)+w*(real(b)-real(a)), imag(a)+w*(imag(b)-imag(a))
 		dst[i] = complex(re*real(z)-im*imag(z), re*imag(z)+im*real(z))
+	}
+}
+
+// addAmbient adds the same ambient signal at every antenna.
+func (c *Channel) addAmbient() {
+	if c.config.Ambient == nil {
+		return
+	}
+	c.config.Ambient(c.ambient[:], c.next)
+	for _, block := range c.block {
+		for i, x := range c.ambient {
+			block[i] += x
+		}
 	}
 }
 

@@ -107,6 +107,12 @@ func (s *Stream) Read(dst []complex64) {
 	}
 }
 
+// ReadAt is Read from sample first on.
+func (s *Stream) ReadAt(dst []complex64, first int64) {
+	s.next = first
+	s.Read(dst)
+}
+
 // at returns the signal at time t by the receiver's clock.
 func (a *arrival) at(t float64, r *Receiver) complex128 {
 	meanSFOPPM := r.SFOPPM + r.SFODriftPPMPerS*t/2

@@ -10,12 +10,23 @@
 //	x := rx.Record(192000, cell)
 package station
 
+import "math"
+
 // A Loop is what one antenna sends, centred on its carrier. It repeats without a
 // seam. Its rate should be four times its bandwidth or more, since a receiver
 // interpolates it by cubics.
 type Loop struct {
 	Samples             []complex64
 	RateHz, BandwidthHz float64
+}
+
+// RMS returns the loop's level.
+func (l Loop) RMS() float64 {
+	var energy float64
+	for _, z := range l.Samples {
+		energy += float64(real(z)*real(z) + imag(z)*imag(z))
+	}
+	return math.Sqrt(energy / float64(len(l.Samples)))
 }
 
 // A Station is a transmitter as it reaches one place.

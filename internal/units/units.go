@@ -1,4 +1,5 @@
-package config
+// Package units reads frequencies and durations as people write them.
+package units
 
 import (
 	"cmp"
@@ -8,14 +9,6 @@ import (
 	"strings"
 	"time"
 )
-
-// Hertz is a frequency or a sample rate. A file gives it as a number, or as a
-// string that ParseHertz takes.
-type Hertz float64
-
-// Seconds is a duration. A file gives it as a number, or as a string that
-// ParseSeconds takes.
-type Seconds float64
 
 const unsignedNumber = `^\+?(\d+\.?\d*|\.\d+)(?:e([+-]?\d{1,3}))?`
 
