@@ -25,13 +25,10 @@ const (
 	minWalkFreedom = 3
 	// minDriftDifferences leaves that many once slope and drift are fitted.
 	minDriftDifferences = minWalkFreedom + 2
-	// lostTimeSigmas is how far the drift across runs must lie from that within
-	// them to show lost time. Chance does that 3 times in 1000.
-	lostTimeSigmas = 3
 )
 
-// A trend is a phaseRecord's slope at the middle of its span, which is its mean
-// slope, and the rate at which that slope changes.
+// A trend is a model's slope at the middle of its span, and
+// the rate at which that slope changes.
 type trend struct {
 	slope summary.Measurement
 	drift *summary.Measurement
@@ -39,15 +36,11 @@ type trend struct {
 
 // fit returns the record's trend about the time middle, or false if no run has two points.
 func (rec *phaseRecord) fit(middle float64) (trend, bool) {
-	m := model{record: rec, middle: middle}
-	for _, r := range rec.runs {
-		m.differences += len(r.points) - 1
-	}
+	m := newModel(rec, middle)
 	if m.differences == 0 {
 		return trend{}, false
 	}
-	m.withDrift = m.differences >= minDriftDifferences
-	rough := m.solve(0)[0]
+	rough := m.solve(0)
 	m.slope, m.drift = rough.slope, rough.drift
 
 	fits := m.posterior()
@@ -55,7 +48,6 @@ func (rec *phaseRecord) fit(middle float64) (trend, bool) {
 	if m.withDrift {
 		t.drift = new(fits.average(m.drift, func(s solution) (float64, float64) { return s.drift, s.driftVar }))
 	}
-	rec.allowForLostTime(&t)
 	return t, true
 }
 
@@ -70,15 +62,13 @@ func (rec *phaseRecord) statedVariance() (sum float64) {
 	return sum
 }
 
-// A posterior is the solutions for all the strengths of walk and ripple that were
-// tried. The first has neither, and so gives the Cramér-Rao bound.
+// A posterior is the solutions for all the strengths of walk that were
+// tried. The first has none, and so gives the Cramér-Rao bound.
 type posterior []solution
 
 func (m *model) posterior() posterior {
-	fits := posterior(m.solve(0))
-	for i := range fits {
-		fits[i].cost -= 2 * math.Log(noWalkPrior)
-	}
+	fits := posterior{m.solve(0)}
+	fits[0].cost -= 2 * math.Log(noWalkPrior)
 	if m.degreesOfFreedom() < minWalkFreedom {
 		return fits
 	}
@@ -86,9 +76,9 @@ func (m *model) posterior() posterior {
 	n := float64(m.differences)
 	unit := m.record.statedVariance() / n / m.record.length()
 	for walk := faintestWalk * unit / n; walk < strongestWalk*unit*n; walk *= walkGridStep {
-		next := posterior(m.solve(walk))
-		fits = append(fits, next...)
-		if next.leastCost() > fits.leastCost()+hopelessCost {
+		next := m.solve(walk)
+		fits = append(fits, next)
+		if next.cost > fits.leastCost()+hopelessCost {
 			break
 		}
 	}
@@ -120,28 +110,4 @@ func (fits posterior) average(base float64, parameter func(solution) (value, var
 	_, bound := parameter(fits[0])
 	variance := max(squares/total-mean*mean, bound)
 	return summary.Measurement{Value: base + mean, Std: math.Sqrt(variance), CRLBStd: new(math.Sqrt(bound))}
-}
-
-// allowForLostTime guards t against gaps that took more time than is known.
-// Those make the slopes of the runs differ by more than the drift within them explains.
-func (rec *phaseRecord) allowForLostTime(t *trend) {
-	if len(rec.runs) < 2 || t.drift == nil {
-		return
-	}
-	var sum, weight float64
-	for i, r := range rec.runs {
-		if len(r.points) <= 2*minDriftDifferences {
-			continue // too short for a drift of its own to be trusted
-		}
-		alone := phaseRecord{runs: rec.runs[i : i+1], rippleUnit: rec.rippleUnit}
-		if own, _ := alone.fit((r.first + r.last) / 2); own.drift.Std > 0 {
-			w := 1 / (own.drift.Std * own.drift.Std)
-			sum, weight = sum+w*own.drift.Value, weight+w
-		}
-	}
-	within, std := sum/weight, 1/math.Sqrt(weight)
-	if apart := math.Abs(t.drift.Value - within); apart > lostTimeSigmas*math.Hypot(std, t.drift.Std) {
-		t.drift.Value, t.drift.Std = within, max(std, t.drift.Std)
-		t.slope.Std = math.Hypot(t.slope.Std, apart*rec.length()/2)
-	}
 }

@@ -7,9 +7,39 @@ type interval struct {
 	// carrier is in cycles and clock in microseconds, so their slopes are in Hz and ppm.
 	carrier, clock phaseRecord
 	// clockBroke holds a Break until the next observation that shows the clock.
-	clockBroke    bool
-	signal, noise float64 // sums of the powers
+	clockBroke bool
+	clean, all powers // of the observations that were not Disturbed, and of all
+}
+
+// powers are sums over observations.
+type powers struct {
+	signal, noise float64
 	count         int
+}
+
+func (p *powers) add(o Observation) {
+	p.signal += o.SignalPower
+	p.noise += o.NoisePower
+	p.count++
+}
+
+// minCleanShare of the observations must be free of interference for it to count as
+// bursts. With fewer, it is the link's noise.
+const minCleanShare = 0.1
+
+func (in *interval) snrDB() float64 {
+	p := in.clean
+	if float64(p.count) < minCleanShare*float64(in.all.count) {
+		p = in.all
+	}
+	return 10 * math.Log10(p.signal/p.noise)
+}
+
+// close ends the last runs, and reports whether the carrier shows a slope.
+func (in *interval) close() bool {
+	in.carrier.closeRun()
+	in.clock.closeRun()
+	return in.carrier.differences() > 0
 }
 
 func newInterval(points int) interval {
@@ -17,9 +47,10 @@ func newInterval(points int) interval {
 }
 
 func (in *interval) add(o Observation) {
-	in.signal += o.SignalPower
-	in.noise += o.NoisePower
-	in.count++
+	in.all.add(o)
+	if !o.Disturbed {
+		in.clean.add(o)
+	}
 
 	var averagedS float64
 	if o.Averaged {
@@ -57,17 +88,4 @@ func (in *interval) expectRipple(sampleS, middleS float64) {
 	// An alias as strong as the signal moves the phase by a radian, and the timing by a sample.
 	in.carrier.expectRipple(1/(2*math.Pi), timeErrorSamples)
 	in.clock.expectRipple(sampleS*1e6, timeErrorSamples)
-}
-
-// estimate returns the offsets at middleS, or false if the carrier shows no slope.
-func (in *interval) estimate(middleS float64) (Estimate, bool) {
-	carrier, ok := in.carrier.fit(middleS)
-	if !ok {
-		return Estimate{}, false
-	}
-	e := Estimate{CFOHz: carrier.slope, CarrierDriftHzPerS: carrier.drift, SNRdB: 10 * math.Log10(in.signal/in.noise)}
-	if clock, ok := in.clock.fit(middleS); ok {
-		e.SFOPPM, e.ClockDriftPPMPerS = &clock.slope, clock.drift
-	}
-	return e, true
 }

@@ -7,20 +7,21 @@
 //
 //	CFO in Hz = d(phase in cycles)/dt      SFO = d(time error)/dt
 //
-// The slope and its drift are fitted by generalised least squares, under white
-// noise plus a random walk, which are white PM and white FM in the terms of NIST
-// SP 1065, Handbook of Frequency Stability Analysis. A Kalman filter whitens the
-// record, so the cost is linear in its length. The walk's strength is unknown:
-// fits over a grid of strengths are averaged, each weighted by its restricted
-// likelihood (REML; Patterson and Thompson, Biometrika 58, 1971).
+// The mean slope and its drift are fitted by generalised least squares, under the
+// noises of NIST SP 1065, Handbook of Frequency Stability Analysis: white PM, and
+// white, flicker and random-walk FM. Their strengths come from the restricted
+// likelihood (REML; Patterson and Thompson, Biometrika 58, 1971). A whole capture
+// gets that fit, a crystal. A reading gets a cheaper one, a model, with the two white noises.
 //
 // These words have one meaning each:
 //
-//   - step: the time from one observation to the next
+//   - step: the time from one observation to the next; a frequency step is a hop of the crystal
 //   - run: observations that share one origin of phase and of time error
 //   - point: the mean of consecutive observations of a run
 //   - interval: a span of time that gives one estimate, be it a reading or the whole capture
 //   - drift: the rate at which an offset changes
+//   - wander: the crystal's flicker and random-walk FM
+//   - kink: a place in a phase record that may be a frequency step
 //   - ripple: an error that repeats with each whole sample of time error
 package offset
 
@@ -58,6 +59,11 @@ type Observation struct {
 
 	// SignalPower and NoisePower are per sample, over the whole sample rate.
 	SignalPower, NoisePower float64
+
+	// Disturbed reports a burst of interference. The variances are honest, but far
+	// above the usual. The fit weighs the observation by them; the Allan deviation
+	// leaves it out, as does the SNR unless nearly all are Disturbed.
+	Disturbed bool
 
 	// Break starts a new run: Phase and TimeErrorS have new, unknown origins.
 	Break bool

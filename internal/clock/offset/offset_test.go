@@ -117,7 +117,7 @@ func TestFilterEqualsDenseLeastSquares(t *testing.T) {
 	}
 	c.runs[0].thin()
 	c.runs[0].thin()
-	got := (&model{record: &c, middle: (n - 1) / 2.0, differences: n/group - 1, withDrift: true}).solve(walk)[0]
+	got := (&model{record: &c, middle: (n - 1) / 2.0, differences: n/group - 1, withDrift: true}).solve(walk)
 
 	var x, weight, normal, want mat.Dense
 	x.Mul(mean, design)
@@ -259,5 +259,17 @@ func TestABreakWithoutAClockStillBreaksTheClock(t *testing.T) {
 	}
 	if e, err := r.Finish(100*stepS, 0); err != nil || math.Abs(e.SFOPPM.Value-5) > 1e-3 {
 		t.Errorf("%+v, %v", e.SFOPPM, err)
+	}
+}
+
+// BenchmarkReading times one reading of 100 observations.
+func BenchmarkReading(b *testing.B) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	r := NewRecorder(Options{IntervalS: 100 * stepS})
+	for i := range 100 * b.N {
+		r.Add(Observation{
+			TimeS: (float64(i) + 0.5) * stepS, StepS: stepS,
+			Phase: rng.NormFloat64(), PhaseVar: 1, TimeErrorS: rng.NormFloat64(), TimeErrorVar: 1,
+		})
 	}
 }

@@ -40,6 +40,7 @@ func (a point) merge(b point) point {
 		time:     a.time.merge(b.time, share),
 		timeVar:  rest*a.timeVar + share*b.timeVar + rest*share*distance*distance,
 		walk:     a.walk.merge(b.walk, share),
+		ripple:   a.ripple + complex(share, 0)*(b.ripple-a.ripple),
 		value:    a.value + share*(b.value-a.value),
 		variance: rest*rest*a.variance + share*share*b.variance,
 		weight:   a.weight + b.weight,
@@ -69,8 +70,8 @@ func (r *run) thin() {
 }
 
 // A phaseRecord is carrier phase or time error against time. Averaging neighbours
-// keeps it to about capacity points, plus a few for each run, and costs a line
-// through it nothing.
+// keeps it to about capacity points, and costs a line through it nothing. It has
+// at most maxRuns runs, and a newer one that waits to be bridged.
 type phaseRecord struct {
 	capacity int
 	// rippleUnit is the ripple that distortion as strong as the signal would
@@ -80,6 +81,8 @@ type phaseRecord struct {
 	size       int     // points in all runs
 	limit      int     // the size at which to thin again, if above capacity
 	walked     float64 // variance carried forward since the last run began
+	shift      float64 // added to the values since the last bridge
+	tail       []point // the latest observations of run maxRuns
 }
 
 // A datum is the part of an Observation that goes into one phaseRecord.
@@ -91,8 +94,9 @@ type datum struct {
 
 func (rec *phaseRecord) add(d datum) {
 	if d.newRun || len(rec.runs) == 0 {
+		rec.closeRun()
 		rec.runs = append(rec.runs, run{perPoint: 1, first: d.timeS})
-		rec.walked = 0
+		rec.walked, rec.shift = 0, 0
 	}
 	rec.walked += d.stepVar
 	// Two instants drawn evenly from a span T lie T/3 apart on average, and each has variance T²/12.
@@ -100,13 +104,24 @@ func (rec *phaseRecord) add(d datum) {
 		time:    centroid{d.timeS, d.averagedS / 6},
 		timeVar: d.averagedS * d.averagedS / 12,
 		walk:    centroid{mean: rec.walked},
-		value:   d.value, variance: d.variance, weight: 1, count: 1,
+		value:   d.value + rec.shift, variance: d.variance, weight: 1, count: 1,
 	}
 	if d.variance > 0 {
 		p.weight = 1 / d.variance
 	}
+	rec.addPoint(p)
+	if len(rec.runs) > maxRuns && len(rec.runs[maxRuns].points) == bridgePoints {
+		rec.bridge()
+	}
+}
+
+// addPoint adds one observation to the last run.
+func (rec *phaseRecord) addPoint(p point) {
+	if len(rec.runs) == maxRuns {
+		rec.keepInTail(p)
+	}
 	r := &rec.runs[len(rec.runs)-1]
-	r.last = d.timeS
+	r.last = p.time.mean
 	if n := len(r.points); n > 0 && r.points[n-1].count < r.perPoint {
 		r.points[n-1] = r.points[n-1].merge(p)
 		return
@@ -126,13 +141,16 @@ func (rec *phaseRecord) thin() {
 	rec.size = 0
 	for i := range rec.runs {
 		r := &rec.runs[i]
-		if len(r.points) >= max(2*minRunPoints, longest/2) {
+		if i < maxRuns && len(r.points) >= max(2*minRunPoints, longest/2) {
 			r.thin()
 		}
 		rec.size += len(r.points)
 	}
 	rec.limit = rec.size + rec.capacity/2
 }
+
+// differences counts those between neighbours within runs: the data left once origins are fitted.
+func (rec *phaseRecord) differences() int { return rec.size - len(rec.runs) }
 
 // length returns the time that the runs cover.
 func (rec *phaseRecord) length() (sum float64) {
@@ -147,7 +165,7 @@ func (rec *phaseRecord) ends() (first, last float64) {
 	return rec.runs[0].first, rec.runs[len(rec.runs)-1].last
 }
 
-// expectRipple has fit allow for a ripple of the given unit, whose phase in
+// expectRipple has a crystal allow for a ripple of the given unit, whose phase in
 // cycles is turnsAt a time.
 func (rec *phaseRecord) expectRipple(unit float64, turnsAt func(timeS float64) float64) {
 	rec.rippleUnit = unit

@@ -17,8 +17,6 @@ const (
 	// A signal observed within edgeSteps of an end of the capture reaches that end:
 	// trackers need a few steps to start, and drop the last.
 	edgeSteps = 4
-	// usualLossS is about one USB transfer. A much longer loss shows in the fit.
-	usualLossS = 0.01
 )
 
 // Options chooses what a Recorder gives besides the mean offsets.
@@ -43,15 +41,21 @@ type Estimate struct {
 	// Series is the readings, averaged down where there are thousands.
 	Series []summary.Reading
 	Allan  []summary.AllanPoint
+	// FrequencySteps are the carrier's, in order of time, and at most 32. They
+	// count in the means and the Allan deviation, and not in the drifts.
+	FrequencySteps []FrequencyStep
 }
 
 // A Recorder accumulates observations.
 type Recorder struct {
-	options Options
-	whole   interval
-	series  series
-	allan   *stability.Allan
-	last    Observation
+	options        Options
+	whole          interval
+	series         series
+	allan          *stability.Allan
+	stepS, sampleS float64
+	// clean is the last observation that was not Disturbed, if it is of this run.
+	clean    Observation
+	hasClean bool
 	// allanHz is taken off the phase. Observations fall on whole samples, and
 	// that jitter times the carrier offset would pass for instability.
 	allanHz float64
@@ -67,28 +71,34 @@ func (r *Recorder) Add(o Observation) {
 	if r.options.IntervalS > 0 {
 		r.series.add(o, max(r.options.IntervalS, minReadingSteps*o.StepS))
 	}
-	if r.options.AllanCarrierHz != 0 && r.whole.count > 0 {
+	if r.options.AllanCarrierHz != 0 {
 		r.addToAllan(o)
 	}
 	r.whole.add(o)
-	r.last = o
+	r.stepS, r.sampleS = o.StepS, o.SampleS
 }
 
 func (r *Recorder) addToAllan(o Observation) {
 	// NIST SP 1065's x(t): the carrier's phase in seconds.
 	phaseS := func(o Observation) float64 { return (o.Phase - r.allanHz*o.TimeS) / r.options.AllanCarrierHz }
+	r.hasClean = r.hasClean && !o.Break
+	if o.Disturbed {
+		return
+	}
+	last, continues := r.clean, r.hasClean
+	r.clean, r.hasClean = o, true
 	if r.allan == nil {
-		if o.Break {
+		if !continues {
 			return
 		}
 		r.allan = stability.NewAllan(o.StepS, minAllanSteps)
-		r.allanHz = (o.Phase - r.last.Phase) / (o.TimeS - r.last.TimeS)
-		r.allan.Add(phaseS(r.last))
+		r.allanHz = (o.Phase - last.Phase) / (o.TimeS - last.TimeS)
+		r.allan.Add(phaseS(last))
 	}
-	if o.Break {
+	if continues {
+		r.allan.Skip(int64(math.Round((o.TimeS-last.TimeS)/o.StepS)) - 1)
+	} else {
 		r.allan.Break()
-	} else if missing := math.Round((o.TimeS-r.last.TimeS)/o.StepS) - 1; missing > 0 {
-		r.allan.Skip(int64(missing))
 	}
 	r.allan.Add(phaseS(o))
 }
@@ -98,35 +108,22 @@ func (r *Recorder) addToAllan(o Observation) {
 // length. With too few observations, the error wraps fault.ErrNoSignal.
 func (r *Recorder) Finish(endS float64, untimed int) (Estimate, error) {
 	errShort := fault.Errorf(fault.ErrNoSignal, "the signal was not followed for long enough to measure; record for longer, or with fewer gaps")
-	if r.whole.count == 0 {
+	if !r.whole.close() {
 		return Estimate{}, errShort
 	}
 	r.series.flush()
 	// Under a drift, the mean depends on just where the span begins and ends.
 	// Those of the capture are known; those of a signal only to within a step.
 	first, last := r.whole.carrier.ends()
-	lostS := usualLossS * math.Sqrt(float64(untimed))
-	middleStdS := lostS / 2
-	if margin := edgeSteps * r.last.StepS; first < margin && endS-last < margin {
-		first, last = 0, endS
-	} else {
-		middleStdS += r.last.StepS / 2
+	t := timing{span: span{first, last}, endsStdS: r.stepS, untimed: untimed}
+	if margin := edgeSteps * r.stepS; first < margin && endS-last < margin {
+		t.span, t.endsStdS = span{0, endS}, 0
 	}
-	r.whole.expectRipple(r.last.SampleS, (first+last)/2)
-	e, ok := r.whole.estimate((first + last) / 2)
-	// With too few observations for a drift, the data say nothing of their own scatter.
-	if !ok || e.CarrierDriftHzPerS == nil || e.SFOPPM != nil && e.ClockDriftPPMPerS == nil {
+	r.whole.expectRipple(r.sampleS, t.middleS())
+	e, ok := r.whole.estimate(t)
+	if !ok {
 		return Estimate{}, errShort
 	}
-	widen := func(mean, drift *summary.Measurement) {
-		mean.Std = math.Hypot(mean.Std, drift.Value*middleStdS)
-		drift.Std = math.Hypot(drift.Std, drift.Value*lostS/(last-first))
-	}
-	widen(&e.CFOHz, e.CarrierDriftHzPerS)
-	if e.SFOPPM != nil {
-		widen(e.SFOPPM, e.ClockDriftPPMPerS)
-	}
-	e.FromS, e.ToS = first, last
 	e.Series = r.series.kept
 	if r.allan != nil {
 		e.Allan = r.allan.Points()

@@ -33,7 +33,7 @@ type series struct {
 }
 
 func (s *series) add(o Observation, intervalS float64) {
-	if index := math.Floor(o.TimeS / intervalS); index != s.index || s.open.count == 0 {
+	if index := math.Floor(o.TimeS / intervalS); index != s.index || s.open.all.count == 0 {
 		s.flush()
 		s.open, s.index, s.intervalS = newInterval(readingPoints), index, intervalS
 	}
@@ -42,22 +42,20 @@ func (s *series) add(o Observation, intervalS float64) {
 }
 
 func (s *series) flush() {
-	if s.open.count == 0 {
-		return
-	}
-	first, last := s.open.carrier.ends()
-	middle, length := (first+last)/2, s.open.carrier.length()
-	e, ok := s.open.estimate(middle)
+	in := s.open
 	s.open = interval{}
-	if !ok || length < minReadingShare*s.intervalS {
+	if !in.close() || in.carrier.length() < minReadingShare*s.intervalS {
 		return
 	}
+	first, last := in.carrier.ends()
+	middle := (first + last) / 2
+	carrier, _ := in.carrier.fit(middle)
 	r := summary.Reading{
-		TimeS: middle, SpanS: s.intervalS, SNRdB: e.SNRdB, AfterGap: s.afterGap,
-		CFOHz: e.CFOHz.Value, CFOStdHz: e.CFOHz.Std,
+		TimeS: middle, SpanS: s.intervalS, SNRdB: in.snrDB(), AfterGap: s.afterGap,
+		CFOHz: carrier.slope.Value, CFOStdHz: carrier.slope.Std,
 	}
-	if e.SFOPPM != nil {
-		r.SFOPPM, r.SFOStdPPM = new(e.SFOPPM.Value), new(e.SFOPPM.Std)
+	if clock, ok := in.clock.fit(middle); ok {
+		r.SFOPPM, r.SFOStdPPM = new(clock.slope.Value), new(clock.slope.Std)
 	}
 	s.afterGap = false
 	if s.emit != nil {
