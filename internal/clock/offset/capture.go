@@ -1,7 +1,9 @@
 package offset
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/hiltest/hiltest/measure/summary"
 )
@@ -9,6 +11,15 @@ import (
 const (
 	// stepSigmas is how far a step must stand out from the fitted noise.
 	stepSigmas = 6
+	// An end point is an outlier if it lowers χ² by endOutlierGain, which is 3.7σ. A hop
+	// that moved it has moved the phase at the span's end up to endOutlierReach times as far.
+	endOutlierGain, endOutlierReach = 14, 3
+	// hopLikeWarmUp is the time constant, in spans, below which few nodes see a warm-up.
+	hopLikeWarmUp = 1.0 / 50
+	// stdMargin allows for errors with heavier tails than the normal ones of the model.
+	stdMargin = 1.15
+	// maxMissedKinks bounds the fits that are tried again.
+	maxMissedKinks = 3
 	// usualLossS is about one USB transfer. A much longer loss shows as a step in frequency.
 	usualLossS = 0.01
 )
@@ -77,17 +88,34 @@ func (in *interval) estimate(t timing) (Estimate, bool) {
 	return e, true
 }
 
-// fitCarrier fits a step at each kink, and again without those that the fit does not bear out.
+// fitCarrier fits a crystal with a step at each kink that the fit bears out.
 func fitCarrier(rec *phaseRecord, t timing) (*crystal, bool) {
 	if rec.differences() < minDriftDifferences {
 		return nil, false
 	}
-	for kinks := rec.kinks(); ; {
+	c, ok := fitKinks(rec, t, rec.kinks())
+	for tries := 0; ok && tries < maxMissedKinks && len(c.kinks) < maxKinks; tries++ {
+		k, found := c.missedKink()
+		if !found {
+			break
+		}
+		next, fitted := fitKinks(rec, t, append(slices.Clone(c.kinks), k))
+		if !fitted || len(next.kinks) <= len(c.kinks) {
+			break
+		}
+		c = next
+	}
+	return c, ok
+}
+
+// fitKinks fits a step at each kink, and again without those that do not stand out.
+func fitKinks(rec *phaseRecord, t timing, kinks []kink) (*crystal, bool) {
+	for {
 		c := newCrystal(rec, t.span, kinks, t.lossS())
 		ok := c.settle()
 		var kept []kink
 		for i, k := range kinks {
-			if step := firstKinkTerm + 2*i; ok && math.Abs(c.fit.coefficients[step]) > stepSigmas*c.fit.std(step) {
+			if ok && (k.nearEnd || c.standsOut(i)) {
 				kept = append(kept, k)
 			}
 		}
@@ -98,15 +126,49 @@ func fitCarrier(rec *phaseRecord, t timing) (*crystal, bool) {
 	}
 }
 
+func (c *crystal) standsOut(kink int) bool {
+	term := firstKinkTerm + 2*kink
+	return math.Abs(c.fit.coefficients[term]) > stepSigmas*c.fit.std(term)
+}
+
 // trend returns the mean slope and the drift of the record that c was fitted to.
 func (c *crystal) trend(rec *phaseRecord) (mean, drift summary.Measurement) {
 	measurement := func(value, std, boundVar float64) summary.Measurement {
 		bound := math.Sqrt(boundVar)
-		return summary.Measurement{Value: value, Std: max(std, bound), CRLBStd: &bound}
+		return summary.Measurement{Value: value, Std: stdMargin * max(std, bound), CRLBStd: &bound}
 	}
 	bound, s := newModel(rec, c.middleS()).solve(0), c.lengthS()
-	mean = measurement((c.rough+c.fit.coefficients[meanTerm])/s, c.fit.std(meanTerm)/s, bound.slopeVar)
-	drift = measurement(c.fit.coefficients[driftTerm]/(s*s), c.fit.std(driftTerm)/(s*s), bound.driftVar)
+	mean = measurement((c.rough+c.fit.coefficients[meanTerm])/s, c.std(meanTerm)/s, bound.slopeVar)
+	drift = measurement(c.fit.coefficients[driftTerm]/(s*s), c.std(driftTerm)/(s*s), bound.driftVar)
+	meanDoubt, driftDoubt := c.endDoubt()
+	mean.Std, drift.Std = math.Hypot(mean.Std, meanDoubt/s), math.Hypot(drift.Std, driftDoubt/(s*s))
+	return mean, drift
+}
+
+// endDoubt returns the errors in mean and drift that a hop at an end of the span may
+// leave. There it has too few points beyond it to show as a kink. It passes for an
+// outlier, or for a very fast warm-up.
+func (c *crystal) endDoubt() (mean, drift float64) {
+	for _, end := range []int{0, len(c.data) - 1} {
+		outlier := make([]float64, len(c.data))
+		outlier[end] = 1
+		if size, gain := c.fit.try(outlier); gain > endOutlierGain {
+			mean = math.Hypot(mean, endOutlierReach*size)
+		}
+	}
+	// Hops like those seen may fall before the first point or after the last. Where a share
+	// s of the span is unseen, one falls there with chance s, and moves the phase by up to s.
+	for _, unseen := range []float64{c.nodes[0].at, 1 - c.nodes[len(c.nodes)-1].at} {
+		for i := range c.kinks {
+			mean = math.Hypot(mean, c.fit.coefficients[firstKinkTerm+2*i]*math.Pow(math.Abs(unseen), 1.5))
+		}
+	}
+	if c.warmUp != 0 && c.warmUp < hopLikeWarmUp {
+		// The warm-up's phase differs from a hop's before the first node, and
+		// its line, of about 6 × its size, is in the drift.
+		mean = math.Hypot(mean, c.warmUpSize*min(1, math.Abs(c.nodes[0].at)/c.warmUp))
+		drift = 6 * math.Abs(c.warmUpSize)
+	}
 	return mean, drift
 }
 
@@ -115,6 +177,9 @@ func (c *crystal) trend(rec *phaseRecord) (mean, drift summary.Measurement) {
 // made it in less than the span.
 func (c *crystal) steps() (steps []FrequencyStep, lostS float64) {
 	for i, k := range c.kinks {
+		if !c.standsOut(i) {
+			continue
+		}
 		term := firstKinkTerm + 2*i
 		size, jump := c.fit.coefficients[term], c.fit.coefficients[term+1]
 		drift := c.driftAt(c.place(k.timeS()))
@@ -131,6 +196,7 @@ func (c *crystal) steps() (steps []FrequencyStep, lostS float64) {
 			Hz:    size / c.lengthS(), StdHz: c.fit.std(term) / c.lengthS(),
 		})
 	}
+	slices.SortFunc(steps, func(a, b FrequencyStep) int { return cmp.Compare(a.TimeS, b.TimeS) })
 	return steps, lostS
 }
 

@@ -26,8 +26,6 @@ const (
 	shownFreedom = 2.5
 )
 
-var fewFreedomMargin = 4.0
-
 // The first terms of a crystal's regression. Two for each kink follow, then the rest.
 const (
 	meanTerm = iota
@@ -62,6 +60,8 @@ type crystal struct {
 
 	curves []func(u float64) float64 // the phase of each term but the borrowed one
 	fit    *regression
+	// doubt is the variance of mean and of drift that comes of not knowing if there is FM at all.
+	doubt [firstKinkTerm]float64
 }
 
 func newCrystal(rec *phaseRecord, over span, kinks []kink, lossS float64) *crystal {
@@ -166,7 +166,7 @@ func (c *crystal) seekWarmUp() bool {
 	}
 	best := float64(warmUpGain)
 	for tau := float64(fastestWarmUp); tau < slowestWarmUp; tau *= 1.5 {
-		if gain := c.fit.gain(c.column(warmUpCurve(tau))); gain > best {
+		if _, gain := c.fit.try(c.column(warmUpCurve(tau))); gain > best {
 			best, c.warmUp = gain, tau
 		}
 	}
@@ -175,18 +175,18 @@ func (c *crystal) seekWarmUp() bool {
 
 // settle fits terms and strengths in turn until they agree, or returns false if it cannot.
 func (c *crystal) settle() bool {
-	c.noises[0].strength = 1
+	c.noises[statedNoise].strength = 1
 	if len(c.data) < minDriftDifferences || !c.solve() {
 		return false
 	}
 	// Each noise starts strong enough to explain the residual alone.
 	n := len(c.data)
 	misfit := max(1, floats.Dot(c.fit.residual, c.fit.residual)/float64(n))
-	c.noises[0].strength = misfit
+	c.noises[statedNoise].strength = misfit
 	for k := range c.noises[1:] {
 		noise, ratio := &c.noises[k+1], 0.0
 		for i := range n {
-			ratio += noise.covariance[i*n+i] / c.noises[0].covariance[i*n+i] / float64(n)
+			ratio += noise.covariance[i*n+i] / c.noises[statedNoise].covariance[i*n+i] / float64(n)
 		}
 		if ratio > 0 {
 			noise.strength = min(misfit/ratio, noise.most)
@@ -212,21 +212,13 @@ func (c *crystal) settle() bool {
 		}
 	}
 
-	// A strength that rests on few degrees of freedom may be far too low. Raising it
-	// does what Student's t does for a variance, and leaves alone one that rests on none.
-	for k := range c.noises {
-		if noise := &c.noises[k]; noise.strength > noise.least {
-			d := noise.degreesFreedom
-			noise.strength *= 1 + fewFreedomMargin*d/(d*d+4)
-		}
-	}
-	return c.solve()
+	return c.allowForDoubt()
 }
 
 // bendOn returns, as a column of another grid, the phase that c has beyond its mean
 // and its drift. It is nil if the data show none.
 func (c *crystal) bendOn(g *grid) []float64 {
-	wanders := slices.DeleteFunc(slices.Clone(c.noises), func(n noise) bool { return n.law == nil })
+	wanders := slices.DeleteFunc(slices.Clone(c.noises), func(n noise) bool { return !n.isWander() })
 	var shown float64
 	for _, w := range wanders {
 		shown += w.degreesFreedom

@@ -32,6 +32,7 @@ type regression struct {
 	root     [][]float64 // root[i]·root[j] is the covariance of coefficients i and j
 
 	coefficients []float64
+	cost         float64 // −2 × the log of the restricted likelihood, up to a constant
 }
 
 // regress returns false if the data cannot tell the terms apart.
@@ -67,11 +68,16 @@ func regress(data []float64, terms []term, noises []noise) (*regression, bool) {
 			r.root[i][j] = -floats.Dot(r.root[i][:j], along) / length
 		}
 		r.root[j][j] = 1 / length
+		r.cost += 2 * math.Log(length)
 	}
 	r.residual = r.whiten(data)
 	along := r.project(r.residual)
 	for j := range terms {
 		r.coefficients[j] = floats.Dot(r.root[j], along)
+	}
+	r.cost += floats.Dot(r.residual, r.residual)
+	for i := range n {
+		r.cost += 2 * math.Log(factor.Data[i*n+i])
 	}
 	return r, !floats.HasNaN(r.coefficients)
 }
@@ -102,11 +108,13 @@ func (r *regression) project(v []float64) []float64 {
 
 func (r *regression) std(coefficient int) float64 { return floats.Norm(r.root[coefficient], 2) }
 
-// gain returns the fall in χ² that one more free term would bring.
-func (r *regression) gain(column []float64) float64 {
+// try returns the coefficient that one more free term would have, and the fall in χ² that it would bring.
+func (r *regression) try(column []float64) (coefficient, gain float64) {
 	v := r.whiten(column)
 	r.project(v)
-	return square(floats.Dot(v, r.residual)) / floats.Dot(v, v)
+	along := floats.Dot(v, r.residual)
+	coefficient = along / floats.Dot(v, v)
+	return coefficient, coefficient * along
 }
 
 // reweigh moves each noise's strength toward the peak of the restricted likelihood

@@ -40,12 +40,14 @@ func (n *node) mean(f func(u float64) float64) float64 {
 type grid struct {
 	span
 	nodes []node
-	later []int // for each difference, the later of its two nodes
+	lastS float64 // the time of the record's last point, which is a node by itself, as is the first
+	later []int   // for each difference, the later of its two nodes
 }
 
 // newGrid leaves out the points among which a kink lies.
 func newGrid(rec *phaseRecord, over span, kinks []kink) *grid {
-	g := &grid{span: over}
+	last := rec.runs[len(rec.runs)-1].points
+	g := &grid{span: over, lastS: last[len(last)-1].time.mean}
 	widthS := rec.length() / gridNodes
 	for i, r := range rec.runs {
 		from := 0
@@ -72,7 +74,8 @@ func (g *grid) addStretch(points []point, run int, fullWidthS float64) {
 	mostPoints, held := (len(points)+minStretchNodes-1)/minStretchNodes, 0
 	for i, p := range points {
 		timeS := p.time.mean
-		if i > 0 && timeS < closeS && held < mostPoints {
+		atEnd := len(g.nodes) == 1 || timeS == g.lastS
+		if i > 0 && !atEnd && timeS < closeS && held < mostPoints {
 			open := &g.nodes[len(g.nodes)-1]
 			open.point = open.merge(p)
 			held++

@@ -12,6 +12,11 @@ const (
 	kinkSigmas = 7
 	// maxKinks bounds the fit's time. Steps beyond it count as random-walk noise.
 	maxKinks = 32
+	// missedKinkGain, a fall in χ², is 4σ. It cannot be much more: a kink that was
+	// missed has raised the noise, and the gain is then at most the number of nodes.
+	missedKinkGain = 16
+	// endNodes are the narrowed ones at each end of a grid.
+	endNodes = 4
 	// kinkBlocks on either side give a frequency and a drift.
 	kinkBlocks = 3
 	// A time scale is searched if the record holds minKinkBlocks blocks of it, so
@@ -26,8 +31,10 @@ type kink struct {
 	afterS, beforeS float64
 	hz, score       float64
 	atBreak         bool
-	from, to        int // the points that showed it
-	index           int // the point in their middle
+	// nearEnd is set if the span ends too soon after the kink, or begins too late, to confirm it.
+	nearEnd  bool
+	from, to int // the points that showed it
+	index    int // the point in their middle
 }
 
 func (k kink) timeS() float64 { return (k.afterS + k.beforeS) / 2 }
@@ -36,7 +43,7 @@ func underKink(kinks []kink, timeS float64) bool {
 	return slices.ContainsFunc(kinks, func(k kink) bool { return k.afterS < timeS && timeS < k.beforeS })
 }
 
-// kinks returns the clearest kinks in order of time. Each is taken at the
+// kinks returns the clearest kinks. Each is taken at the
 // shortest time scale that shows it, which keeps neighbours apart.
 func (rec *phaseRecord) kinks() []kink {
 	var points []node
@@ -58,7 +65,6 @@ func (rec *phaseRecord) kinks() []kink {
 			blocks[i].point = blocks[i].merge(blocks[i+size].point)
 		}
 	}
-	slices.SortFunc(found, func(a, b kink) int { return a.index - b.index })
 	return found
 }
 
@@ -95,6 +101,25 @@ func kinksAtScale(points, blocks []node, size int) []kink {
 	kinks = slices.DeleteFunc(kinks, func(k kink) bool { return k.score < kinkSigmas*scatter })
 	slices.SortFunc(kinks, func(a, b kink) int { return cmp.Compare(b.score, a.score) })
 	return kinks
+}
+
+// missedKink returns the kink that would best explain what c leaves over, if one stands
+// out. It finds those too near a break, another kink or an end to have flanks.
+func (c *crystal) missedKink() (k kink, found bool) {
+	best, bestGain, last := 0, float64(missedKinkGain), len(c.nodes)-1
+	for i := 1; i < last; i++ {
+		if size, gain := c.fit.try(c.column(stepAt(c.nodes[i].at))); gain > bestGain {
+			best, bestGain, k.hz = i, gain, size/c.lengthS()
+		}
+	}
+	// Next to an end, a kink moves just one node. That is for endDoubt.
+	if best <= 1 || best == last-1 {
+		return kink{}, false
+	}
+	before, after := &c.nodes[best-1], &c.nodes[best+1]
+	k.afterS, k.beforeS, k.atBreak = before.time.mean, after.time.mean, before.run != after.run
+	k.nearEnd = min(best, last-best) <= endNodes
+	return k, true
 }
 
 // A flank is the parabola through three blocks on one side of a kink.

@@ -10,13 +10,15 @@ import (
 // Each kind of noise has a prior weight of strength^(bias/2) on a log scale of
 // strengths. A positive bias keeps a noise that does not show at the strength
 // where it would take up that many degrees of freedom (Chung and others,
-// Psychometrika 78, 2013). These values leave std on a clean link at about 1.5
-// times the error. A negative bias drops a noise unless it stands out.
-var (
-	whiteFMBias    = 0.25
-	flickerBias    = 0.2
-	randomWalkBias = 0.2
-	spurBias       = -1.0
+// Psychometrika 78, 2013). A negative bias drops a noise unless it stands out;
+// hum has so many phases that it would otherwise pass for wander. The values are
+// those with which BenchmarkCoverage has the lightest tails.
+const (
+	whiteFMBias    = 1
+	flickerBias    = 0.5
+	randomWalkBias = 0.8
+	rippleBias     = -2
+	humBias        = -6
 )
 
 // strongestRipple, in phaseRecord.rippleUnit, is that of an alias 30 dB below the signal.
@@ -35,6 +37,10 @@ type noise struct {
 	strength       float64
 	degreesFreedom float64 // that it took up in the last fit
 }
+
+func (n noise) isFM() bool { return n.bias > 0 }
+
+func (n noise) isWander() bool { return n.law != nil }
 
 // A powerLaw is the generalised covariance of the phase at two instants lag apart,
 // up to a factor (Greenhall and Riley, Uncertainty of Stability Variances Based on
@@ -72,6 +78,12 @@ func (law powerLaw) pinned(a, b []node) func(i, j int) float64 {
 	}
 }
 
+// The first of a grid's noises.
+const (
+	statedNoise = iota
+	whiteFMNoise
+)
+
 // noises returns the noises that the fit allows for. The first is the one that the
 // observations state: the data may show more of it, never less.
 func (g *grid) noises(rippleUnit float64) []noise {
@@ -97,11 +109,11 @@ func (g *grid) noises(rippleUnit float64) []noise {
 
 	unlimited := math.Inf(1)
 	noises := []noise{
-		{covariance: g.differenced(stated), least: 1, most: unlimited},
-		{covariance: g.differenced(whiteFM), bias: whiteFMBias, most: unlimited},
+		statedNoise:  {covariance: g.differenced(stated), least: 1, most: unlimited},
+		whiteFMNoise: {covariance: g.differenced(whiteFM), bias: whiteFMBias, most: unlimited},
 		{covariance: g.differenced(powerLaw(flickerFM).pinned(g.nodes, g.nodes)), law: flickerFM, bias: flickerBias, most: unlimited},
 		{covariance: g.differenced(powerLaw(randomWalkFM).pinned(g.nodes, g.nodes)), law: randomWalkFM, bias: randomWalkBias, most: unlimited},
-		{covariance: g.differenced(g.hum()), bias: spurBias, most: unlimited},
+		{covariance: g.differenced(g.hum()), bias: humBias, most: unlimited},
 	}
 	if rippleUnit != 0 {
 		ripple := func(i, j int) float64 {
@@ -110,7 +122,7 @@ func (g *grid) noises(rippleUnit float64) []noise {
 			}
 			return real(g.nodes[i].ripple * cmplx.Conj(g.nodes[j].ripple))
 		}
-		noises = append(noises, noise{covariance: g.differenced(ripple), bias: spurBias, most: square(strongestRipple * rippleUnit)})
+		noises = append(noises, noise{covariance: g.differenced(ripple), bias: rippleBias, most: square(strongestRipple * rippleUnit)})
 	}
 	return noises
 }

@@ -61,6 +61,56 @@ func TestSteadyDriftNeverSettles(t *testing.T) {
 	}
 }
 
+// flicker is a sum of sinusoids with equal power in each octave, and a flat Allan deviation.
+func flicker(rng *rand.Rand, adevPPM float64) func(s float64) float64 {
+	const perOctave, lowestHz = 8, 1e-4
+	var hz, cos, sin []float64
+	for f := lowestHz; f < 0.5; f *= math.Exp2(1.0 / perOctave) {
+		hz, cos, sin = append(hz, f), append(cos, rng.NormFloat64()), append(sin, rng.NormFloat64())
+	}
+	return func(s float64) (ppm float64) {
+		for i, f := range hz {
+			y, x := math.Sincos(2 * math.Pi * f * s)
+			ppm += cos[i]*x + sin[i]*y
+		}
+		return ppm * adevPPM / math.Sqrt(2*perOctave)
+	}
+}
+
+func TestVerdictStandsOutFromTheCrystalsNoise(t *testing.T) {
+	const n, trials = 80, 60
+	for name, c := range map[string]struct {
+		adevPPM     float64
+		ppm         func(float64) float64
+		least, most int // verdicts of "still moving"
+	}{
+		"warm":                 {0.002, flat, 0, 1},
+		"beyond the tolerance": {0.03, flat, 0, 1},
+		"small hop":            {0.0002, func(s float64) float64 { return 0.03 * math.Floor(s/50) }, 0, 1},
+		"drift":                {0.002, func(s float64) float64 { return 0.08 * s / n }, trials * 9 / 10, trials},
+		"warming":              {0.002, func(s float64) float64 { return math.Exp(-s / 30) }, trials - 1, trials},
+	} {
+		var moving int
+		for seed := range uint64(trials) {
+			noise := flicker(rand.New(rand.NewPCG(seed, 1)), c.adevPPM)
+			readings := course(seed, n, 1e-5, func(s float64) float64 { return c.ppm(s) + noise(s) })
+			for i := range readings {
+				readings[i].TimeS /= 20 // a run of 4 s, whose slope is carried on for a minute
+			}
+			switch w := WarmUp(readings, 1e9, tolerancePPM); {
+			case w == nil:
+			case w.SettledAtS == nil:
+				moving++
+			case c.least > 0:
+				t.Errorf("%s, seed %d: settled", name, seed)
+			}
+		}
+		if moving < c.least || moving > c.most {
+			t.Errorf("%s: still moving in %d of %d runs", name, moving, trials)
+		}
+	}
+}
+
 func TestWarmUpWeighsItsReadings(t *testing.T) {
 	readings := course(1, 400, 0.05, flat)
 	for i := range readings {
