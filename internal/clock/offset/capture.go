@@ -17,7 +17,7 @@ const (
 	// hopLikeWarmUp is the time constant, in spans, below which few nodes see a warm-up.
 	hopLikeWarmUp = 1.0 / 50
 	// stdMargin allows for errors with heavier tails than the normal ones of the model.
-	stdMargin = 1.15
+	stdMargin = 1.08
 	// maxMissedKinks bounds the fits that are tried again.
 	maxMissedKinks = 3
 	// usualLossS is about one USB transfer. A much longer loss shows as a step in frequency.

@@ -11,7 +11,7 @@ const (
 	fewFreedomMargin = 3
 	// quietOdds are the prior odds on a link with no frequency noise. They leave std
 	// on a clean link at under twice the error.
-	quietOdds = 7
+	quietOdds = 10
 	// whiteFMOdds are those on white FM alone, against white FM with wander.
 	whiteFMOdds = 3
 	// whiteFMRounds settle the two strengths of that rival. It is not tried unless
