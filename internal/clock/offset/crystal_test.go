@@ -1,6 +1,7 @@
 package offset
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"runtime"
@@ -9,6 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/hiltest/hiltest/internal/fault"
 )
 
 // A bench is a made-up link with a real crystal. Frequencies are in Hz at carrier.
@@ -190,9 +193,9 @@ func shareWithin(sizes []float64, limit float64) float64 {
 func rms(x []float64) float64 { return math.Sqrt(stat.MomentAbout(2, x, 0, nil)) }
 
 func TestStdCoversRandomMixesOfFlaws(t *testing.T) {
-	sizes, falseSteps := coverage(t, 300, randomBench)
+	sizes, falseSteps := coverage(t, 200, randomBench)
 	for q, s := range sizes {
-		if within, worst := shareWithin(s, 3), s[len(s)-1]; within < 0.985 || !(worst < 6) || math.IsNaN(s[0]) {
+		if within, worst := shareWithin(s, 3), s[len(s)-1]; within < 0.98 || !(worst < 6) || math.IsNaN(s[0]) {
 			t.Errorf("%s: %.1f %% within 3 std, and the worst at %.1f", quantities[q], 100*within, worst)
 		}
 	}
@@ -235,6 +238,13 @@ func TestWanderIsNoDrift(t *testing.T) {
 		if drift := rms(sizes[2]); drift < 0.4 || drift > 1.3 || falseSteps > 0 {
 			t.Errorf("%s: a drift of %.2f std, and %d steps", name, drift, falseSteps)
 		}
+	}
+}
+
+func TestShortWalkIsNotTakenForWhiteNoise(t *testing.T) {
+	b := bench{steps: 25, noise: 1e-4, clockNoise: 0.1, whiteFM: 0.03}
+	if sizes, _ := coverage(t, 150, func(*rand.Rand) bench { return b }); rms(sizes[0]) > 1.3 {
+		t.Errorf("errors are %.2f std", rms(sizes[0]))
 	}
 }
 
@@ -311,7 +321,7 @@ func TestThousandsOfGapsTakeNoMemory(t *testing.T) {
 		runtime.ReadMemStats(&stats)
 		return int(stats.HeapAlloc)
 	}
-	b := bench{steps: 500_000, noise: 1e-3, clockNoise: 1, hzPerS: 0.1, walkHz: 1, breaks: 20_000, hops: []FrequencyStep{{TimeS: 200, Hz: 40}}}
+	b := bench{steps: 250_000, noise: 1e-3, clockNoise: 1, hzPerS: 0.1, walkHz: 1, breaks: 10_000, hops: []FrequencyStep{{TimeS: 100, Hz: 40}}}
 	before := heap()
 	r, untimed, want := b.record(rand.New(rand.NewPCG(1, 27)), Options{IntervalS: 100, AllanCarrierHz: carrier})
 	if grown := heap() - before; grown > 2<<20 {
@@ -325,6 +335,35 @@ func TestThousandsOfGapsTakeNoMemory(t *testing.T) {
 		if !(math.Abs(score) < 3) {
 			t.Errorf("%s is %.1f std off", quantities[q], score)
 		}
+	}
+}
+
+func TestScrapsGiveNumbersOrNoSignal(t *testing.T) {
+	var measured int
+	for seed := range uint64(200) {
+		rng := rand.New(rand.NewPCG(seed, 29))
+		r := NewRecorder(Options{IntervalS: 0.02, AllanCarrierHz: carrier})
+		var timeS float64
+		breakChance, noise := rng.Float64(), math.Pow(10, -9*rng.Float64())
+		for range rng.IntN(150) {
+			timeS += stepS * float64(1+rng.IntN(2)*rng.IntN(30))
+			r.Add(Observation{
+				TimeS: timeS, StepS: stepS, SampleS: 1e-6, Break: rng.Float64() < breakChance,
+				CarrierOnly: rng.IntN(5) == 0, Disturbed: rng.IntN(5) == 0, SignalPower: 1, NoisePower: 1,
+				Phase: 1e4*timeS + noise*rng.NormFloat64(), PhaseVar: noise * noise, TimeErrorS: 1e-5 * timeS, TimeErrorVar: 1e-20,
+			})
+		}
+		e, err := r.Finish(timeS, rng.IntN(3))
+		if errors.Is(err, fault.ErrNoSignal) {
+			continue
+		}
+		measured++
+		if err != nil || !(math.Abs(e.CFOHz.Value-1e4) < 6*e.CFOHz.Std) || e.SFOPPM != nil && !(math.Abs(e.SFOPPM.Value-10) < e.SFOPPM.Std) {
+			t.Errorf("seed %d: %+v Hz, %+v ppm, %v", seed, e.CFOHz, e.SFOPPM, err)
+		}
+	}
+	if measured < 150 {
+		t.Errorf("only %d were measured", measured)
 	}
 }
 

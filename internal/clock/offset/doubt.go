@@ -80,7 +80,12 @@ func (c *crystal) rival(without func(noise) bool, rounds int, priorOdds float64)
 	if !ok {
 		return nil, 0
 	}
-	return &rival, 1 / (1 + math.Exp((rival.fit.cost-c.fit.cost)/2)/priorOdds)
+	return &rival, 1 / (1 + math.Exp((rival.cost()-c.cost())/2)/priorOdds)
+}
+
+// cost is the fit's, with the prior on the stated noise's strength.
+func (c *crystal) cost() float64 {
+	return c.fit.cost - statedBias*math.Log(c.noises[statedNoise].strength)
 }
 
 // std returns the standard error of mean or of drift.

@@ -14,6 +14,8 @@ import (
 // hum has so many phases that it would otherwise pass for wander. The values are
 // those with which BenchmarkCoverage has the lightest tails.
 const (
+	// Observations seldom understate their noise by much, and a few points of a walk can pass for white noise.
+	statedBias     = -2
 	whiteFMBias    = 1
 	flickerBias    = 0.5
 	randomWalkBias = 0.8
@@ -109,7 +111,7 @@ func (g *grid) noises(rippleUnit float64) []noise {
 
 	unlimited := math.Inf(1)
 	noises := []noise{
-		statedNoise:  {covariance: g.differenced(stated), least: 1, most: unlimited},
+		statedNoise:  {covariance: g.differenced(stated), bias: statedBias, least: 1, most: unlimited},
 		whiteFMNoise: {covariance: g.differenced(whiteFM), bias: whiteFMBias, most: unlimited},
 		{covariance: g.differenced(powerLaw(flickerFM).pinned(g.nodes, g.nodes)), law: flickerFM, bias: flickerBias, most: unlimited},
 		{covariance: g.differenced(powerLaw(randomWalkFM).pinned(g.nodes, g.nodes)), law: randomWalkFM, bias: randomWalkBias, most: unlimited},

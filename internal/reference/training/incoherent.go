@@ -75,5 +75,9 @@ func (t *tracker) leaveOutDrifted(final *template, sums []complex128, noise floa
 			changed = t.leaveOut(v) || changed
 		}
 	}
+	if changed {
+		// Until now it has pulled the common phase along, by up to half its own move.
+		t.pulledCycles += maxDriftRadians / 2 / (2 * math.Pi)
+	}
 	return changed
 }

@@ -15,6 +15,8 @@ const highestCarrierHz = 6e9
 
 // A tracker is what lasts from one run to the next.
 type tracker struct {
+	pulledCycles float64 // how far channels on another clock moved the phase before they were left out
+
 	reference.Config
 	window      *stream.Window
 	maxOffsetHz float64
@@ -85,6 +87,7 @@ func (t *tracker) Finish() (reference.Findings, error) {
 	findings, link := t.findings, t.link
 	link.Blocks, link.BlockDelay = t.sampler.spread(), t.sampler.delay
 	findings.Blocks, findings.Link = t.observedPeriods, &link
+	findings.ExtraCFOStdHz = t.pulledCycles * t.RateHz / float64(t.observedPeriods*int64(t.period))
 	return findings, nil
 }
 

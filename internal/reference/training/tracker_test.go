@@ -229,7 +229,7 @@ func TestDeadAndForeignChannelsAreLeftOut(t *testing.T) {
 		}
 		// Of two good signals, either may be the one that stays.
 		kept := []air{a, other.withDefaults()}[r.Link.Unused[0]]
-		if carrier, clock := kept.errors(e); math.Abs(carrier) > 4*e.CFOHz.Std || math.Abs(clock) > min(4*e.SFOPPM.Std, 0.02) {
+		if carrier, clock := kept.errors(e); math.Abs(carrier) > 4*math.Hypot(e.CFOHz.Std, r.ExtraCFOStdHz) || math.Abs(clock) > min(4*e.SFOPPM.Std, 0.02) {
 			t.Errorf("%s: errors %g ± %g Hz and %g ± %g ppm", name, carrier, e.CFOHz.Std, clock, e.SFOPPM.Std)
 		}
 	}
