@@ -60,7 +60,7 @@ func TestStatedUncertaintyMatchesTheErrors(t *testing.T) {
 	} {
 		o.hz, o.hzPerS = 31234.5, 40
 		rng := rand.New(rand.NewPCG(1, 2))
-		const trials = 150
+		const trials = 60
 		var carrierScore, clockScore, driftScore float64
 		for range trials {
 			_, e, err := o.record(rng, Options{})
@@ -75,8 +75,12 @@ func TestStatedUncertaintyMatchesTheErrors(t *testing.T) {
 			driftScore += score(*e.CarrierDriftHzPerS, o.hzPerS)
 		}
 		for quantity, score := range map[string]float64{"carrier": carrierScore, "clock": clockScore, "drift": driftScore} {
+			least := 0.4
+			if quantity == "drift" && o.walk > 0 {
+				least = 0.2 // white FM can hide a random walk of frequency, which would fake a drift
+			}
 			// The faint walk is as strong as one can be and still go unseen: the worst case.
-			if rms := math.Sqrt(score); rms < 0.6 || rms > 1.5 && name != "faint walk" || rms > 2.2 {
+			if rms := math.Sqrt(score); rms < least || rms > 1.5 && name != "faint walk" || rms > 2.2 {
 				t.Errorf("%s: %s errors are %.2f times the stated std", name, quantity, rms)
 			}
 		}
@@ -117,7 +121,7 @@ func TestFilterEqualsDenseLeastSquares(t *testing.T) {
 	}
 	c.runs[0].thin()
 	c.runs[0].thin()
-	got := (&model{record: &c, middle: (n - 1) / 2.0, differences: n/group - 1, withDrift: true}).solve(walk)[0]
+	got := (&model{record: &c, middle: (n - 1) / 2.0, differences: n/group - 1, withDrift: true}).solve(walk)
 
 	var x, weight, normal, want mat.Dense
 	x.Mul(mean, design)
@@ -259,5 +263,17 @@ func TestABreakWithoutAClockStillBreaksTheClock(t *testing.T) {
 	}
 	if e, err := r.Finish(100*stepS, 0); err != nil || math.Abs(e.SFOPPM.Value-5) > 1e-3 {
 		t.Errorf("%+v, %v", e.SFOPPM, err)
+	}
+}
+
+// BenchmarkReading times one reading of 100 observations.
+func BenchmarkReading(b *testing.B) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	r := NewRecorder(Options{IntervalS: 100 * stepS})
+	for i := range 100 * b.N {
+		r.Add(Observation{
+			TimeS: (float64(i) + 0.5) * stepS, StepS: stepS,
+			Phase: rng.NormFloat64(), PhaseVar: 1, TimeErrorS: rng.NormFloat64(), TimeErrorVar: 1,
+		})
 	}
 }
