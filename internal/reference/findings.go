@@ -50,6 +50,8 @@ type Link struct {
 	// DC and Image are the worst channel's DC offset, in full scales, and image
 	// amplitude, relative to the signal. Both were taken out.
 	DC, Image float64
+	// Declipped reports that clipped samples were restored from the waveform, in every run.
+	Declipped bool
 	// ToneHz is the offset from the tuning of a tone that stands above the noise.
 	ToneHz *float64
 	// StepHz is the largest change of carrier across a gap.

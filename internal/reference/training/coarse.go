@@ -12,6 +12,9 @@ const (
 	// are so short that neither the detection's frequency error nor the unknown
 	// clock smears them, and enough that a few jumps do not move a median.
 	coarseFolds, foldsPerDwell = 32, 4
+	// After a long dwell they are only as long as gathers coarseSNR, 22 dB, so that
+	// the carrier need be steady for no longer than it must.
+	coarseSNR = 160
 	// A fold with under audibleMatch of the best one's match is silence or
 	// interference, and says nothing about the receive channels.
 	audibleMatch = 0.15
@@ -58,8 +61,13 @@ func (s *steps) add(fold, phase, delay float64) {
 	s.folds, s.phases, s.delays = append(s.folds, fold), append(s.phases, phase), append(s.delays, delay)
 }
 
-func (t *tracker) acquireCoarsely(d detection, front frontEnd, rough *template) *coarseAcquisition {
-	filter := meanFilter(t.period, max(1, int(d.samples)/t.period/foldsPerDwell), d.freq, front)
+func (t *tracker) acquireCoarsely(d detection, front frontEnd, rough *template, periodSNR float64) *coarseAcquisition {
+	periods := max(1, int(d.samples)/t.period/foldsPerDwell)
+	if d.long {
+		usual := t.searcher.dwell.Len() / t.period / foldsPerDwell
+		periods = max(usual, int(math.Ceil(min(coarseSNR/periodSNR, float64(periods)))))
+	}
+	filter := meanFilter(t.period, periods, d.freq, front).slipping(d.timingRate)
 	size := filter.samples()
 	n := int((t.window.Fill(d.start+coarseFolds*size) - d.start) / size)
 	c := &coarseAcquisition{detection: d, filter: filter, ambiguity: t.period, fits: make([]fit, n)}
@@ -130,6 +138,15 @@ func (c *coarseAcquisition) allSteps() (all steps) {
 func (c *coarseAcquisition) anchor() (fit, int64) {
 	fold := c.steps.folds[0]
 	return c.fits[int(fold)], c.start + int64(fold*c.foldSamples())
+}
+
+// usualMatch returns the median match of the folds that lie wholly within the signal.
+func (c *coarseAcquisition) usualMatch() float64 {
+	var matches []float64
+	for _, fold := range c.steps.folds {
+		matches = append(matches, c.fits[int(fold)].match)
+	}
+	return median(matches)
 }
 
 // initialLoop starts the loop at the anchor, with the mean steps as its rates.

@@ -22,27 +22,34 @@ const cacheSamples = 2048
 type combFilter struct {
 	periods int
 	weights [][]vec.Weight // [rx][period]
-	bias    []complex128   // [rx], what the DC offset adds to every sum
+	bias    [][]complex128 // [rx][period], what the DC offset adds to every sum before that period
 	ramp    []complex128   // derotates within the period, and moves line 0 to P/2
+	turns   []complex128   // derotates each period
+	front   frontEnd
+
+	// A fold with several pieces takes the timing's change out between them.
+	pieces     int
+	timingRate float64
+	declipper  *declipper // may be nil
 }
 
 func newCombFilter(period int, weights []float64, freq float64, front frontEnd) *combFilter {
-	c := &combFilter{periods: len(weights), ramp: make([]complex128, period)}
+	c := &combFilter{periods: len(weights), ramp: make([]complex128, period), turns: make([]complex128, len(weights)), front: front, pieces: 1}
 	shift := float64(period/2)/float64(period) - freq
 	nco.Fill(c.ramp, complex(1/float64(period), 0), shift)
-	turns := make([]complex128, len(weights))
-	nco.Fill(turns, scalar.Turn(freq*float64(len(weights)*period-1)/2), -freq*float64(period))
+	nco.Fill(c.turns, scalar.Turn(freq*float64(len(weights)*period-1)/2), -freq*float64(period))
 	for v, dc := range front.dc {
 		re, im := front.axes(v)
 		row := make([]vec.Weight, len(weights))
-		var sum complex128
+		bias := make([]complex128, len(weights)+1)
+		corrected := scalar.Scale(re, real(dc)) + scalar.Scale(im, imag(dc))
 		for p, weight := range weights {
-			w := scalar.Scale(turns[p], weight)
+			w := scalar.Scale(c.turns[p], weight)
 			row[p] = vec.NewWeight(w*re, w*im)
-			sum += w
+			bias[p+1] = bias[p] + w*corrected
 		}
 		c.weights = append(c.weights, row)
-		c.bias = append(c.bias, sum*(scalar.Scale(re, real(dc))+scalar.Scale(im, imag(dc))))
+		c.bias = append(c.bias, bias)
 	}
 	return c
 }
@@ -54,6 +61,17 @@ func meanFilter(period, periods int, freq float64, front frontEnd) *combFilter {
 		weights[p] = 1 / float64(periods)
 	}
 	return newCombFilter(period, weights, freq, front)
+}
+
+// slipping makes c fold a signal whose timing moves by timingRate each period, in
+// pieces that it smears by about maxSmear. It returns c.
+func (c *combFilter) slipping(timingRate float64) *combFilter {
+	c.pieces, c.timingRate = foldPieces(c.periods, timingRate), timingRate
+	return c
+}
+
+func foldPieces(periods int, timingRate float64) int {
+	return clamp(int(math.Round(math.Abs(timingRate)*float64(periods)/maxSmear)), 1, periods)
 }
 
 func (c *combFilter) samples() int64 { return int64(c.periods * len(c.ramp)) }
@@ -87,9 +105,11 @@ type workspace struct {
 	room, view      stream.Floats  // converted samples, and the part of them in use
 	sums            stream.Floats  // one period: the fold before its transform
 	lines           [][]complex128 // [rx][line]
+	piece           [][]complex128 // [rx][line], one piece of a fold
 	products        [][]complex128 // [rx][line], lines times the matched filter
 	parts           []complex128   // [rx], the last correlation with a template
 	product, delays []complex128   // the input of a transform, and the output of an inverse one
+	declip          *declipSpace   // made on first use
 }
 
 func newWorkspaces(w *stream.Window, period, count int) []*workspace {
@@ -101,7 +121,7 @@ func newWorkspaces(w *stream.Window, period, count int) []*workspace {
 			room: stream.NewFloats(w.Channels(), max(1, cacheSamples/w.Channels()/period)*period),
 			view: make(stream.Floats, w.Channels()), sums: stream.NewFloats(w.Channels(), period),
 			lines: newLines(w.Channels(), period), products: newLines(w.Channels(), period), parts: make([]complex128, w.Channels()),
-			product: make([]complex128, period), delays: make([]complex128, period),
+			piece: newLines(w.Channels(), period), product: make([]complex128, period), delays: make([]complex128, period),
 		}
 	}
 	return workspaces
@@ -109,34 +129,67 @@ func newWorkspaces(w *stream.Window, period, count int) []*workspace {
 
 // fold stores in dst, and returns, the lines of the fold that begins at sample start.
 func (ws *workspace) fold(dst [][]complex128, c *combFilter, start int64) [][]complex128 {
+	if c.pieces == 1 {
+		ws.foldPiece(dst, c, start, 0, c.periods)
+	} else {
+		ws.foldInPieces(dst, c, start)
+	}
+	if c.declipper != nil {
+		c.declipper.restore(ws, dst, c, start)
+	}
+	return dst
+}
+
+// foldInPieces delays each piece to the timing at the middle of the fold, and adds them up.
+func (ws *workspace) foldInPieces(dst [][]complex128, c *combFilter, start int64) {
+	for _, row := range dst {
+		clear(row)
+	}
+	for i := range c.pieces {
+		from, to := i*c.periods/c.pieces, (i+1)*c.periods/c.pieces
+		ws.foldPiece(ws.piece, c, start, from, to)
+		delayLines(ws.piece, 1, c.timingRate*float64(from+to-c.periods)/2)
+		for v, row := range ws.piece {
+			cmplxs.Add(dst[v], row)
+		}
+	}
+}
+
+// foldPiece stores in dst what the periods from … to−1 add to the fold at sample start.
+func (ws *workspace) foldPiece(dst [][]complex128, c *combFilter, start int64, from, to int) {
 	for _, sum := range ws.sums {
 		clear(sum)
 	}
-	if !ws.window.WithCS8(start, int(c.samples()), func(x []byte) { vec.FoldInt8(ws.sums[0], x, c.weights[0]) }) {
-		ws.convertAndSum(c, start)
+	foldBytes := func(x []byte) { vec.FoldInt8(ws.sums[0], x, c.weights[0][from:to]) }
+	if !ws.window.WithCS8(start+int64(from*ws.period), (to-from)*ws.period, foldBytes) {
+		ws.convertAndSum(c, start, from, to)
 	}
 	for v, sum := range ws.sums {
-		bias, ramp, samples := c.bias[v], c.ramp[:len(sum)], ws.product[:len(sum)]
+		bias, ramp, samples := c.bias[v][to]-c.bias[v][from], c.ramp[:len(sum)], ws.product[:len(sum)]
 		for i, x := range sum {
 			samples[i] = (complex128(x) - bias) * ramp[i]
 		}
 		ws.fft.Forward(dst[v], samples)
 	}
-	return dst
 }
 
-func (ws *workspace) convertAndSum(c *combFilter, start int64) {
-	for p := 0; p < c.periods; {
-		n := min(c.periods-p, ws.room.Len()/ws.period)
-		for v := range ws.view {
-			ws.view[v] = ws.room[v][:n*ws.period]
-		}
-		ws.window.Read(ws.view, start+int64(p*ws.period))
-		for v, x := range ws.view {
+func (ws *workspace) convertAndSum(c *combFilter, start int64, from, to int) {
+	for p := from; p < to; {
+		n := min(to-p, ws.room.Len()/ws.period)
+		for v, x := range ws.read(start+int64(p*ws.period), n) {
 			vec.Fold(ws.sums[v], x, c.weights[v][p:p+n])
 		}
 		p += n
 	}
+}
+
+// read returns that many periods from sample at on. They must fit in ws.room.
+func (ws *workspace) read(at int64, periods int) stream.Floats {
+	for v := range ws.view {
+		ws.view[v] = ws.room[v][:periods*ws.period]
+	}
+	ws.window.Read(ws.view, at)
+	return ws.view
 }
 
 // unitLines returns the lines of one period, scaled to a power of 1.

@@ -28,8 +28,9 @@ const (
 const (
 	// But a fold must gather minFoldSNR, 23 dB, well above the threshold below
 	// which maximum-likelihood estimates have outliers (Rife and Boorstyn, IEEE
-	// Trans. Information Theory, 1974). For that it may grow to one dwell, over
-	// which the detection has shown the signal to be coherent.
+	// Trans. Information Theory, 1974). For that it may grow to the detection's
+	// dwell, over which the signal has shown itself coherent, and past maxSmear,
+	// since it is then made of pieces.
 	minFoldSNR = 200
 
 	// White noise puts twice a fit's variance into each step. Only what exceeds
@@ -63,8 +64,8 @@ func (t *tracker) chooseFoldPeriods(c *coarseAcquisition, timingRate float64, ro
 		longest = min(longest, runPeriods/minRunFolds)
 	}
 
-	periodSNR := rough.used * anchor.match / (1 - anchor.match) / coarsePeriods
-	shortest := math.Ceil(min(minFoldSNR/periodSNR, foldsPerDwell*coarsePeriods))
+	periodSNR := rough.snr(c.usualMatch()) / coarsePeriods
+	shortest := math.Ceil(min(minFoldSNR/periodSNR, float64(c.samples)/float64(t.period)))
 	return int(max(longest, shortest, 1))
 }
 

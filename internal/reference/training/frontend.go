@@ -81,7 +81,7 @@ func dcLine(period int, freq float64) (i int, offset float64) {
 func (t *tracker) refineFrontEnd(l *lock, folds foldSet) frontEnd {
 	flipped := l.front
 	flipped.inverted = !flipped.inverted
-	mirror, _ := t.average(meanFilter(t.period, t.foldPeriods, l.loop.freq, flipped), folds)
+	mirror, _ := t.average(meanFilter(t.period, t.foldPeriods, l.loop.freq, flipped).slipping(l.loop.timingRate), folds)
 	refined := l.front
 	refined.dc, refined.image = slices.Clone(l.front.dc), make([]complex128, len(mirror))
 	for v, weights := range l.weights() {

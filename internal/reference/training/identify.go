@@ -34,6 +34,18 @@ const (
 	onePathTaps, fewPathTaps = 3, 8
 )
 
+// A comb is P evenly spaced lines of a dwell's spectrum, numbered about centre.
+type comb struct {
+	lines   [][]complex128 // [rx][number modulo P]
+	offset  float64        // the frequency of line 0
+	stretch float64        // the spacing is (1 + stretch)/P
+	centre  int
+}
+
+func (c comb) lineFreq(m, period int) float64 {
+	return c.offset + float64(m)*(1+c.stretch)/float64(period)
+}
+
 // An identity says which line is the carrier.
 type identity struct {
 	freq                float64 // after any inversion is undone
@@ -50,8 +62,8 @@ type hypothesis struct {
 
 // identify tries each line within range as the carrier, with the spectrum
 // upright and inverted, and accepts the best if noise could not fit that well.
-// lines and fraction come from findComb, and chance is that allowed to noise.
-func (t *tracker) identify(lines [][]complex128, fraction, chance float64) (identity, bool) {
+// chance is that allowed to noise.
+func (t *tracker) identify(c comb, chance float64) (identity, bool) {
 	reach := int(math.Min(t.maxOffsetHz/t.RateHz, 1)*float64(t.period)) + 1 + guardLines
 	first, last := max(-reach, -t.period/2), min(reach, (t.period-1)/2)
 	var tried []hypothesis
@@ -61,7 +73,7 @@ func (t *tracker) identify(lines [][]complex128, fraction, chance float64) (iden
 		}
 	}
 	t.onAllCores(len(tried), func(ws *workspace, i int) {
-		tried[i].delay, tried[i].score = t.bestDelay(ws, tried[i].arrange(ws.lines, lines))
+		tried[i].delay, tried[i].score = t.bestDelay(ws, tried[i].arrange(ws.lines, c.lines))
 	})
 	rivals := closeToBest(tried)
 	if len(rivals) == 0 {
@@ -73,10 +85,11 @@ func (t *tracker) identify(lines [][]complex128, fraction, chance float64) (iden
 	if outOfRange && !allLinesTried {
 		return identity{}, false
 	}
-	if !t.confirm(best.arrange(t.workspaces[0].lines, lines), best.delay, chance/float64(len(tried))) {
+	if !t.confirm(best.arrange(t.workspaces[0].lines, c.lines), best.delay, chance/float64(len(tried))) {
 		return identity{}, false
 	}
-	freq := wrap((float64(best.shift) + fraction) / float64(t.period))
+	carrier := c.centre + int(math.Remainder(float64(best.shift-c.centre), float64(t.period)))
+	freq := wrap(c.lineFreq(carrier, t.period))
 	if best.inverted {
 		freq = -freq
 	}

@@ -81,13 +81,14 @@ func (t *tracker) strongestTone(l *lock, first int64) (line int, ok bool) {
 // signalPower returns the template's power for each sample and channel, as it
 // was before the timing rate smeared the folds.
 func (t *tracker) signalPower(l *lock) float64 {
+	smear := l.loop.timingRate * float64(t.foldPeriods) / float64(foldPieces(t.foldPeriods, l.loop.timingRate))
 	var sum float64
 	for v, row := range l.lines {
 		for i, x := range row {
 			if l.noise.steadyTones[v][i] > 0 {
 				x = l.channels[v].lines[i]
 			}
-			gain := max(scalar.Sinc(t.lineFreq(i)*l.loop.timingRate*float64(t.foldPeriods)), minSmearGain)
+			gain := max(scalar.Sinc(t.lineFreq(i)*smear), minSmearGain)
 			sum += scalar.Power(x) / (gain * gain)
 		}
 	}

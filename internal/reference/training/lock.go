@@ -43,6 +43,7 @@ type lock struct {
 	noise     noiseModel
 	channels  []channelFit
 	usual     usualFold
+	declipper *declipper // nil unless clipped samples are restored
 }
 
 // A usualFold is what the gate expects of a fold. All but match are running means.
@@ -65,8 +66,11 @@ func (f foldSet) extent() (from, to int64) { return f.spans[0].start, f.spans[le
 // distortion can bias the phases and delays.
 func (t *tracker) newLock(d detection) (*lock, bool) {
 	l := &lock{earliest: d.earliest, front: t.newFrontEnd(d)}
-	rough := t.roughTemplate(d, l.front)
-	coarse := t.acquireCoarsely(d, l.front, rough)
+	rough, periodSNR := t.roughTemplate(d, l.front)
+	if better, ok := t.lockOnLongDwell(d, periodSNR); ok {
+		return better, true
+	}
+	coarse := t.acquireCoarsely(d, l.front, rough, periodSNR)
 	if t.leaveOutIncoherent(coarse.sums) {
 		return t.newLock(d)
 	}
@@ -88,12 +92,17 @@ func (t *tracker) newLock(d detection) (*lock, bool) {
 	t.estimateTemplate(l, folds)
 	l.front = t.refineFrontEnd(l, folds)
 	t.estimateTemplate(l, folds)
+	t.declip(l, folds)
+	t.link.Declipped = l.declipper != nil && (t.link.Declipped || t.observedPeriods == 0)
+	l.denoise(len(folds.spans))
 	t.calibrate(l, folds)
-	return l, l.usual.match > 0
+	return l, l.usual.match > 0 && (!d.long || l.template().energy > minFollowedSNR)
 }
 
 func (l *lock) filter(periods int) *combFilter {
-	return meanFilter(l.loop.period, periods, l.loop.freq, l.front)
+	c := meanFilter(l.loop.period, periods, l.loop.freq, l.front).slipping(l.loop.timingRate)
+	c.declipper = l.declipper
+	return c
 }
 
 func (l *lock) weights() [][]float64 { return l.noise.weights(l.lines, l.loop.freq) }
@@ -101,10 +110,10 @@ func (l *lock) weights() [][]float64 { return l.noise.weights(l.lines, l.loop.fr
 func (l *lock) template() *template { return newTemplate(l.lines, l.weights()) }
 
 // roughTemplate fits the waveform to the detection's dwell, with its strongest
-// path moved to delay 0.
-func (t *tracker) roughTemplate(d detection, front frontEnd) *template {
+// path moved to delay 0. It also returns the SNR that one period gathers.
+func (t *tracker) roughTemplate(d detection, front frontEnd) (rough *template, periodSNR float64) {
 	ws := t.workspaces[0]
-	filter := meanFilter(t.period, int(d.samples)/t.period, d.freq, front)
+	filter := meanFilter(t.period, int(d.samples)/t.period, d.freq, front).slipping(d.timingRate)
 	lines := ws.fold(newLines(t.window.Channels(), t.period), filter, d.start)
 	weights := make([][]float64, len(lines))
 	for v, row := range lines {
@@ -115,10 +124,12 @@ func (t *tracker) roughTemplate(d detection, front frontEnd) *template {
 	}
 	delay, _ := t.bestDelay(ws, ws.lines)
 	delayLines(lines, 1, -float64(delay))
+	fitted := make([][]complex128, len(lines))
 	for v, row := range lines {
-		lines[v] = t.fitChannel(row, weights[v], t.channelTaps()).lines
+		fitted[v] = t.fitChannel(row, weights[v], t.channelTaps()).lines
 	}
-	return newTemplate(lines, weights)
+	rough = newTemplate(fitted, weights)
+	return rough, t.dwellSNR(rough, lines) / float64(filter.periods)
 }
 
 // roughWeights are equal, but that the stronger a tone is, the less its line counts.

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hiltest/hiltest/internal/dsp/fft"
-	"github.com/hiltest/hiltest/internal/dsp/nco"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 )
@@ -29,8 +28,8 @@ const (
 	combSigmas   = 4.5
 	// certainCombSigmas is enough to be sure that something repeats.
 	certainCombSigmas = 10
-	// The window keeps keptDwells and a fold behind the search, since the signal
-	// may have begun that long before it was detected.
+	// A weak signal may have begun within the long dwell before the one that
+	// detects it. So the window keeps the time between two, and keptDwells of them.
 	keptDwells = 2
 	// A detection moves on to the next dwell only where the stream has spareDwells
 	// from the first on. A shorter capture needs all that it has.
@@ -42,6 +41,9 @@ type detection struct {
 	start, samples int64
 	earliest       int64 // the first sample that a run may use
 	identity
+	// A long dwell also shows roughly the timing rate, in samples for each period.
+	long       bool
+	timingRate float64
 }
 
 // A searcher is the state and scratch space of the search.
@@ -51,29 +53,40 @@ type searcher struct {
 	fft     *fft.Plan
 	padded  []complex128
 	spectra [][]complex128
+	long    *longSearcher
 
 	periodic, identified bool // what has been seen, for the message if it comes to nothing
 }
 
-func newSearcher(period, channels int) *searcher {
-	return &searcher{period: period, dwell: stream.NewFloats(channels, max(minDwellPeriods, dwellSamples/period)*period)}
+func newSearcher(period, channels int, rateHz float64) *searcher {
+	return &searcher{
+		period: period, long: newLongSearcher(period, rateHz),
+		dwell: stream.NewFloats(channels, max(minDwellPeriods, dwellSamples/period)*period),
+	}
 }
 
-// search seeks the waveform from sample at on. It keeps a little of what
-// lies behind, but nothing before from.
-func (t *tracker) search(at, from int64) (detection, bool) {
-	s := t.searcher
+// search seeks the waveform from searchAt on, and advances that. It keeps some of
+// what lies behind, but nothing before from. Long dwells cover only what the
+// dwells have passed, so they do not delay a strong signal.
+func (t *tracker) search(from int64) (detection, bool) {
+	s, long := t.searcher, t.searcher.long
 	size := int64(s.dwell.Len())
 	var rejected complex128
-	for passed := fullSearchEvery; ; at += size {
+	for passed := fullSearchEvery; ; t.searchAt += size {
+		at := t.searchAt
 		if t.observedPeriods == 0 && t.GiveUpS > 0 && float64(at) > t.GiveUpS*t.RateHz {
 			return detection{}, false
 		}
-		earliest := max(from, at-keptDwells*size-t.foldSamples())
+		earliest := max(from, at-long.every-keptDwells*long.size)
 		t.window.Discard(earliest)
+		if at-long.size >= long.next {
+			if found, ok := t.searchLong(at-long.size, earliest); ok {
+				return found, true
+			}
+		}
 		dwell, ok := t.readDwell(at)
 		if !ok {
-			return detection{}, false
+			return t.searchLong(at, earliest)
 		}
 		// Tones and foreign signals repeat too, so the quick test is for a change.
 		correlation, sigma := autocorrelate(dwell, t.period)
@@ -137,7 +150,7 @@ func autocorrelate(dwell stream.Floats, period int) (correlation complex128, sig
 
 func (t *tracker) examine(dwell stream.Floats, at int64) (detection, bool) {
 	s := t.searcher
-	lines, fraction, sigmas := s.findComb(dwell)
+	c, sigmas := s.findComb(dwell)
 	if !(sigmas > combSigmas) {
 		return detection{}, false
 	}
@@ -145,16 +158,15 @@ func (t *tracker) examine(dwell stream.Floats, at int64) (detection, bool) {
 	if sigmas > certainCombSigmas {
 		s.periodic, chance = true, falseIdentity
 	}
-	id, ok := t.identify(lines, fraction, chance)
+	id, ok := t.identify(c, chance)
 	s.identified = s.identified || ok
 	return detection{start: at, samples: int64(dwell.Len()), identity: id}, ok
 }
 
-// findComb seeks lines 1/P apart in the dwell's spectrum. It returns them in
-// FFT order, their offset as a fraction of their spacing, and how many standard
-// deviations they stand out. Each line is divided by the level around it, which
-// whitens the noise and leaves a strong tone no more say than any other line.
-func (s *searcher) findComb(dwell stream.Floats) (lines [][]complex128, fraction, sigmas float64) {
+// findComb seeks lines 1/P apart in the dwell's spectrum. It returns them, and
+// how many standard deviations they stand out. Each line is divided by the level
+// around it, which whitens the noise and limits the say of a strong tone.
+func (s *searcher) findComb(dwell stream.Floats) (c comb, sigmas float64) {
 	n := dwell.Len()
 	// Padding to twice the length puts a bin near every line. A cell is the bins from one line to the next.
 	size, cell := 2*n, 2*n/s.period
@@ -163,11 +175,7 @@ func (s *searcher) findComb(dwell stream.Floats) (lines [][]complex128, fraction
 	}
 	strength := make([]float64, cell)
 	for v, x := range dwell {
-		nco.Fill(s.padded[:n], scalar.Turn(0.5/float64(n)), 1/float64(n))
-		dc := mean(x)
-		for i, y := range x {
-			s.padded[i] = scalar.Scale(complex128(y)-dc, 1-real(s.padded[i])) // Hann
-		}
+		taper(s.padded[:n], x)
 		spectrum := s.fft.Forward(s.spectra[v], s.padded)
 		for m := range s.period {
 			around := spectrum[m*cell:][:cell]
@@ -186,14 +194,14 @@ func (s *searcher) findComb(dwell stream.Floats) (lines [][]complex128, fraction
 		}
 	}
 	best := floats.MaxIdx(strength)
-	lines = newLines(len(dwell), s.period)
+	lines := newLines(len(dwell), s.period)
 	for v := range lines {
 		for m := range lines[v] {
 			lines[v][m] = s.spectra[v][m*cell+best]
 		}
 	}
 	expected := floats.Sum(strength) / float64(cell)
-	return lines, float64(best) / float64(cell), (strength[best] - expected) / math.Sqrt(expected)
+	return comb{lines: lines, offset: float64(best) / float64(size)}, (strength[best] - expected) / math.Sqrt(expected)
 }
 
 func mean(x []complex64) complex128 {

@@ -77,6 +77,9 @@ type fit struct {
 
 func (f fit) phase() float64 { return cmplx.Phase(f.gain) / (2 * math.Pi) }
 
+// snr returns the SNR that a fold has gathered, if a fit to t explains the share match of it.
+func (t *template) snr(match float64) float64 { return t.used * match / (1 - match) }
+
 // variances returns the Cramér-Rao bounds of a fit's phase and delay, with both
 // unknown, for noise of noise times what the weights expect. For the delay that
 // is 1/(SNR × mean square bandwidth) (Kay, Fundamentals of Statistical Signal

@@ -47,7 +47,7 @@ func newTracker(w *stream.Window, c reference.Config) *tracker {
 		Config: c, window: w, period: period,
 		maxOffsetHz: c.MaxOffsetPPM * 1e-6 * cmp.Or(c.CarrierHz, highestCarrierHz),
 		crew:        crew, workspaces: newWorkspaces(w, period, crew.Size()),
-		searcher: newSearcher(period, w.Channels()),
+		searcher: newSearcher(period, w.Channels(), c.RateHz),
 		sampler:  newSampler(c, w.Channels()),
 	}
 	for _, samples := range c.Waveform.Period() {
@@ -60,12 +60,13 @@ func newTracker(w *stream.Window, c reference.Config) *tracker {
 // but the search starts a fold later, past the jump that ended the last run.
 func (t *tracker) Acquire(from int64) bool {
 	t.searchAt = max(t.searchAt, from+t.foldSamples())
+	t.searcher.long.restart(from + t.foldSamples())
 	for {
-		d, ok := t.search(t.searchAt, from)
+		d, ok := t.search(from)
 		if !ok {
 			return false
 		}
-		t.searchAt = d.start + d.samples
+		t.searchAt = max(t.searchAt, d.start+d.samples)
 		if t.lock, ok = t.newLock(d); ok {
 			return true
 		}
