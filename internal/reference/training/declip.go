@@ -27,7 +27,7 @@ const (
 	railSamples, minRailShare, pileUp = 8192, 5e-4, 2
 
 	// Each pass over a fold leaves about the clipped share of its delay's error.
-	declipPasses = 2
+	declipPasses = 3
 	// The template's amplitude converges more slowly, since the peaks say the most
 	// about it. It is restored until a round adds under settledGrowth.
 	maxDeclipRounds, settledGrowth = 32, 1e-3
@@ -64,20 +64,35 @@ func (t *tracker) declip(l *lock, folds foldSet) {
 	if d.rails, clips = t.findRails(folds); !clips {
 		return
 	}
-	clipped, weights := l.lines, l.weights()
 	l.declipper, d.template, d.compression = d, l.template(), 1
-	few := foldSet{folds.spans[:min(len(folds.spans), minTemplateFolds)], folds.fits}
-	for range maxDeclipRounds {
-		before := d.template.energy
-		lines, _ := t.average(l.filter(t.foldPeriods), few)
-		d.template = newTemplate(lines, weights)
-		d.compression = cmplx.Abs(d.template.fitNear(t.workspaces[0], clipped, 0).gain)
-		if math.Sqrt(d.template.energy/before) < 1+settledGrowth {
-			break
-		}
-	}
+	// The highest peaks are nearly always clipped, and converge very slowly unless
+	// the channel's few taps tie them to the rest. Then all lines are set free again,
+	// for whatever those taps do not explain.
+	t.restoreTemplate(l, folds, true)
+	t.restoreTemplate(l, folds, false)
 	t.estimateTemplate(l, folds)
 	d.template = l.template()
+}
+
+// restoreTemplate brings the declipper's template from the lock's, which is
+// clipped, toward the signal as it arrived.
+func (t *tracker) restoreTemplate(l *lock, folds foldSet, byChannel bool) {
+	d, weights := l.declipper, l.weights()
+	n := min(len(folds.spans), minTemplateFolds)
+	for range maxDeclipRounds {
+		before := d.template.energy
+		lines, _ := t.average(l.filter(t.foldPeriods), foldSet{spans: folds.spans[:n], fits: folds.fits[:n]})
+		if byChannel {
+			for v, row := range lines {
+				lines[v] = t.fitChannel(row, weights[v], t.channelTaps()).lines
+			}
+		}
+		d.template = newTemplate(lines, weights)
+		d.compression = cmplx.Abs(d.template.fitNear(t.workspaces[0], l.lines, 0).gain)
+		if math.Sqrt(d.template.energy/before) < 1+settledGrowth {
+			return
+		}
+	}
 }
 
 // findRails returns declipper.rails, and whether any is reached.

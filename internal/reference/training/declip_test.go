@@ -81,7 +81,7 @@ func BenchmarkClipping(b *testing.B) {
 			rng := rand.New(rand.NewPCG(37, 38))
 			var squares, scores, worst float64
 			for b.Loop() {
-				a := air{samples: 500_000, ppm: 8*rng.Float64() - 4, arrival: 5 + 100*rng.Float64(), snrDB: 30, echoes: 3, clip: clip}.withDefaults()
+				a := air{samples: 250_000, ppm: 16*rng.Float64() - 8, arrival: 5 + 100*rng.Float64(), snrDB: 30, echoes: 3, clip: clip}.withDefaults()
 				_, e, err := a.measure(rng)
 				if err != nil {
 					b.Fatal(err)

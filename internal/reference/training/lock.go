@@ -71,6 +71,9 @@ func (t *tracker) newLock(d detection) (*lock, bool) {
 		return better, true
 	}
 	coarse := t.acquireCoarsely(d, l.front, rough, periodSNR)
+	if better, ok := t.improveRough(rough, coarse, periodSNR); ok {
+		rough, coarse = better, t.acquireCoarsely(d, l.front, better, periodSNR)
+	}
 	if t.leaveOutIncoherent(coarse.sums) {
 		return t.newLock(d)
 	}

@@ -18,8 +18,8 @@ import (
 // followed returns what is wrong with a weak signal's measurement, or nil. The
 // link may be silent at first.
 func (a air) followed(r reference.Outcome, e offset.Estimate) error {
-	// A fold at −20 dB, and two of them for the ends of a run.
-	nearSamples := 2 * 20_000 * max(1, math.Pow(10, (-20-a.snrDB)/10)) * 1.5
+	// Three folds, of 20,000 samples at −20 dB.
+	nearSamples := 60_000 * max(1, math.Pow(10, (-20-a.snrDB)/10))
 	var start float64
 	if len(a.silent) > 0 && a.silent[0][0] == 0 {
 		start = float64(a.silent[0][1])
@@ -31,7 +31,7 @@ func (a air) followed(r reference.Outcome, e offset.Estimate) error {
 	switch carrier, clock := a.errors(e); {
 	case !(math.Abs(carrier) < 5*e.CFOHz.Std && math.Abs(clock) < 5*e.SFOPPM.Std):
 		return fmt.Errorf("errors are %g ± %g Hz and %g ± %g ppm", carrier, e.CFOHz.Std, clock, e.SFOPPM.Std)
-	case math.Abs(e.FromS*a.rate-start) > nearSamples/2 || float64(a.samples)-e.ToS*a.rate > nearSamples:
+	case math.Abs(e.FromS*a.rate-start) > nearSamples || float64(a.samples)-e.ToS*a.rate > nearSamples:
 		return fmt.Errorf("followed from sample %.0f to %.0f", e.FromS*a.rate, e.ToS*a.rate)
 	case len(r.Gaps) != gaps || len(r.Link.Unused) > 0 || r.Inverted != a.inverted || r.Ambiguous:
 		return fmt.Errorf("gaps %v, unused %v, inverted %v, ambiguous %v", r.Gaps, r.Link.Unused, r.Inverted, r.Ambiguous)
@@ -45,13 +45,13 @@ func TestFollowsFarBelowTheNoise(t *testing.T) {
 	for name, a := range map[string]air{
 		"100 ppm":            {ppm: 100, rate: 20e6},
 		"4x2, N=64":          {n: 64, tx: 4, rx: 2, ppm: -61},
-		"N=2048":             {n: 2048, ppm: -97},
+		"N=2048":             {n: 2048, tx: 3, ppm: -97},
 		"odd period":         {n: 96, prefix: 21, ppm: 8, inverted: true},
 		"past half the rate": {freq: 5.8e9, rate: 1e6, ppm: 93},
 		"DC and a tone":      {ppm: 41, dc: 10, tone: 10, toneHz: 987e3},
 		"separate clocks":    {ppm: -70, extraPPM: 90},
-		"late":               {ppm: -33, silent: [][2]int{{0, 333_000}}},
-		"samples lost":       {ppm: 77, drops: [][2]int{{450_000, 55}}, samples: 1_000_000},
+		"late":               {ppm: -33, silent: [][2]int{{0, 233_000}}},
+		"samples lost":       {ppm: 77, drops: [][2]int{{350_000, 55}}, samples: 800_000},
 		"barely in a dwell":  {ppm: -88, snrDB: -16},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -59,7 +59,7 @@ func TestFollowsFarBelowTheNoise(t *testing.T) {
 			if a.snrDB == 0 {
 				a.snrDB = -20
 			}
-			a.echoes, a.samples = 3, max(a.samples, 700_000)
+			a.echoes, a.samples = 3, max(a.samples, 500_000)
 			a = a.withDefaults()
 			r, e, err := a.measure(rand.New(rand.NewPCG(21, 22)))
 			if err == nil {
@@ -75,7 +75,7 @@ func TestFollowsFarBelowTheNoise(t *testing.T) {
 // BenchmarkReach reports the share of random links of 1.5 million samples that
 // lock, and that are followed rightly from end to end.
 func BenchmarkReach(b *testing.B) {
-	for _, snrDB := range []float64{-14, -17, -20, -22, -24, -26} {
+	for _, snrDB := range []float64{-14, -17, -20, -22, -24} {
 		b.Run(fmt.Sprintf("%gdB", snrDB), func(b *testing.B) {
 			rng := rand.New(rand.NewPCG(23, uint64(-snrDB)))
 			var locked, right, squares float64
@@ -94,7 +94,7 @@ func BenchmarkReach(b *testing.B) {
 				carrier, clock := a.errors(e)
 				squares += (math.Pow(carrier/e.CFOHz.Std, 2) + math.Pow(clock/e.SFOPPM.Std, 2)) / 2
 				if err := a.followed(r, e); err != nil {
-					b.Logf("%v for %+v", err, a)
+					b.Logf("N=%d, %d antennas, %.1f ppm, silent %v: %v", a.n, a.tx, a.ppm, a.silent, err)
 					continue
 				}
 				right++

@@ -15,10 +15,15 @@ const (
 	maxTemplateNoise = 0.05
 )
 
+// fittedTaps returns the number of unknowns in rough, over the channels in use.
+// Each has taken in one line's worth of noise.
+func (t *tracker) fittedTaps(rough *template) float64 {
+	return rough.used / float64(t.period) * float64(t.channelTaps()*len(t.sent))
+}
+
 // dwellSNR returns the SNR of a dwell's lines, to which rough was fitted.
 func (t *tracker) dwellSNR(rough *template, lines [][]complex128) float64 {
-	// Each tap has explained one line's worth of noise.
-	taps := rough.used / float64(t.period) * float64(t.channelTaps()*len(t.sent))
+	taps := t.fittedTaps(rough)
 	match := rough.fitNear(t.workspaces[0], lines, 0).match
 	return max(1, rough.snr(match)*(1-taps/rough.used)-taps)
 }
@@ -36,6 +41,30 @@ func (t *tracker) lockOnLongDwell(d detection, periodSNR float64) (*lock, bool) 
 		return nil, false
 	}
 	return t.newLock(long)
+}
+
+// improveRough fits a rough template that is too noisy again, to all the coarse
+// folds that hold the signal. Otherwise only those in the dwell would seem full of it.
+func (t *tracker) improveRough(rough *template, c *coarseAcquisition, periodSNR float64) (*template, bool) {
+	if t.fittedTaps(rough) <= maxTemplateNoise*periodSNR*float64(c.samples)/float64(t.period) {
+		return nil, false
+	}
+	var folds foldSet
+	best := bestFit(c.fits).match
+	for i, f := range c.fits {
+		if f.match > audibleMatch*best {
+			folds.spans = append(folds.spans, span{start: c.start + int64(i)*c.filter.samples()})
+			folds.fits = append(folds.fits, f)
+		}
+	}
+	if len(folds.fits) <= foldsPerDwell {
+		return nil, false
+	}
+	lines, _ := t.average(c.filter, folds)
+	for v, row := range lines {
+		lines[v] = t.fitChannel(row, rough.weights[v], t.channelTaps()).lines
+	}
+	return newTemplate(lines, rough.weights), true
 }
 
 // denoise replaces a template, the mean of that many folds, by the channel's fit
