@@ -71,11 +71,11 @@ func (t *tracker) newLock(d detection) (*lock, bool) {
 		return better, true
 	}
 	coarse := t.acquireCoarsely(d, l.front, rough, periodSNR)
-	if better, ok := t.improveRough(rough, coarse, periodSNR); ok {
-		rough, coarse = better, t.acquireCoarsely(d, l.front, better, periodSNR)
-	}
 	if t.leaveOutIncoherent(coarse.sums) {
 		return t.newLock(d)
+	}
+	if better, ok := t.improveRough(rough, coarse, periodSNR); ok {
+		rough, coarse = better, t.acquireCoarsely(d, l.front, better, periodSNR)
 	}
 	if !coarse.findSteps() {
 		return nil, false

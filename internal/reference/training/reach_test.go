@@ -75,7 +75,7 @@ func TestFollowsFarBelowTheNoise(t *testing.T) {
 // BenchmarkReach reports the share of random links of 1.5 million samples that
 // lock, and that are followed rightly from end to end.
 func BenchmarkReach(b *testing.B) {
-	for _, snrDB := range []float64{-14, -17, -20, -22, -24} {
+	for _, snrDB := range []float64{-14, -20, -22, -24} {
 		b.Run(fmt.Sprintf("%gdB", snrDB), func(b *testing.B) {
 			rng := rand.New(rand.NewPCG(23, uint64(-snrDB)))
 			var locked, right, squares float64

@@ -10,9 +10,11 @@
 // The stages, as docs/method.md names them:
 //
 //	Search               search.go      does something repeat every P samples?
+//	Long search          longdwell.go   the same for a weak signal, whose lock needs more care (weak.go)
 //	Identification       identify.go    is it the waveform, and which line is the carrier?
 //	Coarse acquisition   coarse.go      carrier and timing rate, and from them K (foldlength.go)
-//	Template estimation  lock.go        the template, front end (frontend.go) and noise model (noise.go)
+//	Template estimation  lock.go        the template, front end (frontend.go) and noise model (noise.go),
+//	                                    with clipped samples restored (declip.go)
 //	Tracking             follow.go      each fold's fit (template.go) passes a gate (gate.go)
 //	                                    and updates the loop (loop.go)
 //
