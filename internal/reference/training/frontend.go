@@ -89,7 +89,7 @@ func standsStill(freq float64, folds foldSet) bool {
 func (t *tracker) refineFrontEnd(l *lock, folds foldSet) frontEnd {
 	flipped := l.front
 	flipped.inverted = !flipped.inverted
-	mirror, _ := t.average(meanFilter(t.period, t.foldPeriods, l.loop.freq, flipped), folds)
+	mirror, _ := t.average(meanFilter(t.period, t.foldPeriods, l.loop.freq, flipped).slipping(l.loop.timingRate), folds)
 	refined := l.front
 	refined.dc, refined.image = slices.Clone(l.front.dc), make([]complex128, len(mirror))
 	// The image lies twice the carrier offset away, and stands still if that is whole lines.

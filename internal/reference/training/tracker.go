@@ -15,6 +15,8 @@ const highestCarrierHz = 6e9
 
 // A tracker is what lasts from one run to the next.
 type tracker struct {
+	pulledCycles float64 // how far channels on another clock moved the phase before they were left out
+
 	reference.Config
 	window      *stream.Window
 	maxOffsetHz float64
@@ -49,7 +51,7 @@ func newTracker(w *stream.Window, c reference.Config) *tracker {
 		Config: c, window: w, period: period,
 		maxOffsetHz: c.MaxOffsetPPM * 1e-6 * cmp.Or(c.CarrierHz, highestCarrierHz),
 		crew:        crew, workspaces: newWorkspaces(w, period, crew.Size()),
-		searcher: newSearcher(period, w.Channels()),
+		searcher: newSearcher(period, w.Channels(), c.RateHz),
 		sampler:  newSampler(c, w.Channels()),
 	}
 	for _, samples := range c.Waveform.Period() {
@@ -62,12 +64,13 @@ func newTracker(w *stream.Window, c reference.Config) *tracker {
 // but the search starts a fold later, past the jump that ended the last run.
 func (t *tracker) Acquire(from int64) bool {
 	t.searchAt = max(t.searchAt, from+t.foldSamples())
+	t.searcher.long.restart(from + t.foldSamples())
 	for {
-		d, ok := t.search(t.searchAt, from)
+		d, ok := t.search(from)
 		if !ok {
 			return false
 		}
-		t.searchAt = d.start + d.samples
+		t.searchAt = max(t.searchAt, d.start+d.samples)
 		if t.lock, ok = t.newLock(d); ok {
 			return true
 		}
@@ -87,6 +90,7 @@ func (t *tracker) Finish() (reference.Findings, error) {
 	findings, link := t.findings, t.link
 	link.Blocks, link.BlockDelay = t.sampler.spread(), t.sampler.delay
 	findings.Blocks, findings.Link = t.observedPeriods, &link
+	findings.ExtraCFOStdHz = t.pulledCycles * t.RateHz / float64(t.observedPeriods*int64(t.period))
 	return findings, nil
 }
 
