@@ -36,7 +36,7 @@ const (
 	// a little more than a half frame, as a fast sample clock needs.
 	peaksPerTrial = 16
 	lagsPerPeak   = 304
-	// Peaks at neighbouring CFOs within samePeakSamples (two lags) are one.
+	// Peaks at the same or neighbouring CFOs, within samePeakSamples (two lags), are one.
 	samePeakSamples = 4
 
 	// quietShare of a dwell's mean energy is added to that under the template, so
@@ -146,13 +146,18 @@ func (b *batch) fill(lane int, samples []complex128, floor float64) {
 }
 
 // strongest returns the n best peaks of the loaded dwell, placed from its start.
-func (c *correlator) strongest(trials []trial, clockPPM float64, n int) (best []peak) {
+func (c *correlator) strongest(trials []trial, clockPPM float64, n int) []peak {
 	peaks := make([]peak, 0, len(trials)*peaksPerTrial)
 	for _, t := range trials {
 		c.correlate(t)
 		peaks = c.appendPeaks(peaks, t, clockPPM*1e-6*lagsPerBurst)
 	}
-	slices.SortFunc(peaks, byScore)
+	return distinct(peaks, n)
+}
+
+// distinct returns the n best peaks, each once, the best first.
+func distinct(peaks []peak, n int) (best []peak) {
+	slices.SortFunc(peaks, func(a, b peak) int { return cmp.Compare(b.score, a.score) })
 	for _, p := range peaks {
 		if len(best) == n {
 			break
@@ -164,10 +169,8 @@ func (c *correlator) strongest(trials []trial, clockPPM float64, n int) (best []
 	return best
 }
 
-func byScore(a, b peak) int { return cmp.Compare(b.score, a.score) }
-
 func (p peak) sameAs(q peak) bool {
-	neighbours := p.step == q.step+1 || p.step == q.step-1
+	neighbours := q.step-1 <= p.step && p.step <= q.step+1
 	return p.shape == q.shape && neighbours && math.Abs(p.at-q.at) <= samePeakSamples
 }
 

@@ -24,9 +24,6 @@ const (
 	// The search offers the screen a peak for each trial and some to spare, up to
 	// maxPeaks for each of its bursts. The more it offers, the weaker the best can be.
 	sparePeaks, maxPeaks = 8, 16
-	// maxConfirmed bounds the cost where a wide cell's CRS, which repeat as the PSS
-	// does, pass the screen everywhere.
-	maxConfirmed = 6
 
 	// Cells on one channel lie within sameChannelHz of each other: a fraction of a
 	// ppm, and the error in the strongest's CFO. More than maxCells drown each other.
@@ -102,7 +99,7 @@ func (s standard) search(dwell *burst.Buffer, q burst.Query) (confirmed []burst.
 	trials := within.trials()
 	c.load(dwell)
 	peaks := c.strongest(trials, min(q.ClockPPM, maxClockPPM), min(len(trials)+sparePeaks, maxPeaks*c.bursts))
-	for _, p := range c.screen(dwell, peaks, within, maxConfirmed) {
+	for _, p := range c.screen(dwell, peaks, within) {
 		for _, l := range p.locks() {
 			l.At += float64(dwell.From)
 			if d, ok := confirm(dwell, l); ok {

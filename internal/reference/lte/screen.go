@@ -2,7 +2,6 @@ package lte
 
 import (
 	"math"
-	"slices"
 
 	"github.com/hiltest/hiltest/internal/dsp/nco"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
@@ -25,35 +24,47 @@ const (
 	// normal, with a mean of √n and a deviation of ½. A train must pass that by
 	// screenMargin, as noise does on one line in 10⁸, or once in a wide search.
 	screenMargin = 2.9
-	// A meaning of a peak is kept if it has rivalShare of the best one's score. An
-	// alias has about 0.85 of the truth's, give or take 0.07 in a weak cell.
-	rivalShare = 0.9
+
+	// A wide cell's CRS repeat as the PSS does, and pass the screen everywhere. So
+	// only maxConfirmed trains go on. A PSS peaks within 2 dB of its best at a dozen
+	// other CFOs, so more go on if the best has strongScore a burst, which CRS do not reach.
+	maxConfirmed, maxStrongConfirmed = 12, 32
+	strongScore                      = 20
 )
 
-// screen returns the best n of the peaks that noise does not explain, each in
-// its likeliest meanings.
-func (c *correlator) screen(dwell *burst.Buffer, peaks []peak, within steps, n int) (likely []peak) {
+// screen returns the likeliest trains that the peaks may mean, of those that noise
+// does not explain.
+func (c *correlator) screen(dwell *burst.Buffer, peaks []peak, within steps) []peak {
 	var passed []peak
 	for _, p := range peaks {
 		if p, stands := c.rescore(dwell, p); stands {
 			passed = append(passed, p)
 		}
 	}
-	slices.SortStableFunc(passed, byScore)
-	for _, p := range passed[:min(n, len(passed))] {
-		meanings := within.meanings(p)
-		for i := 1; i < len(meanings); i++ {
-			meanings[i], _ = c.rescore(dwell, meanings[i])
-		}
-		best := slices.MinFunc(meanings, byScore)
-		likely = append(likely, slices.DeleteFunc(meanings, func(m peak) bool { return m.score < rivalShare*best.score })...)
+	if passed = distinct(passed, maxStrongConfirmed); len(passed) == 0 {
+		return nil
 	}
-	return likely
+	var trains []peak
+	for _, p := range passed {
+		trains = append(trains, p)
+		for _, meaning := range within.meanings(p)[1:] {
+			meaning, _ = c.rescore(dwell, meaning)
+			trains = append(trains, meaning)
+		}
+	}
+	if best := passed[0]; best.score > strongScore*float64(best.screenedBursts(dwell)) {
+		return distinct(trains, maxStrongConfirmed)
+	}
+	return distinct(trains, maxConfirmed)
+}
+
+func (p peak) screenedBursts(dwell *burst.Buffer) int {
+	return min(screenBursts, burstsIn(dwell, float64(dwell.From)+p.at, p.period))
 }
 
 // rescore moves p to the best line near it, and reports whether that stands out.
 func (c *correlator) rescore(dwell *burst.Buffer, p peak) (best peak, stands bool) {
-	bursts := min(screenBursts, burstsIn(dwell, float64(dwell.From)+p.at, p.period))
+	bursts := p.screenedBursts(dwell)
 	pivot := float64(min(bursts, c.bursts)-1) / 2 // where the search placed the line best
 	template := pssSamples()[p.shape]
 	nco.Mix(template[:], 1, float64(p.step)*cfoStepHz/rateHz)

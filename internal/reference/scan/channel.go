@@ -21,7 +21,7 @@ const (
 	// by minLogOdds: one in e¹² ≈ 160 000.
 	fitSigmas, minLogOdds = 5, 12
 	// An offset that cannot single out a channel still moves the guess, if it is
-	// realSigmas from 0 and fits one. If it fits none, the tuner has another oscillator.
+	// realSigmas from 0.
 	realSigmas = 3
 )
 
@@ -46,17 +46,14 @@ func (sc *scanner) guessChannel(c *candidate) float64 {
 // chooseChannels goes by each station's own clock, then by the others', the hint
 // and its detection's period. It returns the stations whose channel has changed.
 func (sc *scanner) chooseChannels(stations []*candidate) (moved []*candidate) {
-	tunedHz := sc.snapshot.TunedHz
-	var settled []float64 // the carriers' offsets, of those that their own clock places
+	tunedHz, byClocks := sc.snapshot.TunedHz, meanClock(stations)
+	var settled []float64 // the carriers' offsets, of those that the clocks place
 	for _, c := range stations {
-		if c.SFOPPM == nil {
-			continue
-		}
-		if hz, sure := choose(sc.channelsNear(c), c.heardHz(tunedHz), c.SFOPPM); sure {
+		if hz, sure := choose(sc.channelsNear(c), c.heardHz(tunedHz), c.SFOPPM, byClocks); sure {
 			settled = append(settled, 1e6*(c.heardHz(tunedHz)/hz-1))
 		}
 	}
-	byCarriers, byClocks := median(settled), meanClock(stations)
+	byCarriers := median(settled)
 	for _, c := range stations {
 		before := c.ChannelHz
 		c.ChannelHz, c.ChannelSure = choose(sc.channelsNear(c), c.heardHz(tunedHz), c.SFOPPM, byCarriers, byClocks, sc.options.HintPPM, c.roughPPM)
@@ -95,37 +92,64 @@ func meanClock(stations []*candidate) *summary.Measurement {
 	return &summary.Measurement{Value: sum / weights, Std: 1 / math.Sqrt(weights)}
 }
 
+// A verdict is what one measurement of the clock's offset says of a station's channels.
+type verdict struct {
+	ppm summary.Measurement
+	// channelHz is the nearest to the frequency that it implies.
+	channelHz        float64
+	fits, singlesOut bool
+}
+
+func newVerdict(channels []float64, heardHz float64, ppm summary.Measurement) verdict {
+	impliedHz := heardHz / (1 + 1e-6*ppm.Value)
+	stdHz := 1e-6 * heardHz * math.Hypot(stdMargin*ppm.Std, slackPPM)
+	v := verdict{ppm: ppm, channelHz: nearest(channels, impliedHz)}
+	best, next := math.Abs(v.channelHz-impliedHz)/stdHz, math.Inf(1)
+	for _, hz := range channels {
+		if hz != v.channelHz {
+			next = min(next, math.Abs(hz-impliedHz)/stdHz)
+		}
+	}
+	v.fits = best < fitSigmas
+	v.singlesOut = v.fits && (next*next-best*best)/2 > minLogOdds
+	return v
+}
+
+// overruledBy reports that other is the same offset measured better, and fits no
+// channel. The tuner then has another oscillator, and v fits only by being blunt.
+func (v verdict) overruledBy(other verdict) bool {
+	same := math.Abs(v.ppm.Value-other.ppm.Value) < fitSigmas*math.Hypot(v.ppm.Std, other.ppm.Std)
+	return same && !other.fits && other.ppm.Std < v.ppm.Std
+}
+
 // choose returns the channel that the first of the offsets to do so singles out;
-// nil ones are skipped. Failing that it returns the nearest, which is sure only if
+// nil ones are skipped. Failing that it returns the likeliest, which is sure only if
 // it is the only one and fits them all. Without channels it returns 0.
 func choose(channels []float64, heardHz float64, offsetsPPM ...*summary.Measurement) (hz float64, sure bool) {
 	if len(channels) == 0 {
 		return 0, false
 	}
-	sortAbout := func(hz float64) {
-		slices.SortStableFunc(channels, func(a, b float64) int { return cmp.Compare(math.Abs(a-hz), math.Abs(b-hz)) })
-	}
-	guessHz, guessStdHz, allFit := heardHz, math.Inf(1), true
+	var verdicts []verdict
 	for _, ppm := range offsetsPPM {
-		if ppm == nil {
-			continue
-		}
-		impliedHz := heardHz / (1 + 1e-6*ppm.Value)
-		stdHz := 1e-6 * heardHz * math.Hypot(stdMargin*ppm.Std, slackPPM)
-		sortAbout(impliedHz)
-		best, next := math.Abs(channels[0]-impliedHz)/stdHz, math.Inf(1)
-		if len(channels) > 1 {
-			next = math.Abs(channels[1]-impliedHz) / stdHz
-		}
-		fits := best < fitSigmas
-		if fits && (next*next-best*best)/2 > minLogOdds {
-			return channels[0], true
-		}
-		allFit = allFit && fits
-		if fits && math.Abs(ppm.Value) > realSigmas*ppm.Std && stdHz < guessStdHz {
-			guessHz, guessStdHz = impliedHz, stdHz
+		if ppm != nil {
+			verdicts = append(verdicts, newVerdict(channels, heardHz, *ppm))
 		}
 	}
-	sortAbout(guessHz)
-	return channels[0], len(channels) == 1 && allFit
+	hz, sure = nearest(channels, heardHz), len(channels) == 1
+	leastStd := math.Inf(1)
+	for _, v := range verdicts {
+		switch {
+		case !v.fits || slices.ContainsFunc(verdicts, v.overruledBy):
+			sure = false
+		case v.singlesOut:
+			return v.channelHz, true
+		case math.Abs(v.ppm.Value) > realSigmas*v.ppm.Std && v.ppm.Std < leastStd:
+			hz, leastStd = v.channelHz, v.ppm.Std
+		}
+	}
+	return hz, sure
+}
+
+func nearest(channels []float64, hz float64) float64 {
+	return slices.MinFunc(channels, func(a, b float64) int { return cmp.Compare(math.Abs(a-hz), math.Abs(b-hz)) })
 }

@@ -21,13 +21,14 @@ func TestChannelIsChosenByTheBestClockAtHand(t *testing.T) {
 		wantHz           float64
 		sure             bool
 	}{
-		"its own":                  {own: ppm(71, 1), hint: ppm(20, 0), wantHz: trueHz, sure: true},
-		"another's":                {own: ppm(10, 40), other: ppm(69, 1), wantHz: trueHz, sure: true},
-		"the hint":                 {hint: ppm(70.5, 0.1), wantHz: trueHz, sure: true},
-		"none":                     {wantHz: nearestHz},
-		"a blunt one":              {own: ppm(60, 15), wantHz: trueHz},
-		"one that says nothing":    {own: ppm(60, 50), wantHz: nearestHz},
-		"one that fits no channel": {own: ppm(100, 0.1), wantHz: nearestHz},
+		"its own":                                {own: ppm(71, 1), hint: ppm(20, 0), wantHz: trueHz, sure: true},
+		"another's":                              {own: ppm(10, 40), other: ppm(69, 1), wantHz: trueHz, sure: true},
+		"the hint":                               {hint: ppm(70.5, 0.1), wantHz: trueHz, sure: true},
+		"a blunt one that a sharp one overrules": {own: ppm(76, 2), other: ppm(77, 0.1), wantHz: nearestHz},
+		"none":                                   {wantHz: nearestHz},
+		"a blunt one":                            {own: ppm(60, 15), wantHz: trueHz},
+		"one that says nothing":                  {own: ppm(60, 50), wantHz: nearestHz},
+		"one that fits no channel":               {own: ppm(100, 0.1), wantHz: nearestHz},
 	} {
 		sc := scanner{ctx: t.Context(), snapshot: Snapshot{TunedHz: trueHz}, options: Options{HintPPM: c.hint}}
 		stations := []*candidate{
