@@ -50,9 +50,10 @@ func (m *measurement) follow() (err error) {
 	}
 	widen(&estimate, found.ExtraCFOStdHz, found.ExtraSFOStdPPM)
 	if found.Link != nil {
-		m.allowForDistortion(&estimate)
+		m.allowForDistortion(&estimate, found.Link.Declipped)
 	}
 	m.setOffsets(estimate)
+	m.addFrequencySteps(estimate.FrequencySteps)
 	if found.Link != nil {
 		return m.describeLink(found.Link, estimate)
 	}

@@ -8,9 +8,6 @@ import (
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
-// minInterferenceShare of the time under bursts is worth a warning. Fewer are only listed.
-const minInterferenceShare = 0.02
-
 // setGaps lists the gaps in the recording's own numbering, and warns of each cause.
 func (m *measurement) setGaps(found reference.Outcome) {
 	for _, g := range found.Gaps {
@@ -42,19 +39,6 @@ func (m *measurement) reportedUnderruns() int {
 		return 0
 	}
 	return m.TxUnderruns()
-}
-
-// setEvents lists what the tracker followed through, and warns of what costs accuracy.
-func (m *measurement) setEvents(found reference.Outcome) {
-	m.Summary.Events = found.Events
-	if share := found.InterferenceS / found.EndS; share > minInterferenceShare {
-		m.warn("interference_bursts", fmt.Sprintf("Bursts of interference, such as Wi-Fi, cover %.0f %% of the time. They count for less in the result, "+
-			"and not at all in the Allan deviation. Shield the link, or measure at another frequency.", 100*share))
-	}
-	if n := found.Counts[summary.EventPhaseStep]; n > 0 {
-		m.warn(summary.EventPhaseStep, fmt.Sprintf("The carrier's phase jumped %s with no step in the timing, and the parts between were measured apart. "+
-			"A synthesizer that relocks, a gain stage that switches, or the loss of a few whole periods does that. Switch off any automatic gain.", times(n)))
-	}
 }
 
 func times(n int) string {

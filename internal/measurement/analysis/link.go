@@ -18,8 +18,6 @@ const (
 	coarseStep = 0.05
 	// An offset of less than stillCycles over the capture is uncertain by stillShare of itself.
 	stillCycles, stillShare = 1, 0.003
-	// Clipping shifts the delay by about clippedDelay samples, in a ripple with each sample slipped.
-	clippedDelay = 0.005
 	// The tracker's own errors over a capture, which show only without noise.
 	floorCycles, floorDelay = 2e-6, 1e-5
 )
@@ -39,17 +37,27 @@ func (m *measurement) describeLink(link *reference.Link, whole offset.Estimate) 
 
 // allowForDistortion widens the uncertainties by distortion that
 // moves too slowly against the signal to average out, or to show in the residuals.
-func (m *measurement) allowForDistortion(e *offset.Estimate) {
+func (m *measurement) allowForDistortion(e *offset.Estimate, declipped bool) {
 	spanS := e.ToS - e.FromS
 	cycles, delay := floorCycles, floorDelay
 	if turned := math.Abs(e.CFOHz.Value) * spanS; turned < stillCycles {
 		cycles += stillShare * turned
 	}
 	samples := spanS * m.rateHz
-	if m.levels.clipped() > 0 {
-		delay += clippedDelay / max(1, math.Abs(e.SFOPPM.Value)*1e-6*samples)
+	if share := m.levels.clipped(); share > 0 {
+		delay += clippedDelay(share, declipped) / max(1, math.Abs(e.SFOPPM.Value)*1e-6*samples)
 	}
 	widen(e, cycles/spanS, delay/samples*1e6)
+}
+
+// clippedDelay is how far, in samples, clipping a share of the values shifts the delay,
+// in a ripple with each sample slipped. Both curves lie just above simulated errors,
+// for shares from 1 % to 57 %.
+func clippedDelay(share float64, restored bool) float64 {
+	if restored {
+		return 0.04 * math.Pow(share, 4)
+	}
+	return max(0.005, 0.035*share)
 }
 
 // scoreBlocks estimates each block alone and takes the whole capture as the truth:
