@@ -59,6 +59,8 @@ type Link struct {
 	// EndsAlike reports that the carrier offset is too small to tell the
 	// transmitter's flaws from the receiver's. DC and Image then hold both.
 	EndsAlike bool
+	// Declipped reports that clipped samples were restored from the waveform, in every run.
+	Declipped bool
 	// ToneHz is the offset from the tuning of a tone that stands above the noise.
 	ToneHz *float64
 }
