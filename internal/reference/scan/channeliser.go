@@ -84,7 +84,8 @@ func fftLen(n float64) (size int64, exact bool) {
 
 func ceilDiv(a, b int64) int64 { return (a + b - 1) / b }
 
-func finite(z complex64) bool { return z-z == 0 }
+// finite goes by the power, which no finite complex64 overflows in double precision.
+func finite(z complex64) bool { return scalar.Power(complex128(z)) <= math.MaxFloat64 }
 
 func mean(x []complex64) (sum complex128) {
 	for _, z := range x {

@@ -236,6 +236,16 @@ func TestRealCellsOnOneChannel(t *testing.T) {
 	}
 }
 
+func TestRealSSBFarFromTheTuning(t *testing.T) {
+	data := recordings.Read(t, "nr_srsran_n78.cf32")
+	s := Snapshot{make([]complex64, len(data)/8), 46.08e6, 3502.8e6}
+	vec.FromFloat32(s.Samples, data)
+	got := expect(t, s, Options{Signals: all, FromHz: 3510e6, MaxOffsetPPM: 100}, "nr 500 3512.640")[0]
+	if got.CFOHz == nil || got.SFOPPM != nil || got.ChannelSure {
+		t.Errorf("one SSB shows a carrier but no clock: got %+v", got)
+	}
+}
+
 func BenchmarkRealWideRecording(b *testing.B) {
 	s := Snapshot{real8(b, "f1871.75_s19.2_bw20_0.08s_hackrf_home.bin", vec.FromInt8), 19.2e6, 1871.75e6}
 	b.ReportAllocs()
