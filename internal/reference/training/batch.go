@@ -11,6 +11,9 @@ const (
 	// A batch is derotated at one frequency, so it shrinks while the carrier moves
 	// by more than maxBatchCycles a fold within it. That much costs 0.006 dB.
 	maxBatchCycles = 0.02
+	// A fit climbs from the timing that was planned for it, and from much further
+	// than maxPlanError, in samples, it may climb a sidelobe.
+	maxPlanError = 0.3
 	// A residual check costs more than a fit, so only one fold in checkEvery gets one.
 	checkEvery = 32
 )
@@ -45,9 +48,15 @@ func (f *follower) fitBatch(spans []span) ([]fit, []*residualCheck) {
 	return fits, checks
 }
 
-// nextBatchSize follows a batch of size folds, over which the carrier moved by freqChange.
-func (t *tracker) nextBatchSize(size int, freqChange float64) int {
-	if math.Abs(freqChange)*float64(t.foldSamples()) > maxBatchCycles {
+// misplaced reports whether the loop has moved too far from where it was when s was planned.
+func (l *loopState) misplaced(s span) bool {
+	return math.Abs(s.shift-s.delay-l.timingAt(s.middlePeriod())) > maxPlanError
+}
+
+// nextBatchSize follows a batch of size folds, over which the carrier moved by
+// freqChange, and which may have been cut short at a misplaced fold.
+func (t *tracker) nextBatchSize(size int, freqChange float64, cut bool) int {
+	if cut || math.Abs(freqChange)*float64(t.foldSamples()) > maxBatchCycles {
 		return max(size/2, minBatch)
 	}
 	fitting := maxBatchSamples / (t.foldPeriods * t.period * t.window.Channels())

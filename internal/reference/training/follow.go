@@ -91,9 +91,12 @@ func (f *follower) run() reference.Stop {
 		if len(spans) == 0 {
 			return f.stopAtEnd()
 		}
-		freq := loop.freq
+		freq, cut := loop.freq, false
 		fits, checks := f.fitBatch(spans)
 		for i, s := range spans {
+			if cut = loop.misplaced(s); cut {
+				break
+			}
 			if at, ok := f.countedLoss(s); ok {
 				f.flush()
 				return f.stop(at)
@@ -114,7 +117,7 @@ func (f *follower) run() reference.Stop {
 				f.lock.noise.update(checks[i])
 			}
 		}
-		size = f.nextBatchSize(size, loop.freq-freq)
+		size = f.nextBatchSize(size, loop.freq-freq, cut)
 		f.template = f.lock.template()
 	}
 }

@@ -11,7 +11,8 @@ import (
 )
 
 const (
-	// A tone must show in each of tonePeriods periods, which noise and brief interference do not.
+	// A tone must show in each of tonePeriods periods, which noise does not. They are
+	// spread over the holdover time, which a burst of interference does not outlast.
 	tonePeriods = 5
 	// A tone under minToneShare of the signal's power is not worth a warning.
 	minToneShare = 1e-3
@@ -51,8 +52,11 @@ func (t *tracker) describeLink(l *lock, first int64) {
 func (t *tracker) strongestTone(l *lock, first int64) (line int, ok bool) {
 	final, single, ws := l.template(), l.filter(1), t.workspaces[0]
 	var periods [][][]float64 // of residuals, [period][rx][line]
+	start := l.loop.span(first, 1).start
+	held := t.window.Fill(start+int64(maxHoldoverS*t.RateHz)) - start
+	spread := max(int64(t.foldPeriods), min(held, int64(maxHoldoverS*t.RateHz))/int64(t.period))
 	for i := range int64(tonePeriods) {
-		s := l.loop.span(first+1+i*int64(t.foldPeriods)/tonePeriods, 1)
+		s := l.loop.span(first+1+i*spread/tonePeriods, 1)
 		if s.end <= t.window.End() {
 			lines := ws.fold(ws.lines, single, s.start)
 			periods = append(periods, final.residuals(lines, final.fitNear(ws, lines, s.delay)))
