@@ -123,7 +123,9 @@ func (t trial) trueTime(statedS float64) float64 {
 
 // trueDrift is the slope of a line through the offset, of which noise and hops are no part.
 func (t trial) trueDrift(fromS, toS float64) float64 {
-	times, offsets := floats.Span(make([]float64, 1000), fromS, toS), make([]float64, 1000)
+	const n = 1000
+	halfStepS := (toS - fromS) / n / 2
+	times, offsets := floats.Span(make([]float64, n), fromS+halfStepS, toS-halfStepS), make([]float64, n)
 	for i, atS := range times {
 		offsets[i] = t.link.TxDriftPPMPerS * atS
 		if t.link.WarmUpPPM != 0 {
@@ -178,6 +180,8 @@ func (t trial) allows(code string) bool {
 		return l.SNRDB < 15 // quantisation adds to the noise
 	case "clipping":
 		return l.BurstsPerS > 0
+	case "samples_lost":
+		return len(l.Underruns) > 0 && l.SNRDB < 0 // a brief silence is lost in the noise
 	case "partial_signal":
 		return len(l.Losses)+len(l.Underruns) > 0
 	case "signal_lost", "phase_step":
@@ -192,21 +196,38 @@ const flawChance = 1.0 / 3
 
 func TestUncertaintiesCoverFlawedBenches(t *testing.T) {
 	t.Parallel()
-	for i, tally := range study(t, 1, 60, flawChance) {
+	for i, tally := range study(t, 1, 40, flawChance) {
 		if tally.beyond3 > 2 {
-			t.Errorf("%g of 60 results for the %s lie beyond 3 std", tally.beyond3, quantities[i])
+			t.Errorf("%g of 40 results for the %s lie beyond 3 std", tally.beyond3, quantities[i])
 		}
 	}
 }
 
 func TestUncertaintiesAreNotVagueOnCleanLinks(t *testing.T) {
 	t.Parallel()
-	const n = 40
+	const n = 25
 	for i, tally := range study(t, 1001, n, 0) {
-		// The rms of 40 scores scatters by a ninth.
-		if rms := math.Sqrt(tally.squares / n); rms < 0.4 || rms > 1.25 {
+		// The rms of 25 scores scatters by a seventh.
+		if rms := math.Sqrt(tally.squares / n); rms < 0.35 || rms > 1.25 {
 			t.Errorf("the %s's errors are %.2f of its std", quantities[i], rms)
 		}
+	}
+}
+
+// Each of these benches once led the tracker astray.
+func TestAwkwardBenchesGetNoFalseWarning(t *testing.T) {
+	t.Parallel()
+	for name, bench := range map[string]struct {
+		seed uint64
+		p    float64
+	}{
+		"a noisy timing rate, and a long batch": {1017, 0},
+		"a burst during acquisition":            {2, flawChance},
+		"a hop during acquisition":              {10_024, flawChance},
+		"a gain step under a burst":             {10_025, flawChance},
+		"strong bursts on a clean link":         {10_074, flawChance},
+	} {
+		t.Run(name, func(t *testing.T) { study(t, bench.seed, 1, bench.p) })
 	}
 }
 

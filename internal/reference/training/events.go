@@ -40,6 +40,9 @@ func (f *follower) watchInterference(m measurement, v verdict) {
 		}
 		return
 	}
+	if f.state == pullIn {
+		return // it may be the template that is at fault
+	}
 	if b.to == 0 {
 		*b = burst{from: m.span.start, leastMisfit: math.Inf(1)}
 	}

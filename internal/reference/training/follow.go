@@ -180,7 +180,11 @@ func (f *follower) track(m measurement) {
 		smooth(&usual.phaseInnovationVar, e.phase*e.phase, innovationWeight)
 		smooth(&usual.timingInnovationVar, e.timing*e.timing, innovationWeight)
 	}
-	loop.update(m.span, m.fit, beta)
+	loop.update(m.span, m.fit, beta*m.quietShare())
+	if misfitMargin*misfitMargin*m.fit.misfit < usual.misfit {
+		// What passed for the usual noise was interference, and it has ended.
+		usual.misfit, f.lock.noise.power = m.fit.misfit, f.probeNoise(f.lock, []span{m.span})
+	}
 	smooth(&usual.amplitude, cmplx.Abs(m.fit.gain), levelWeight)
 	smooth(&usual.misfit, min(m.fit.misfit, misfitMargin*usual.misfit), levelWeight)
 	f.state, f.loopExcess = tracking, m.excess()
@@ -190,7 +194,7 @@ func (f *follower) track(m measurement) {
 // looks like interference, and must not lead the loop across it.
 func (f *follower) coast(m measurement) {
 	if f.foldsAhead(m.span) > maxCoasted {
-		f.lock.loop.update(m.span, m.fit, loopBeta)
+		f.lock.loop.update(m.span, m.fit, loopBeta*m.quietShare())
 		f.loopExcess = m.excess()
 	}
 	f.state = coasting

@@ -30,7 +30,7 @@ const (
 	// nor so wide that it passes half a cycle, or one lost sample even where that
 	// is split between two folds.
 	minGateCycles, maxGateCycles   = 0.02, 0.35
-	minGateSamples, maxGateSamples = 0.01, 0.4
+	minGateSamples, maxGateSamples = 0.03, 0.4
 	// The timing's prediction is off by its rate's error, which adds timingGrowth of
 	// an innovation with each fold. The phase's may add a whole one, under phase noise.
 	timingGrowth = loopBeta
@@ -66,6 +66,10 @@ type variances struct{ phase, timing float64 }
 func (m measurement) excess() variances {
 	return variances{m.total.phase - m.quiet.phase, m.total.timing - m.quiet.timing}
 }
+
+// quietShare is the weight of a fold in the loop's rates, against one without
+// interference. Rates that it spoilt would fail the gate once it has passed.
+func (m measurement) quietShare() float64 { return m.noise / (m.noise + m.interference) }
 
 func (f *follower) measure(s span, fit fit) measurement {
 	l := f.lock
