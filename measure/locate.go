@@ -29,8 +29,12 @@ func (p *plan) analyse(ctx context.Context, source stream.Source, in analysis.In
 		source, at = ahead, p.locate(ctx, samples, in)
 	}
 	found := at != nil && at.Signal != nil
+	in.SentSure = p.TxFreqHz != 0 || found && at.ChannelSure
 	if found {
 		centreHz := 0.0
+		if p.TxFreqHz != 0 && !at.ChannelSure {
+			at.ChannelHz = p.TxFreqHz
+		}
 		if in.SentHz = at.ChannelHz; at.ChannelHz != 0 {
 			if centreHz = at.ChannelHz - in.TunedHz; at.Inverted {
 				centreHz = -centreHz

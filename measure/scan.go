@@ -3,6 +3,7 @@ package measure
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strings"
 	"time"
 
@@ -26,7 +27,8 @@ const (
 	// stationS is how long a calibration listens to each station: a dozen DAB frames,
 	// and enough for GSM's sample clock to be surer than the cell's own.
 	stationS = 1.25
-	// Once a calibration has any station, it starts no new band after patience.
+	// Once a calibration has any station, it starts no new band after patience. With
+	// none, it goes through all bands once, and again for weak ones until twice that.
 	patience = 40 * time.Second
 	// A recording is scanned over its first scanS, and calibrated over its first
 	// calibrateS, as far as survey.MaxSamples allow.
@@ -131,25 +133,31 @@ func surveyRadio(ctx context.Context, o Options, calibrate bool) (_ *summary.Sum
 	return s.conclude(result, true, cmp.Or(err, radios.Close()))
 }
 
-// sweep goes through the bands, and if calibrating stops once the stations agree.
+// sweep goes through the bands. A calibration stops once the stations agree. As it needs
+// only two, it first looks for strong ones, unless the user has narrowed the search.
 func (s *surveyor) sweep(ctx context.Context, r *survey.Radio) error {
+	bands := s.bands
+	if s.survey.Quick = s.calibrate && len(s.Bands) == 0 && len(s.bands) > 1; s.survey.Quick {
+		bands = slices.Repeat(bands, 2)
+	}
 	started, measured := time.Now(), 0
-	for _, band := range s.bands {
+	for i, band := range bands {
+		elapsed := time.Since(started)
+		if s.calibrate && s.survey.Found() > 0 && elapsed > patience || i >= len(s.bands) && elapsed > 2*patience {
+			break
+		}
+		if i == len(s.bands) {
+			s.survey.Deepen()
+		}
 		if err := s.survey.Sweep(ctx, r, band); err != nil {
 			return err
 		}
-		if !s.calibrate || s.survey.Found() == 0 {
-			continue
-		}
 		// Measuring takes a while, so it waits for a second opinion.
-		if s.survey.Found() > measured && s.survey.Independent() > 1 {
+		if s.calibrate && s.survey.Found() > measured && s.survey.Independent() > 1 {
 			if err := s.survey.Remeasure(ctx, r, s.stationS()); err != nil || s.survey.Vote().Settled() {
 				return err
 			}
 			measured = s.survey.Found()
-		}
-		if time.Since(started) > patience {
-			break
 		}
 	}
 	if s.calibrate && s.survey.Found() > measured {

@@ -15,6 +15,9 @@ import (
 // maxBandCharts bounds the page's size. Bands with stations come first.
 const maxBandCharts = 8
 
+// finestStationPPM bounds the digits of a station's reading: no station is held so closely.
+const finestStationPPM = 0.001
+
 // Station is a station on one line, without a newline.
 func Station(s summary.Signal) string {
 	return fmt.Sprintf("%s at %s MHz, SNR %s dB", signals.SpecOf(s.Reference).Station(s.CellID), megahertz(s), fixed(s.SNRdB, 0))
@@ -41,7 +44,7 @@ func stationsSection(stations []summary.Signal) section {
 			row[2] = strconv.Itoa(*s.CellID)
 		}
 		if s.ReceiverPPM != nil {
-			row[4] = plusMinus(*s.ReceiverPPM)
+			row[4] = plusMinus(summary.Measurement{Value: s.ReceiverPPM.Value, Std: max(s.ReceiverPPM.Std, finestStationPPM)})
 		}
 		if s.Used != nil && *s.Used {
 			row[5] = "used"

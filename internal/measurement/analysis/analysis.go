@@ -31,7 +31,9 @@ type Input struct {
 	RateHz, TunedHz float64
 	// SentRateHz and SentHz are the transmitter's, or 0 if the same.
 	SentRateHz, SentHz float64
-	Steps              crystal.Steps
+	// SentSure reports that a station's SentHz is known, and not merely the nearest channel.
+	SentSure bool
+	Steps    crystal.Steps
 	// OneRadio reports that both ends run from one oscillator.
 	OneRadio    bool
 	FirstSample int64   // the number, in its recording, of the first sample

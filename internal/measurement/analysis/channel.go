@@ -2,9 +2,10 @@ package analysis
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/hiltest/hiltest/internal/clock/offset"
+	"github.com/hiltest/hiltest/internal/reference"
+	"github.com/hiltest/hiltest/measure/summary"
 )
 
 // The channel is tried after firstTry observations, the fewest that give an
@@ -24,7 +25,7 @@ type tuner struct {
 
 func (m *measurement) newTuner() *tuner {
 	t := &tuner{m: m, shiftHz: m.Steps.TuningErrorHz}
-	if m.spec.Raster == nil || m.CarrierHz() == 0 {
+	if !m.hasChannels() {
 		t.recorder = m.newRecorder()
 	}
 	return t
@@ -56,22 +57,21 @@ func (t *tuner) finish() *offset.Recorder {
 
 // settle picks the channel if the held observations are sure of it, or if this is the last chance.
 func (t *tuner) settle(last bool) {
-	m := t.m
-	channelHz, sure := t.choose()
-	if !sure && !last {
+	m, trial := t.m, offset.NewRecorder(offset.Options{})
+	var endS float64
+	for _, o := range t.held {
+		trial.Add(t.shifted(o))
+		endS = o.TimeS
+	}
+	choice := reference.Choice{Hz: m.CarrierHz()}
+	// Without a clock the choice would rest on the search's range, which is a last resort.
+	if e, err := trial.Finish(endS, 0); err == nil && (e.SFOPPM != nil || last) {
+		choice = m.chooseChannel(e.CFOHz.Value, e.SFOPPM)
+	}
+	if !choice.Sure && !last {
 		return
 	}
-	if m.ambiguous = !sure; !sure {
-		m.warn("ambiguous_carrier", fmt.Sprintf("The sample clock is too uncertain to say which channel the %s is on, so the carrier is no surer than that. "+
-			"Measure for longer.", m.spec.Source))
-	}
-	if channelHz != m.CarrierHz() {
-		t.shiftHz += channelHz - m.CarrierHz()
-		m.SentHz, m.Summary.CenterFreqHz = channelHz, &channelHz
-		if m.OnCarrier != nil {
-			m.OnCarrier(channelHz)
-		}
-	}
+	t.shiftHz += m.moveTo(choice)
 	t.recorder = m.newRecorder()
 	for _, o := range t.held {
 		t.add(o)
@@ -79,18 +79,29 @@ func (t *tuner) settle(last bool) {
 	t.held = nil
 }
 
-func (t *tuner) choose() (channelHz float64, sure bool) {
-	m, trial := t.m, offset.NewRecorder(offset.Options{})
-	var endS float64
-	for _, o := range t.held {
-		trial.Add(t.shifted(o))
-		endS = o.TimeS
-	}
+func (m *measurement) hasChannels() bool { return m.spec.Raster != nil && m.CarrierHz() != 0 }
+
+// chooseChannel goes by a station's offsets from the frequency taken so far. clockPPM may be nil.
+func (m *measurement) chooseChannel(cfoHz float64, clockPPM *summary.Measurement) reference.Choice {
 	statedHz := m.CarrierHz()
-	e, err := trial.Finish(endS, 0)
-	if err != nil || e.SFOPPM == nil {
-		return statedHz, false
+	choice := m.spec.Channel(statedHz, statedHz+cfoHz, clockPPM, m.MaxOffsetPPM)
+	if !choice.Sure && m.SentSure {
+		return reference.Choice{Hz: statedHz, Sure: true}
 	}
-	stdPPM := math.Hypot(e.SFOPPM.Std, math.Hypot(e.CFOHz.Std, m.Steps.TuningStdHz)/statedHz*1e6)
-	return m.spec.Channel(statedHz, statedHz+e.CFOHz.Value, e.SFOPPM.Value, m.Steps.TolerancePPM(statedHz, stdPPM))
+	return choice
+}
+
+// moveTo makes a channel the carrier, and returns how far that is from the one before.
+func (m *measurement) moveTo(choice reference.Choice) (movedHz float64) {
+	if m.ambiguous = !choice.Sure; m.ambiguous {
+		m.warn("ambiguous_carrier", fmt.Sprintf("The sample clock is too uncertain to say which channel the %s is on, so the carrier is no surer than that. "+
+			"Measure for longer, or give the channel in Options.TxFreqHz.", m.spec.Source))
+	}
+	if movedHz = choice.Hz - m.CarrierHz(); movedHz != 0 {
+		m.SentHz, m.Summary.CenterFreqHz = choice.Hz, &choice.Hz
+		if m.OnCarrier != nil {
+			m.OnCarrier(choice.Hz)
+		}
+	}
+	return movedHz
 }

@@ -34,6 +34,11 @@ func (m *measurement) crystalOffset() summary.Measurement {
 		s.CFOHz.Std = s.CFOPPM.Std * 1e-6 * m.CarrierHz()
 		return m.Steps.Offset(nil, s.SFOPPM, 0).Measurement
 	}
+	if m.ambiguous && s.CFOPPM != nil {
+		// Nothing does, so it may lie anywhere in the range that was searched.
+		s.CFOPPM.Std = max(s.CFOPPM.Std, m.MaxOffsetPPM/math.Sqrt(3))
+		s.CFOHz.Std = s.CFOPPM.Std * 1e-6 * m.CarrierHz()
+	}
 	offset := m.Steps.Offset(s.CFOPPM, s.SFOPPM, m.CarrierHz())
 	if offset.Split {
 		m.Caveat, s.Warnings = crystal.SplitCaveat, append(s.Warnings, offset.Warning())

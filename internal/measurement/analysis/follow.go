@@ -40,6 +40,9 @@ func (m *measurement) follow() (err error) {
 			s.SFOPPM.Std = math.Hypot(s.SFOPPM.Std, m.Steps.RateStdPPM)
 		}
 		found.Mean.CFOHz.Value -= m.Steps.TuningErrorHz
+		if m.hasChannels() {
+			found.Mean.CFOHz.Value -= m.moveTo(m.chooseChannel(found.Mean.CFOHz.Value, s.SFOPPM))
+		}
 		m.setCarrier(found.Mean.CFOHz)
 		if packets != nil {
 			packets.finish()

@@ -1,6 +1,7 @@
 package survey
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -54,8 +55,15 @@ var table = []row{
 	{41, "", 2496, 2690, lteAndNR},
 	{32, "", 1452, 1496, lteAndNR},
 	{21, "", 1495.9, 1510.9, lteAndNR},
+	{11, "", 1475.9, 1495.9, lteAndNR},
+	{29, "", 717, 728, lteAndNR},
+	{30, "", 2350, 2360, lteAndNR},
+	{31, "", 462.5, 467.5, lteAndNR},
+	{34, "", 2010, 2025, lteAndNR},
+	{0, "gsm-r", 921, 925, []string{"gsm"}},
 	{78, "n78", 3300, 3800, lteAndNR},
 	{77, "n77", 3300, 4200, []string{"nr"}},
+	{79, "n79", 4400, 5000, []string{"nr"}},
 	// These lie within or beside those above, and are here for their names.
 	{25, "", 1930, 1995, lteAndNR},
 	{4, "", 2110, 2155, lteAndNR},
@@ -65,8 +73,14 @@ var table = []row{
 	{19, "", 875, 890, lteAndNR},
 	{38, "", 2570, 2620, lteAndNR},
 	{42, "", 3400, 3600, lteAndNR},
+	{43, "", 3600, 3800, lteAndNR},
 	{48, "", 3550, 3700, lteAndNR},
+	{65, "", 2110, 2200, lteAndNR},
+	{85, "", 728, 746, lteAndNR},
 }
+
+// aliases are kalibrate's names.
+var aliases = map[string]string{"egsm": "gsm900", "dcs": "gsm1800", "dcs1800": "gsm1800", "pcs": "gsm1900", "pcs1900": "gsm1900"}
 
 func (r row) names() []string {
 	names := []string{r.name}
@@ -102,7 +116,7 @@ const maxRangeHz = 6e9
 func ParseBand(text string) (Band, error) {
 	name := strings.ToLower(strings.TrimSpace(text))
 	for _, r := range table {
-		if slices.Contains(r.names(), name) {
+		if slices.Contains(r.names(), cmp.Or(aliases[name], name)) {
 			return r.band(name), nil
 		}
 	}

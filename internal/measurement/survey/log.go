@@ -36,11 +36,16 @@ type log struct {
 
 	captures, clipped, silent int
 	widened                   bool
-	tooBrief, tooNarrow       []string
+	// again is set once the bands are swept a second time, which adds nothing to the log.
+	again               bool
+	tooBrief, tooNarrow []string
 }
 
 // note logs a capture, and reports whether it holds any energy.
 func (l *log) note(c Capture, band Band, t tuning, found scan.Result) (energy bool) {
+	if l.again {
+		return false
+	}
 	l.captures++
 	switch rms, clipped := c.level(); {
 	case clipped > maxClipped && rms < 1: // floats may have any scale

@@ -26,13 +26,18 @@ type station struct {
 	note       string
 }
 
-func newStation(found scan.Station, c Capture) *station {
+// newStation takes the receiver to be within maxOffsetPPM where no clock singles out a channel.
+func newStation(found scan.Station, c Capture, maxOffsetPPM float64) *station {
 	st := &station{Station: found, tunedHz: c.TunedHz, rateHz: c.RateHz, clock: found.SFOPPM}
-	if found.CFOHz != nil && found.ChannelSure {
+	sure := found.ChannelSure
+	if !sure && found.ChannelHz != 0 {
+		// A clock that fits no channel leaves the carrier to stand beside it, and the two then disagree.
+		choice := found.Signal.Spec().Channel(found.ChannelHz, found.HeardHz, found.SFOPPM, maxOffsetPPM)
+		sure, st.note = choice.Sure && choice.Hz == found.ChannelHz, "its channel is only the nearest"
+	}
+	if found.CFOHz != nil && sure {
 		perHz := 1e6 / found.ChannelHz
 		st.carrier = &summary.Measurement{Value: (found.CFOHz.Value - c.Steps.TuningErrorHz) * perHz, Std: found.CFOHz.Std * perHz}
-	} else if found.ChannelHz != 0 {
-		st.note = "its channel is only the nearest"
 	}
 	if st.carrier == nil && st.clock == nil {
 		return st
@@ -44,6 +49,9 @@ func newStation(found scan.Station, c Capture) *station {
 		return &summary.Measurement{Value: m.Value, Std: math.Hypot(m.Std, stdPPM)}
 	}
 	st.offset = new(c.Steps.Offset(with(st.carrier, c.Steps.TuningStdHz/found.ChannelHz*1e6), with(st.clock, c.Steps.RateStdPPM), found.ChannelHz))
+	if st.offset.Split {
+		st.note = "its carrier and clock differ"
+	}
 	own := st.clock
 	if st.carrier != nil && st.carrier.Value == st.offset.Value {
 		own = st.carrier

@@ -31,6 +31,8 @@ type Survey struct {
 	Signals []burst.Signal
 	// MaxOffsetPPM is searched first, and scan.MaxPPM where that finds nothing.
 	MaxOffsetPPM float64
+	// Quick takes under half the time, and may miss stations below an SNR of about 0 dB.
+	Quick bool
 	// OnStation is told of each new station, and OnProgress of each step of a stage.
 	OnStation  func(summary.Signal)
 	OnProgress func(stage string, done, total float64)
@@ -66,7 +68,7 @@ func (s *Survey) Sweep(ctx context.Context, r *Radio, band Band) error {
 	if len(tunings) == 0 {
 		return nil
 	}
-	samples := scan.SamplesNeeded(scan.Options{Signals: s.signalsAt(band, r.rateHz())}, r.rateHz())
+	samples := scan.SamplesNeeded(scan.Options{Signals: s.signalsAt(band, r.rateHz()), Quick: s.Quick}, r.rateHz())
 	type taken struct {
 		Capture
 		err error
@@ -102,6 +104,9 @@ func (s *Survey) Sweep(ctx context.Context, r *Radio, band Band) error {
 	return nil
 }
 
+// Deepen ends Quick, so that the bands can be swept again for weaker stations.
+func (s *Survey) Deepen() { s.Quick, s.searched, s.log.again = false, nil, true }
+
 // signalsAt returns the signals that the band holds and the rate allows.
 func (s *Survey) signalsAt(band Band, rateHz float64) []burst.Signal {
 	return slices.DeleteFunc(slices.Clone(s.Signals), func(signal burst.Signal) bool { return !band.holds(signal) || reachHz(signal, rateHz) < 0 })
@@ -130,7 +135,7 @@ func (s *Survey) newChannels(r *Radio, band Band) (channels []channel) {
 // search lists the stations on a tuning's channels. While none has been found, it
 // tries the widest range too: always if thorough, and otherwise where there is energy.
 func (s *Survey) search(ctx context.Context, c Capture, band Band, t tuning, thorough bool) error {
-	o := scan.Options{FromHz: t.fromHz, ToHz: t.toHz, MaxOffsetPPM: min(s.MaxOffsetPPM, scan.MaxPPM), HintPPM: s.hint()}
+	o := scan.Options{FromHz: t.fromHz, ToHz: t.toHz, MaxOffsetPPM: min(s.MaxOffsetPPM, scan.MaxPPM), HintPPM: s.hint(), Quick: s.Quick}
 	o.Signals = slices.DeleteFunc(slices.Clone(s.Signals), func(signal burst.Signal) bool { return !band.holds(signal) })
 	if len(o.Signals) == 0 {
 		return nil
@@ -148,7 +153,7 @@ func (s *Survey) search(ctx context.Context, c Capture, band Band, t tuning, tho
 		found, err = scan.Scan(ctx, c.Snapshot, o)
 	}
 	for _, st := range found.Stations {
-		s.add(newStation(st, c))
+		s.add(newStation(st, c, o.MaxOffsetPPM))
 	}
 	return err
 }
@@ -199,7 +204,7 @@ func (s *Survey) Remeasure(ctx context.Context, r *Radio, durationS float64) err
 			return err
 		}
 		for _, again := range found.Stations {
-			if next := newStation(again, c); next.sameAs(st) && next.offset != nil {
+			if next := newStation(again, c, s.MaxOffsetPPM); next.sameAs(st) && next.offset != nil {
 				*st = *next
 			}
 		}

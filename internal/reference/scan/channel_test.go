@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/hiltest/hiltest/internal/reference"
 	"github.com/hiltest/hiltest/internal/reference/lte"
 	"github.com/hiltest/hiltest/measure/summary"
 )
@@ -43,10 +44,10 @@ func TestChannelIsChosenByTheBestClockAtHand(t *testing.T) {
 }
 
 func TestLoneChannelIsSureUnlessAClockDisagrees(t *testing.T) {
-	if _, sure := choose([]float64{200e6}, 200.1e6); !sure {
+	if !reference.Choose([]float64{200e6}, 200.1e6).Sure {
 		t.Error("unsure without a clock")
 	}
-	if _, sure := choose([]float64{200e6}, 200.1e6, ppm(20, 1)); sure {
+	if reference.Choose([]float64{200e6}, 200.1e6, ppm(20, 1)).Sure {
 		t.Error("sure against the clock")
 	}
 }
