@@ -16,7 +16,7 @@ const (
 	// A crystal moves little in resumeS, so a run that starts within that, or
 	// within a bridgeable fade, starts from the last run's CFO.
 	resumeS = 0.25
-	// minFittedBursts is the fewest from which package offset makes an estimate.
+	// minFittedBursts is the fewest from which package offset is sure to make an estimate.
 	minFittedBursts = 7
 )
 
@@ -34,6 +34,8 @@ type tracker struct {
 	last      *Lock
 	detection Detection      // where the next run starts
 	brief     reference.Mean // from the most exact detection
+	// run and longest are kept only while there are too few bursts for the fit.
+	run, longest []reference.Observation
 
 	bursts, counted int64   // observed, and joined by their phase
 	spanS           float64 // within runs
@@ -92,7 +94,14 @@ func (t *tracker) record(b measured) reference.Observation {
 		t.spanS += (b.lock.At - t.last.At) / t.format.RateHz
 	}
 	*t.last = b.lock
-	t.bursts++
+	if t.bursts++; t.bursts < minFittedBursts {
+		if b.first {
+			t.run = nil
+		}
+		if t.run = append(t.run, b.Observation); len(t.run) > len(t.longest) {
+			t.longest = t.run
+		}
+	}
 	if b.counted {
 		t.counted++
 	} else {
@@ -108,7 +117,7 @@ func (t *tracker) Finish() (reference.Findings, error) {
 	}
 	found, name := t.standard.Describe(t.last.Station)
 	found.Inverted = t.last.Inverted
-	if t.bursts < minFittedBursts && t.brief.CFOHz.Std > 0 {
+	if len(t.longest) < minMeanBursts && t.bursts < minFittedBursts && t.brief.CFOHz.Std > 0 {
 		found.Blocks, found.Mean = int64(t.detection.Bursts), &t.brief
 		return found, nil
 	}
@@ -125,6 +134,9 @@ func (t *tracker) Finish() (reference.Findings, error) {
 	steadyHz := math.Sqrt(t.format.SteadyNoiseShare) * t.integratedStdHz / float64(t.bursts)
 	found.ExtraCFOStdHz = math.Hypot(wanderHz, steadyHz)
 	found.ExtraSFOStdPPM = 1e6 * wanderHz / rmsFreqHz
+	if t.bursts < minFittedBursts && len(t.longest) >= minMeanBursts {
+		found.Mean = t.briefMean(found)
+	}
 	if t.format.PhaseWarning != nil && 2*t.counted < t.bursts {
 		found.Warnings = append(found.Warnings, *t.format.PhaseWarning)
 	}
