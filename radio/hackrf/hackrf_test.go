@@ -125,7 +125,7 @@ func TestSlowReaderLosesAnExactNumber(t *testing.T) {
 		return
 	}
 	_, rx := link(t)
-	rt.RecordAfterOverflow(t, rx, 1, 4_000_000).WantTone(t, 0, toneCycles, amplitude)
+	rt.RecordAfterOverflow(t, rx, 1, 8<<20).WantTone(t, 0, toneCycles, amplitude)
 }
 
 func TestFailingReceiver(t *testing.T) {

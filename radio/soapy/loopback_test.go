@@ -167,7 +167,7 @@ func TestSlowReaderLosesAnExactNumber(t *testing.T) {
 		return
 	}
 	r := looped(t, "snr_db=35,timestamps=none")
-	recording := rt.RecordAfterOverflow(t, r, 2, 1_920_000)
+	recording := rt.RecordAfterOverflow(t, r, 2, 2<<20)
 	wantBothTones(t, recording)
 }
 

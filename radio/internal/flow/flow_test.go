@@ -68,7 +68,7 @@ func TestEverySampleIsDeliveredOrCounted(t *testing.T) {
 }
 
 func TestGaps(t *testing.T) {
-	q := new(Store).NewQueue(watched(t), iq.Int8, 1, 40, 10)
+	q := new(Store).NewQueue(watched(t), iq.Int8, 1, 40/spareS, 10)
 	raw, dst := make([]byte, 20), [][]complex64{make([]complex64, 25)}
 	want := func(want radio.Received) {
 		t.Helper()

@@ -11,8 +11,11 @@ import (
 )
 
 const (
-	queueBytes = 64 << 20
-	queueGaps  = 1024
+	// A queue holds a second, within maxBytes. Where spareBytes hold more, it holds up
+	// to spareS: finding a station can keep a small computer busy for that long.
+	maxBytes           = 64 << 20
+	spareBytes, spareS = 16 << 20, 8
+	queueGaps          = 1024
 )
 
 // A gap is the samples lost just before the one with index at.
@@ -45,11 +48,11 @@ type Queue struct {
 // fresh memory would cost more time than all the rest of a retune.
 type Store struct{ last *Queue }
 
-// NewQueue returns a queue for a second of samples, within 64 MB, whose reads
-// end with watch. It holds at least four pushes of the longest length. The last
-// queue's watch must have ended; what is left in that queue is dropped.
+// NewQueue returns a queue whose reads end with watch. It holds at least four
+// pushes of the longest length. The last queue's watch must have ended; what is left in that queue is dropped.
 func (s *Store) NewQueue(watch *Watch, format iq.Format, channels int, rateHz float64, longest int) *Queue {
-	capacity := max(min(int(rateHz), queueBytes/(channels*format.SampleBytes())), 4*longest)
+	size := channels * format.SampleBytes()
+	capacity := max(min(int(rateHz), maxBytes/size), min(int(spareS*rateHz), spareBytes/size), 4*longest)
 	q := &Queue{
 		watch: watch, format: format, capacity: int64(capacity),
 		gaps: make(chan gap, queueGaps), arrived: make(chan struct{}, 1),

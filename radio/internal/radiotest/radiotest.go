@@ -76,7 +76,7 @@ func Record(t *testing.T, rx radio.Receiver, channels, samples int) (Recording, 
 func RecordAfterOverflow(t *testing.T, rx radio.Receiver, channels, queueSamples int) Recording {
 	t.Helper()
 	// A virtual radio's time runs slow on a busy machine.
-	for pause := 1300 * time.Millisecond; ; pause *= 2 {
+	for pause := 2400 * time.Millisecond; ; pause *= 2 {
 		time.Sleep(pause)
 		r, err := Record(t, rx, channels, queueSamples+queueSamples/8)
 		Must(t, err)
