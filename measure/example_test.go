@@ -74,3 +74,22 @@ func ExampleLink() {
 	fmt.Printf("carrier %+.0f Hz, sample clock %+.2f ppm\n", result.CFOHz.Value, result.SFOPPM.Value)
 	// Output: carrier +2745 Hz, sample clock +3.00 ppm
 }
+
+// One radio's error, by the public stations that it hears. With no Options.RX it is
+// the radio that is plugged in, and with no Options.Bands all that it reaches.
+func ExampleCalibrate() {
+	result, err := measure.Calibrate(context.Background(), measure.Options{
+		RX: "mock", Bands: []string{"806M:806M", "947.4M:947.4M"}, SampleRateHz: 2.4e6, DurationS: 0.2,
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, station := range result.Signals {
+		fmt.Println(station.Reference, *station.CellID, "at", *station.CenterFreqHz/1e6, "MHz")
+	}
+	fmt.Printf("the receiver is %+.2f ± %.2f ppm off\n", result.ReceiverPPM.Value, result.ReceiverPPM.Std)
+	// Output:
+	// lte 301 at 806 MHz
+	// gsm 27 at 947.4 MHz
+	// the receiver is -4.25 ± 0.02 ppm off
+}
