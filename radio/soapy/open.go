@@ -127,7 +127,7 @@ func Open(args string) (r *Radio, err error) {
 func open(args string) (*Radio, error) {
 	matches := enumerate(args)
 	// The factory opens the first match, whose values prevail over those given.
-	r := &Radio{args: args, madeWith: parseArgs(args)}
+	r := &Radio{args: args, findings: &findings{madeWith: parseArgs(args)}}
 	if len(matches) > 0 {
 		maps.Copy(r.madeWith, matches[0])
 		r.info.Serial = matches[0]["serial"]

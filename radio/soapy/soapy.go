@@ -24,20 +24,25 @@ import (
 // receive at once; configure both directions before starting either. Its methods
 // may be called from several goroutines, Read from one at a time.
 type Radio struct {
-	args     string
-	madeWith map[string]string // args, overlaid with what the module found
-	details  map[string]string // the driver's hardware information
-	quirks   *quirks
-	info     radio.Info
+	args      string
+	*findings // apart, so that a Radio stays comparable
+	quirks    *quirks
+	info      radio.Info
 
 	mu           sync.Mutex
 	device       device // 0 once closed
 	hung         bool   // a call has not returned, so the device is never freed
 	ends         [2]*end
-	exactRates   [2][]float64 // as found by trying them
 	queues       flow.Store
 	transmission *transmission
 	reception    *reception // from configuration on; see receiving
+}
+
+// findings are what has been learnt of a radio from its module.
+type findings struct {
+	madeWith   map[string]string // args, overlaid with what the module found
+	details    map[string]string // the driver's hardware information
+	exactRates [2][]float64      // as found by trying them, under Radio.mu
 }
 
 var (
