@@ -1,7 +1,8 @@
 // Package capture reads and writes recordings of complex baseband samples.
 //
 // [Open] reads SigMF (recordings, collections and archives), WAV, SDRangel,
-// NumPy and raw files as a stream, so memory does not follow their length.
+// GNU Radio, SatDump, NumPy, MATLAB and raw files, compressed or not, as a stream,
+// so memory does not follow their length.
 // [Create] writes SigMF or raw files. docs/formats.md has the details. Errors and
 // notices name the field of [Options] that cures them.
 package capture
@@ -18,7 +19,7 @@ const (
 	maxChannels      = 16
 	maxMetadataBytes = 32 << 20
 	maxCaptures      = 100_000
-	maxMembers       = 10_000 // of an archive, and chunks of a WAV file
+	maxMembers       = 10_000 // of an archive, and chunks in a row without samples
 	maxHz            = 1e12   // as in the SigMF schema
 
 	// These keep every sum and product of positions inside an int64.
@@ -65,6 +66,12 @@ type Info struct {
 	// FormatFrom, RateFrom and FreqFrom say where each came from, in words for
 	// people: "--rate", "the file name", "SigMF metadata", "the config file".
 	FormatFrom, RateFrom, FreqFrom string
+	// RateStated and ChannelsStated report that the recording itself gives them.
+	// Otherwise they are only as right as the options.
+	RateStated, ChannelsStated bool
+	// RateStdHz and FreqStdHz are the RMS errors of a rate and a tuning that the
+	// recording gives rounded, as a name in whole kHz does. Otherwise they are 0.
+	RateStdHz, FreqStdHz float64
 
 	FirstSample int64 // index in the file of the first selected sample
 	Samples     int64 // selected, in each channel; -1 where unknown

@@ -41,12 +41,29 @@ func (o *opener) folderOf(s source) folder {
 	}
 }
 
-// openFirst opens the first of names that exists.
+// sidecar opens the first of names that lies beside s, or returns nil.
+func (o *opener) sidecar(s source, names []string) (*input, error) {
+	if s.path == "" {
+		return nil, nil
+	}
+	for _, name := range orPacked(names) {
+		path := filepath.Join(filepath.Dir(s.path), name)
+		if info, err := os.Stat(path); err == nil && !info.IsDir() && name != filepath.Base(s.path) {
+			return openFirst(o.folderOf(s), []string{name})
+		}
+	}
+	return nil, nil
+}
+
+// openFirst opens and unpacks the first of names that exists, compressed or not.
 func openFirst(f folder, names []string) (in *input, err error) {
-	for _, name := range names {
+	for _, name := range orPacked(names) {
 		if in, err = f(name); !errors.Is(err, fs.ErrNotExist) {
 			break
 		}
 	}
-	return in, err
+	if err != nil {
+		return nil, err
+	}
+	return unpacked(in)
 }

@@ -1,10 +1,14 @@
 package capture
 
 import (
+	"encoding/binary"
 	"math/cmplx"
 	"os"
 	"path/filepath"
 	"testing"
+
+	"github.com/hiltest/hiltest/capture/internal/signature"
+	"github.com/hiltest/hiltest/capture/internal/unpack"
 )
 
 // holds checks what must be true of any recording that is read without an error.
@@ -67,6 +71,74 @@ func FuzzRaw(f *testing.F) {
 		var named track
 		if named.learnFromName(name); !(named.rate.value >= 0 && named.freq.value >= 0) {
 			t.Errorf("%q gives %v and %v", name, named.rate, named.freq)
+		}
+	})
+}
+
+// fuzzFile reads each body as the named file and from a pipe.
+func fuzzFile(f *testing.F, name string, o Options, seeds ...[]byte) {
+	for _, seed := range seeds {
+		f.Add(seed)
+	}
+	path := filepath.Join(f.TempDir(), name)
+	// A few compressed bytes can stand for any number of samples.
+	o.SampleRateHz, o.DurationS = 2e6, 0.01
+	f.Fuzz(func(t *testing.T, body []byte) {
+		must(t, os.WriteFile(path, body, 0o666))
+		o.Stdin = stdin(body)
+		holds(t, o, path)
+		holds(t, o, "-")
+	})
+}
+
+func FuzzCompression(f *testing.F) {
+	var seeds [][]byte
+	for _, compress := range compressors {
+		seeds = append(seeds, compress(encode(CS16, left[:64])), compress(make([]byte, 999)))
+	}
+	fuzzFile(f, "a.bin", Options{Format: CS16}, seeds...)
+}
+
+func FuzzGNURadio(f *testing.F) {
+	first, second := grSegment{samples: left[:8], tags: oddTags}, grSegment{samples: left[8:16], timeS: 1, freqHz: 916e6}
+	fuzzFile(f, "a.bin", Options{}, grInline(first, second), grInline(first, grSegment{}, second)[:500])
+}
+
+func FuzzZIQ(f *testing.F) {
+	data := encode(CS16, left[:64])
+	fuzzFile(f, "a.ziq", Options{}, ziq(false, 16, "{}", data), ziq(true, 16, "", zstded(data)))
+}
+
+func FuzzKiwi(f *testing.F) {
+	fuzzFile(f, "a.wav", Options{}, kiwi(left[:32], 8, 0, 1, 2, 5))
+}
+
+func FuzzMATLAB(f *testing.F) {
+	m := matWriter{binary.LittleEndian}
+	samples := m.complexArray("Y", matSingle, []int{8, 2}, left[:16])
+	fuzzFile(f, "a.mat", Options{}, m.file(m.scalar("XDelta", 5e-7), samples), m.file(m.compressed(samples)))
+}
+
+func FuzzSidecars(f *testing.F) {
+	f.Add([]byte("center_frequency=915000000\r\nsample_rate=500000\r\n"), []byte{})
+	f.Add([]byte{}, grSegment{samples: left[:8], tags: oddTags}.header())
+	base := filepath.Join(f.TempDir(), "a")
+	must(f, os.WriteFile(base+".C16", encode(CF32, left[:16]), 0o666))
+	f.Fuzz(func(t *testing.T, text, headers []byte) {
+		must(t, os.WriteFile(base+".TXT", text, 0o666))
+		must(t, os.WriteFile(base+".C16.hdr", headers, 0o666))
+		holds(t, Options{}, base+".C16")
+	})
+}
+
+func FuzzSignatures(f *testing.F) {
+	for _, body := range foreignFiles() {
+		f.Add(body[:min(len(body), 1200)])
+	}
+	f.Fuzz(func(t *testing.T, head []byte) {
+		kind := signature.Of(head)
+		if read := containers[kind] != nil || unpack.Reads(kind); read == (kind.Refusal("a", head) != nil) {
+			t.Errorf("%q must be either read or refused", kind)
 		}
 	})
 }

@@ -22,6 +22,7 @@ type input struct {
 	file   io.ReaderAt // nil for a stream
 	stream io.Reader
 	ahead  []byte // taken from stream by peek
+	packed bool   // stream is a decompressor, whose checksum comes last
 	cut    bool   // the bytes ran out before their container said they would
 	digest hash.Hash
 }

@@ -62,13 +62,17 @@ func (t *track) refusal(v sniff.Verdict) error {
 }
 
 func (o *opener) unknownFormat(t *track) error {
-	head, err := t.in.peek(lookAheadBytes)
-	if err != nil {
+	if _, err := t.in.peek(lookAheadBytes); err != nil {
 		return err
 	}
-	hint := ""
+	return fmt.Errorf("%s: sample format unknown; pass Options.Format (%s)%s", t.in.name, formatChoices, formatHint(t.in))
+}
+
+// formatHint ends a message with the format that the next samples resemble, if any.
+func formatHint(in *input) string {
+	head, _ := in.peek(lookAheadBytes) // without samples there is no hint
 	if f := formatOf(sniff.Guess(head)); f != "" {
-		hint = "; the samples look like " + f.Name()
+		return "; the samples look like " + f.Name()
 	}
-	return fmt.Errorf("%s: sample format unknown; pass Options.Format (%s)%s", t.in.name, formatChoices, hint)
+	return ""
 }

@@ -42,17 +42,6 @@ func (o Options) check(paths []string) error {
 	return errors.Join(checkTuning(o.SampleRateHz, o.CenterFreqHz), checkTuning(o.FallbackRateHz, o.FallbackFreqHz))
 }
 
-// checkTuning lets 0 pass as unknown.
-func checkTuning(rateHz, freqHz float64) error {
-	switch {
-	case rateHz != 0 && !(rateHz >= 1 && rateHz <= maxHz):
-		return fmt.Errorf("a sample rate of %g S/s is outside 1 to %g; correct it with Options.SampleRateHz", rateHz, maxHz)
-	case !(freqHz >= 0 && freqHz <= maxHz):
-		return fmt.Errorf("a centre frequency of %g Hz is outside 0 to %g; correct it with Options.CenterFreqHz", freqHz, maxHz)
-	}
-	return nil
-}
-
 // An opener builds a Reader. Containers use it to keep files open and to leave notices.
 type opener struct {
 	*Reader
@@ -61,8 +50,7 @@ type opener struct {
 
 func (o *opener) open(paths []string) error {
 	for i, path := range paths {
-		// A shell pattern such as take1.* names one recording by both its files.
-		if hasExt(path, dataExt) && slices.ContainsFunc(paths, func(p string) bool { return hasExt(p, metaExt) && stem(p) == stem(path) }) {
+		if slices.ContainsFunc(paths, func(other string) bool { return leadsTo(other, path) }) {
 			continue
 		}
 		if slices.Contains(paths[:i], path) {
@@ -93,7 +81,7 @@ func (o *opener) open(paths []string) error {
 	if err := o.matchAntennas(); err != nil {
 		return err
 	}
-	o.info = Info{Channels: channels}
+	o.info.Channels = channels
 	if err := o.selectPart(samples); err != nil {
 		return err
 	}
@@ -105,10 +93,30 @@ func (o *opener) open(paths []string) error {
 	return o.describe()
 }
 
+// leadsTo reports whether opening one file opens the other too. A shell pattern
+// such as take1.* names one recording by both.
+func leadsTo(path, other string) bool {
+	path, other = plainName(path), plainName(other)
+	switch {
+	case hasExt(other, dataExt):
+		return hasExt(path, metaExt) && stem(path) == stem(other)
+	case hasExt(other, ".txt"):
+		return formatOfName(path) != "" && stem(path) == stem(other)
+	}
+	return hasExt(other, detachedExt) && path == stem(other)
+}
+
 // settle applies the options to what the container said.
 func (o *opener) settle(t *track) error {
 	override(o, t, &t.format, o.Format, "Options.Format", "--format", Format.Name)
-	override(o, t, &t.rate, o.SampleRateHz, "Options.SampleRateHz", "--rate", plainNumber)
+	if t.rate.value != normalisedRateHz {
+		if err := checkUnit(t, t.rate, minRateHz, o.SampleRateHz, "sample rate", "Options.SampleRateHz"); err != nil {
+			return err
+		}
+	}
+	o.info.RateStated = o.info.RateStated || t.rate.value != 0 && (o.SampleRateHz == 0 || sameHz(t.rate.value, o.SampleRateHz))
+	o.info.ChannelsStated = len(o.tracks) > 1 || t.channels.value != 0 && (o.Channels == 0 || o.Channels == t.channels.value)
+	o.overrideHz(t, &t.rate, t.rateRounding, o.SampleRateHz, "Options.SampleRateHz", "--rate")
 	if len(o.tracks) == 1 {
 		override(o, t, &t.channels, o.Channels, "Options.Channels", "--channels", strconv.Itoa)
 	}
@@ -141,23 +149,22 @@ func (o *opener) matchAntennas() error {
 			return fmt.Errorf("%s has %s S/s and %s has %s; the antennas' files must be from one recording", first.in.name, plainNumber(first.rate.value), t.in.name, plainNumber(t.rate.value))
 		}
 		if !slices.Equal(breaks(first.segments), breaks(t.segments)) {
-			return fmt.Errorf("%s and %s have gaps or retunes in different places, so their samples do not line up; replay each alone", first.in.name, t.in.name)
+			return outOfLine(first, t)
 		}
 	}
 	first.rate.fallBack(o.FallbackRateHz, fromConfig)
+	o.lastResort(first, &first.rate, first.guessedRate, "sample rate", "Options.SampleRateHz")
 	if err := checkTuning(first.rate.value, 0); err != nil {
 		return fmt.Errorf("%s: %w", first.in.name, err)
 	}
 	return nil
 }
 
-const fromConfig = "the config file"
-
-// agree lets f take other's value if it has none, and reports whether they fit.
-func agree(f *fact[float64], other fact[float64]) bool {
-	f.fallBack(other.value, other.from)
-	return other.value == 0 || other.value == f.value
+func outOfLine(a, b *track) error {
+	return fmt.Errorf("%s and %s have gaps or retunes in different places, so their samples do not line up; replay each alone", a.in.name, b.in.name)
 }
+
+const fromConfig = "the config file"
 
 // breaks returns the segments at which samples were lost or the tuning changed.
 func breaks(segments []segment) []segment {
@@ -203,9 +210,12 @@ func (o *opener) start(t *track) error {
 		return err
 	}
 	if t.firstHz != 0 {
-		t.freq = fact[float64]{t.firstHz, fromSigMF}
+		t.freq = fact[float64]{t.firstHz, t.segmentsFrom}
 	}
-	override(o, t, &t.freq, o.CenterFreqHz, "Options.CenterFreqHz", "--freq", plainNumber)
+	if err := checkUnit(t, t.freq, minFreqHz, o.CenterFreqHz, "centre frequency", "Options.CenterFreqHz"); err != nil {
+		return err
+	}
+	o.overrideHz(t, &t.freq, t.freqRounding, o.CenterFreqHz, "Options.CenterFreqHz", "--freq")
 	return o.sniff(t)
 }
 
@@ -221,8 +231,13 @@ func (o *opener) describe() error {
 		}
 	}
 	first.freq.fallBack(o.FallbackFreqHz, fromConfig)
+	o.lastResort(first, &first.freq, first.guessedFreq, "centre frequency", "Options.CenterFreqHz")
 	if err := checkTuning(0, first.freq.value); err != nil {
 		return fmt.Errorf("%s: %w", first.in.name, err)
+	}
+	for _, t := range o.tracks {
+		info.RateStdHz = max(info.RateStdHz, t.rateRounding.stdHz(first.rate))
+		info.FreqStdHz = max(info.FreqStdHz, t.freqRounding.stdHz(first.freq))
 	}
 	info.Container = first.container
 	info.Format, info.FormatFrom = first.format.value, first.format.from

@@ -2,13 +2,20 @@ package capture
 
 import "fmt"
 
-// openRaw reads a file of nothing but samples, unless SigMF metadata beside it
-// claims it as a dataset.
+// openRaw reads a file of nothing but samples, which a file beside it may
+// describe: SigMF metadata, GNU Radio's headers or PortaPack's text.
 func openRaw(o *opener, s source) ([]*track, error) {
 	if d := o.claimingDocument(s); d != nil {
 		return o.sigmfTrack(d, s.input)
 	}
-	return []*track{{in: s.input, container: "raw"}}, o.skipHeader(s.input)
+	if err := o.skipHeader(s.input); err != nil {
+		return nil, err
+	}
+	if tracks, err := o.openDetached(s); tracks != nil || err != nil {
+		return tracks, err
+	}
+	t := &track{in: s.input, container: "raw"}
+	return []*track{t}, o.learnFromPortaPack(t, s)
 }
 
 func (o *opener) skipHeader(in *input) error {

@@ -32,12 +32,18 @@ func TestFileNames(t *testing.T) {
 		format         Format
 		rateHz, freqHz float64
 	}{
-		"gqrx_20260102_030405_915000000_2000000_fc.raw": {CF32, 2e6, 915e6},
-		"g001_433.92M_250k.cu8":                         {CU8, 250e3, 433.92e6},
-		"G017_868.3M_1024K.CS16":                        {CS16, 1024e3, 868.3e6},
-		"take.FC32":                                     {CF32, 0, 0},
-		"cable_10m_100k2.sc8":                           {CS8, 0, 0},
-		"tone_100kHz.sc16":                              {CS16, 0, 0},
+		"gqrx_20260102_030405_915000000_2000000_fc.raw":               {CF32, 2e6, 915e6},
+		"g001_433.92M_250k.cu8":                                       {CU8, 250e3, 433.92e6},
+		"G017_868.3M_1024K.CS16":                                      {CS16, 1024e3, 868.3e6},
+		"sigdigger_20260102_030405Z_2000000_915000000_float32_iq.raw": {CF32, 2e6, 915e6},
+		"sigdigger_2000000_915000000_float32_iq.raw":                  {CF32, 2e6, 915e6},
+		"2026-01-02_03-04-05-123_2000000SPS_915000000Hz.cs16":         {CS16, 2e6, 915e6},
+		"2026-01-02_03-04-05_2000000SPS_915000000Hz.s8":               {CS8, 2e6, 915e6},
+		"lte_10M_2000k.cs16":                                          {CS16, 0, 0},
+		"nr_100M_122880k.cs16":                                        {CS16, 0, 0},
+		"take.FC32":                                                   {CF32, 0, 0},
+		"cable_10m_100k2.sc8":                                         {CS8, 0, 0},
+		"tone_100kHz.sc16":                                            {CS16, 0, 0},
 	} {
 		files{name: encode(want.format, left)}.enter(t)
 		p := mustPlay(t, Options{}, name)

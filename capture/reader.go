@@ -58,7 +58,7 @@ const maxBlockSamples = 1 << 22
 
 // Next fills b with maxSamples samples of each channel, up to 2²², reusing its
 // memory. There are fewer, but at least one, before the end and before each
-// SigMF capture segment, which is where gaps and retunes lie. After the last
+// SigMF capture segment or chunk of samples, which is where gaps and retunes lie. After the last
 // sample it returns io.EOF. Samples that are NaN or infinite become 0.
 func (r *Reader) Next(b *Block, maxSamples int) error {
 	if maxSamples < 1 {
@@ -76,7 +76,9 @@ func (r *Reader) Next(b *Block, maxSamples int) error {
 
 // fill leaves b empty at the end of the recording.
 func (r *Reader) fill(b *Block, n int64) error {
-	n = min(n, r.left, maxBlockSamples)
+	if n = min(n, r.left, maxBlockSamples); n == 0 {
+		return nil
+	}
 	for _, t := range r.tracks {
 		run, err := t.enter()
 		if err != nil {
@@ -85,6 +87,12 @@ func (r *Reader) fill(b *Block, n int64) error {
 		n = min(n, run)
 	}
 	first := r.tracks[0]
+	for _, t := range r.tracks[1:] {
+		// Chunks show only now what Open checks of segments.
+		if (t.nextChunk != nil || first.nextChunk != nil) && !t.breaksLike(first) {
+			return outOfLine(first, t)
+		}
+	}
 	b.Gap, b.Lost, b.CenterFreqHz = first.current.gap, first.current.lost, first.tuningHz()
 	b.parts = slices.Grow(b.parts[:0], len(r.tracks))[:len(r.tracks)]
 	start, shortest, longest := first.pos, n, int64(0)
@@ -150,7 +158,7 @@ func (r *Reader) finish() error {
 }
 
 func (r *Reader) checkEnd(t *track) error {
-	if t.in.cut || len(t.segments) > 0 && t.segments[len(t.segments)-1].start > t.pos {
+	if t.in.cut || t.chunkEnd > t.pos || len(t.segments) > 0 && t.segments[len(t.segments)-1].start > t.pos {
 		r.notify("truncated", "%s ends after %d samples, earlier than its header or metadata says; those were read, but copy it again if there should be more", t.in.name, t.pos)
 	}
 	holds, err := t.checksumHolds()
@@ -160,9 +168,13 @@ func (r *Reader) checkEnd(t *track) error {
 	if !holds {
 		r.notify("checksum_mismatch", "%s does not match the core:sha512 in its metadata: it was damaged or changed after it was recorded; copy it again", t.in.name)
 	}
-	if t.sizeDoubtful && !t.in.cut {
+	if (t.sizeDoubtful || t.in.packed) && !t.in.cut {
 		t.in.end = -1
-		if rest, err := t.in.peek(maxChunkBytes); err == nil && len(rest) == maxChunkBytes {
+		rest, err := t.in.peek(maxChunkBytes)
+		if err != nil {
+			return err
+		}
+		if t.sizeDoubtful && len(rest) == maxChunkBytes {
 			r.notify("truncated", "%s goes on past the size in its header, and the rest was not read; save it as a plain file and replay that", t.in.name)
 		}
 	}

@@ -2,7 +2,8 @@ package capture
 
 import (
 	"fmt"
-	"hash/crc32"
+
+	"github.com/hiltest/hiltest/capture/internal/signature"
 )
 
 // An SDRangel header is: rate (32 bits), tuning (64), start time (64), bits per
@@ -15,10 +16,6 @@ const (
 // sdrangelGain brings 24 bits at the bottom of a 32-bit word to full scale.
 const sdrangelGain = 1 << (32 - 24)
 
-func isSDRiq(head []byte) bool {
-	return len(head) >= sdriqHeaderBytes && crc32.ChecksumIEEE(head[:28]) == le.Uint32(head[28:])
-}
-
 func openSDRiq(_ *opener, s source) ([]*track, error) {
 	head, err := s.header(sdriqHeaderBytes)
 	if err != nil {
@@ -26,7 +23,7 @@ func openSDRiq(_ *opener, s source) ([]*track, error) {
 	}
 	t := &track{in: s.input, container: "SDRangel"}
 	switch bits := le.Uint32(head[20:]); {
-	case !isSDRiq(head) || bits != 16 && bits != 24:
+	case s.signed != signature.SDRangel || bits != 16 && bits != 24:
 		return nil, fmt.Errorf("%s: the SDRangel header fails its checksum or is of an unknown kind; pass Options.SkipBytes %d, Options.SampleRateHz, Options.CenterFreqHz and Options.Format (cs16 for 16-bit samples, cs32 for 24-bit)", s.name, sdriqHeaderBytes)
 	case bits == 16:
 		t.format.fallBack(CS16, fromSDRiq)

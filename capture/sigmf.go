@@ -16,8 +16,8 @@ import (
 func ReadMetadata(name string) (Metadata, error) {
 	o := &opener{Reader: &Reader{}}
 	defer o.Close()
-	if hasExt(name, dataExt) {
-		name = stem(name)
+	if hasExt(plainName(name), dataExt) {
+		name = stem(plainName(name))
 	}
 	s, err := o.openSource(findRecording(name))
 	if err != nil {
@@ -67,6 +67,9 @@ func openSigMFMeta(o *opener, s source) ([]*track, error) {
 func openSigMFData(o *opener, s source) ([]*track, error) {
 	meta, err := openFirst(o.folderOf(s), spellings(stem(s.base), metaExt))
 	if errors.Is(err, fs.ErrNotExist) {
+		if err := checkDataset(s.input, o.SkipBytes > 0); err != nil {
+			return nil, err
+		}
 		if o.Format != "" {
 			return openRaw(o, s)
 		}
@@ -91,7 +94,7 @@ func (o *opener) claimingDocument(s source) *document {
 	if err != nil {
 		return nil
 	}
-	if d, err := readDocument(meta); err == nil && d.Global.Dataset == filepath.Base(s.path) {
+	if d, err := readDocument(meta); err == nil && (d.Global.Dataset == filepath.Base(s.path) || d.Global.Dataset == s.base) {
 		return d
 	}
 	return nil
@@ -124,7 +127,10 @@ func (o *opener) sigmfTrack(d *document, data *input) ([]*track, error) {
 	if err != nil && o.Format == "" {
 		return nil, err
 	}
-	t := &track{in: data, container: "SigMF", setup: g.Setup, trailingBytes: int64(g.TrailingBytes)}
+	t := &track{in: data, container: "SigMF", segmentsFrom: fromSigMF, setup: g.Setup, trailingBytes: int64(g.TrailingBytes)}
+	if d.pairsChannels() {
+		t.format.fallBack(format, fromSigMF+", with real channels paired as I and Q")
+	}
 	t.format.fallBack(format, fromSigMF)
 	if g.SDRangelBits == 24 && format == "ci32_le" {
 		t.gain = sdrangelGain
@@ -141,6 +147,10 @@ func (o *opener) sigmfTrack(d *document, data *input) ([]*track, error) {
 		return nil, err
 	}
 	if t.segments, err = d.segments(rateHz); err != nil {
+		return nil, err
+	}
+	hasHeader := o.SkipBytes > 0 || len(d.Captures) > 0 && d.Captures[0].HeaderBytes > 0
+	if err := checkDataset(data, hasHeader); err != nil {
 		return nil, err
 	}
 	if t.trailingBytes > 0 {

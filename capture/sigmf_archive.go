@@ -13,10 +13,6 @@ import (
 	"strings"
 )
 
-func isTar(head []byte) bool {
-	return len(head) >= magicBytes && string(head[257:262]) == "ustar"
-}
-
 // An archive is a tar file that is read in place, so that no name in it ever
 // reaches the file system.
 type archive struct {
@@ -97,7 +93,7 @@ func (a *archive) list() error {
 		h, err := entries.Next()
 		switch {
 		case err == io.EOF, errors.Is(err, io.ErrUnexpectedEOF):
-			// What is missing is reported when it is needed. gzip's checksum comes last.
+			// What is missing is reported when it is needed. A compressor's checksum comes last.
 			return a.source.skip(maxBytes)
 		case err != nil && !errors.Is(err, tar.ErrInsecurePath):
 			return fmt.Errorf("%s is not a readable tar archive (%w); copy it again", a.source.name, err)
@@ -105,8 +101,7 @@ func (a *archive) list() error {
 			return fmt.Errorf("%s has more than %d members; unpack it and name the recording", a.source.name, maxMembers)
 		}
 		name := path.Clean(h.Name)
-		// macOS adds a ._ twin of each file for its attributes.
-		if h.Typeflag == tar.TypeDir || strings.HasPrefix(path.Base(name), "._") {
+		if h.Typeflag == tar.TypeDir || isAppleDouble(path.Base(name)) {
 			continue
 		}
 		m := member{index: index, offset: -1, size: h.Size, isLink: h.Typeflag != tar.TypeReg && h.Typeflag != tar.TypeGNUSparse}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/hiltest/hiltest/capture/internal/signature"
 	"github.com/hiltest/hiltest/internal/textfile"
 	"github.com/hiltest/hiltest/waveform"
 )
@@ -79,7 +80,7 @@ func parseDocument(name string, data []byte) (*document, error) {
 			return nil, fmt.Errorf("%s uses version %.20q of the hiltest extension, and this release reads %s; update hiltest", name, e.Version, extensionVersion)
 		}
 	}
-	if n := d.Global.Channels; n != nil && (*n < 1 || *n > maxChannels) {
+	if n := d.Global.Channels; n != nil && (*n < 1 || *n > 2*maxChannels || d.channels() > maxChannels) {
 		return nil, fmt.Errorf("%s: core:num_channels is %d, and 1 to %d can be read", name, *n, maxChannels)
 	}
 	return d, nil
@@ -87,6 +88,10 @@ func parseDocument(name string, data []byte) (*document, error) {
 
 // parseJSON fills what target points to from JSON in any common text encoding.
 func parseJSON[T any](name string, data []byte, target *T) error {
+	head := data[:min(len(data), signature.HeadBytes)]
+	if kind := signature.Of(head); kind == signature.LFSPointer || kind == signature.HTML || kind == signature.AppleDouble {
+		return kind.Refusal(name, head)
+	}
 	text, err := textfile.Decode(data)
 	if err != nil {
 		return fmt.Errorf("%s: %w", name, err)
@@ -94,6 +99,7 @@ func parseJSON[T any](name string, data []byte, target *T) error {
 	if strings.TrimSpace(text) == "" {
 		return fmt.Errorf("%s is empty; restore it, or name the data file and pass Options.Format and Options.SampleRateHz", name)
 	}
+	text = quoteNonFinite(text)
 	err = json.Unmarshal([]byte(text), target)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		line := 1 + strings.Count(text[:max(syntax.Offset-1, 0)], "\n")
@@ -112,11 +118,22 @@ func (d *document) format() (Format, error) {
 	if d.Global.Datatype == "" {
 		return "", fmt.Errorf("%s has no core:datatype in its global object; add it, or pass Options.Format", d.name)
 	}
-	f, err := ParseFormat(d.Global.Datatype)
+	datatype := d.Global.Datatype
+	if d.pairsChannels() {
+		datatype = "c" + datatype[1:]
+	}
+	f, err := ParseFormat(datatype)
 	if err != nil {
 		return "", fmt.Errorf("%s: core:datatype: %w", d.name, err)
 	}
 	return f, nil
+}
+
+// pairsChannels reports that real channels stand for I and Q, as in a WAV file.
+// sigmf-python describes a converted one so.
+func (d *document) pairsChannels() bool {
+	g := d.Global
+	return strings.HasPrefix(g.Datatype, "r") && g.Channels != nil && *g.Channels%2 == 0
 }
 
 // rateHz allows for SDRangel, which gives each capture a rate of its own.
@@ -124,7 +141,7 @@ func (d *document) rateHz() (float64, error) {
 	rate := d.Global.SampleRate
 	for i, c := range d.Captures {
 		own := cmp.Or(c.SDRangelRate, d.Global.SampleRate, rate)
-		if i > 0 && own != rate {
+		if i > 0 && !sameHz(float64(own), float64(rate)) {
 			return 0, fmt.Errorf("%s: the sample rate changes at sample %d; record each rate in a file of its own", d.name, c.SampleStart)
 		}
 		rate = own
@@ -135,6 +152,9 @@ func (d *document) rateHz() (float64, error) {
 func (d *document) channels() int {
 	if d.Global.Channels == nil {
 		return 1
+	}
+	if d.pairsChannels() {
+		return int(*d.Global.Channels / 2)
 	}
 	return int(*d.Global.Channels)
 }

@@ -6,9 +6,26 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"regexp"
 	"strconv"
 	"strings"
 )
+
+// nonFinite matches a string, or else what Python and MATLAB write for numbers that JSON lacks.
+var nonFinite = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|-?\b(?:NaN|Infinity|Inf)\b`)
+
+// quoteNonFinite makes strings of those numbers, so that only a key that is used refuses them.
+func quoteNonFinite(text string) string {
+	if !strings.Contains(text, "NaN") && !strings.Contains(text, "Inf") {
+		return text
+	}
+	return nonFinite.ReplaceAllStringFunc(text, func(match string) string {
+		if match[0] == '"' {
+			return match
+		}
+		return `"` + match + `"`
+	})
+}
 
 // A number may be quoted, as scripts and people write it.
 type number float64

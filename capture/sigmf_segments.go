@@ -1,7 +1,6 @@
 package capture
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"time"
@@ -22,7 +21,7 @@ func (d *document) segments(rateHz float64) ([]segment, error) {
 	var ahead count // of the original stream over the dataset
 	for i, c := range d.Captures {
 		last := segments[len(segments)-1]
-		s := segment{start: int64(c.SampleStart - offset), headerBytes: int64(c.HeaderBytes), freqHz: cmp.Or(float64(c.Frequency), last.freqHz)}
+		s := segment{start: int64(c.SampleStart - offset), headerBytes: int64(c.HeaderBytes), freqHz: heldTuning(last.freqHz, float64(c.Frequency))}
 		if s.start < last.start {
 			return nil, fmt.Errorf("%s: capture %d starts before the one ahead of it; sort the captures by core:sample_start", d.name, i+1)
 		}
@@ -48,6 +47,9 @@ func (d *document) segments(rateHz float64) ([]segment, error) {
 	return segments, nil
 }
 
+// hostClockSlackS is more than the jitter of the times that a host gives to samples.
+const hostClockSlackS = 0.1
+
 // timeJumps reports whether the captures' times lie further apart than their
 // samples explain, allowing for a host clock's rounding, jitter and rate.
 func timeJumps(before, after captureEntry, rateHz float64) bool {
@@ -56,7 +58,7 @@ func timeJumps(before, after captureEntry, rateHz float64) bool {
 	if err1 != nil || err2 != nil || rateHz <= 0 || from.Equal(to) {
 		return false
 	}
-	slackS := 0.1
+	slackS := hostClockSlackS
 	if from.Nanosecond() == 0 && to.Nanosecond() == 0 {
 		slackS = 1
 	}

@@ -43,16 +43,22 @@ type track struct {
 	rate      fact[float64]
 	freq      fact[float64]
 
-	gain          float32   // for samples that leave their word's top bits unused; 0 means 1
-	segments      []segment // those not yet entered, in order
-	trailingBytes int64
-	sha512        []byte
-	sizeDoubtful  bool // a header gave the size, and a stream cannot be checked against it
-	waveform      *waveform.Waveform
-	setup         json.RawMessage
+	gain         float32     // for samples that leave their word's top bits unused; 0 means 1
+	segments     []segment   // those not yet entered, in order
+	nextChunk    chunkReader // in place of segments, until the last chunk
+	segmentsFrom string
+	// Guesses count only where not even the config file has a value.
+	guessedRate, guessedFreq   fact[float64]
+	rateRounding, freqRounding rounding
+	trailingBytes              int64
+	sha512                     []byte
+	sizeDoubtful               bool // a header gave the size, and a stream cannot be checked against it
+	waveform                   *waveform.Waveform
+	setup                      json.RawMessage
 
 	pos       int64   // the next sample
 	current   segment // its gap lasts until a block has reported it
+	chunkEnd  int64   // the sample before which nextChunk is due
 	firstHz   float64 // the file's tuning at the first selected sample
 	sniffer   *sniff.Sniffer
 	nonFinite int64
@@ -66,7 +72,7 @@ func (t *track) frameBytes() int64 {
 // countSamples returns the track's length, or -1. It must precede any reading.
 func (t *track) countSamples() int64 {
 	left := t.in.left()
-	if left < 0 {
+	if left < 0 || t.nextChunk != nil {
 		return -1
 	}
 	var at int64
@@ -104,10 +110,25 @@ func (t *track) seek(first int64) error {
 // enter passes into the segment that holds the next sample, and returns how
 // many samples lie before the one after it.
 func (t *track) enter() (int64, error) {
+	if err := t.enterChunk(); err != nil {
+		return 0, err
+	}
+	switch err := t.enterSegment(); {
+	case err != nil:
+		return 0, err
+	case t.nextChunk != nil:
+		return t.chunkEnd - t.pos, nil
+	case len(t.segments) > 0:
+		return t.segments[0].start - t.pos, nil
+	}
+	return maxSamples, nil
+}
+
+func (t *track) enterSegment() error {
 	for len(t.segments) > 0 && t.segments[0].start == t.pos {
 		next := t.segments[0]
 		if err := t.in.skip(next.headerBytes); err != nil {
-			return 0, err
+			return err
 		}
 		if t.current.gap {
 			next.lost = mergeLost(t.current.lost, next)
@@ -115,10 +136,7 @@ func (t *track) enter() (int64, error) {
 		}
 		t.current, t.segments = next, t.segments[1:]
 	}
-	if len(t.segments) == 0 {
-		return maxSamples, nil
-	}
-	return t.segments[0].start - t.pos, nil
+	return nil
 }
 
 // mergeLost adds a gap to the segment that follows it with no sample between.
@@ -131,6 +149,9 @@ func mergeLost(lost int64, next segment) int64 {
 
 // tuningHz follows the file's retunes from whatever tuning applies at the start.
 func (t *track) tuningHz() float64 {
+	if t.firstHz == 0 {
+		return heldTuning(t.freq.value, t.current.freqHz)
+	}
 	return t.freq.value + (t.current.freqHz - t.firstHz)
 }
 

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/hiltest/hiltest/capture/internal/pcm"
+	"github.com/hiltest/hiltest/capture/internal/signature"
 )
 
 const (
@@ -15,38 +16,38 @@ const (
 	fromAuxi = "the WAV auxi chunk"
 
 	// maxChunkBytes is the most that is read of a chunk other than the samples.
-	maxChunkBytes = 64 << 10
+	maxChunkBytes    = 64 << 10
+	chunkHeaderBytes = 8
+	// plainHeaderBytes is the header with no chunk but fmt and data.
+	plainHeaderBytes = 44
 )
-
-func isWAV(head []byte) bool {
-	if len(head) < 12 || string(head[8:12]) != "WAVE" {
-		return false
-	}
-	id := string(head[:4])
-	return id == "RIFF" || id == "RF64" || id == "BW64"
-}
 
 // A wavFile is a track in the making. Each pair of audio channels is I and Q.
 type wavFile struct {
 	*track
 	size64 int64 // of the data, from the ds64 chunk
+	times  kiwiTimes
 }
 
 func openWAV(o *opener, s source) ([]*track, error) {
-	head, err := s.header(12)
-	if err != nil {
+	if _, err := s.header(12); err != nil {
 		return nil, err
 	}
-	if !isWAV(head) {
-		return nil, fmt.Errorf("%s has no WAV header; if it holds raw samples, rename it and pass Options.Format", s.name)
+	if s.signed != signature.WAV {
+		return nil, fmt.Errorf("%s has no WAV header; if it holds raw samples, rename it and pass Options.Format, "+
+			"with Options.SkipBytes %d if its writer left room for a header", s.name, plainHeaderBytes)
 	}
 	w := &wavFile{track: &track{in: s.input, container: "WAV"}}
 	stated, err := w.readChunks(s.input)
 	if err != nil {
 		return nil, err
 	}
-	if w.format.value == "" {
-		return nil, fmt.Errorf("%s has no fmt chunk before its samples; pass Options.SkipBytes %d with Options.Format and Options.SampleRateHz", s.name, s.pos)
+	if w.format.value == "" && o.Format == "" {
+		return nil, fmt.Errorf("%s has no fmt chunk that is filled in, as when a recorder is killed; pass Options.Format and Options.SampleRateHz%s", s.name, formatHint(s.input))
+	}
+	if w.hasManyChunks(stated) {
+		w.followChunks(stated)
+		return []*track{w.track}, nil
 	}
 	if stated == math.MaxUint32 || w.size64 > 0 {
 		stated = w.size64
@@ -58,7 +59,7 @@ func openWAV(o *opener, s source) ([]*track, error) {
 // readChunks reads up to the data chunk and returns the size that it states.
 func (w *wavFile) readChunks(in *input) (int64, error) {
 	for range maxMembers {
-		head, err := in.header(8)
+		head, err := in.header(chunkHeaderBytes)
 		if err != nil {
 			return 0, err
 		}
@@ -92,6 +93,7 @@ var wavChunks = map[string]func(*wavFile, []byte) error{
 	"fmt ": (*wavFile).readFormat,
 	"ds64": (*wavFile).readSizes,
 	"auxi": (*wavFile).readTuning,
+	"kiwi": (*wavFile).readKiwiStamp,
 }
 
 func isChunkID(id []byte) bool {
@@ -107,8 +109,11 @@ func (w *wavFile) readFormat(body []byte) error {
 	if tag == extensible && len(body) >= 26 {
 		tag = le.Uint16(body[24:])
 	}
+	w.rate.fallBack(float64(le.Uint32(body[4:])), fromWAV)
 	switch {
-	case channels == 0 || channels%2 == 1:
+	case tag == 0 || channels == 0 || bits == 0 && (tag == integer || tag == float):
+		return nil // airspy_rx fills these in when it ends
+	case channels%2 == 1:
 		return fmt.Errorf("%s has an odd number of audio channels (%d), as real-only or demodulated signals do; %s", w.in.name, channels, needComplex)
 	case channels > 2*maxChannels:
 		return fmt.Errorf("%s has %d audio channels, and at most %d can be read", w.in.name, channels, 2*maxChannels)
@@ -131,7 +136,6 @@ func (w *wavFile) readFormat(body []byte) error {
 	}
 	w.format.fallBack(formatOf(e), fromWAV)
 	w.channels.fallBack(channels/2, fromWAV)
-	w.rate.fallBack(float64(le.Uint32(body[4:])), fromWAV)
 	return nil
 }
 
@@ -149,7 +153,7 @@ var xmlTuning = regexp.MustCompile(`RadioCenterFreq="(\d+)"`)
 func (w *wavFile) readTuning(body []byte) error {
 	text := bytes.TrimLeft(bytes.ReplaceAll(body, []byte{0}, nil), "\xff\xfe\xef\xbb\xbf")
 	if match := xmlTuning.FindSubmatch(text); match != nil {
-		w.freq.fallBack(scaled(string(match[1]), ""), fromAuxi)
+		w.freq.fallBack(scaled(string(match[1]), 0), fromAuxi)
 	} else if len(body) >= 36 && !bytes.HasPrefix(text, []byte("<?xml")) && !bytes.HasPrefix(text, []byte("<SDR")) {
 		w.freq.fallBack(float64(le.Uint32(body[32:])), fromAuxi)
 	}

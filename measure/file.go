@@ -37,11 +37,12 @@ func Files(ctx context.Context, paths []string, o Options) (*summary.Summary, er
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	if info.SampleRateHz == 0 && p.signal != nil {
+	if info.SampleRateHz <= 1 && p.signal != nil { // 1 stands for no rate
 		return nil, invalid("%s: sample rate unknown; pass Options.SampleRateHz", name)
 	}
 	in := analysis.Input{Channels: info.Channels, Format: info.Format, RateHz: info.SampleRateHz, TunedHz: info.CenterFreqHz, FirstSample: info.FirstSample}
 	p.recorded.describe(&in)
+	allowForRounding(&in, info)
 	sent, err := p.describeSender(&in, info.Waveform, "the recording")
 	if err != nil {
 		return nil, err
@@ -49,6 +50,7 @@ func Files(ctx context.Context, paths []string, o Options) (*summary.Summary, er
 	outcome, err := p.measureRecording(ctx, reader, &in, slices.Contains(paths, "-"))
 	if outcome != nil {
 		outcome.Summary.Setup.Inputs = append(describeRecording(name, info, in), sent...)
+		warnOfRounding(&outcome.Summary, info)
 	}
 	return p.result("replay", outcome, err)
 }
@@ -88,6 +90,7 @@ func (p *plan) measureRecording(ctx context.Context, reader *capture.Reader, in 
 	}
 	noticed := warningsOf(reader.Notices())
 	if o, err = p.settle(o, err); o == nil {
+		err = doubtUnstated(err, reader.Info())
 		for _, w := range noticed {
 			err = fmt.Errorf("%w\nAlso: %s", err, w.Message)
 		}

@@ -20,7 +20,7 @@ var flagUsage = map[string]string{
 	"tx-gain":       "transmit gain in `DB` (default: low)",
 	"rx-gain":       "receive gain in `DB` (default: moderate)",
 	"tx-antennas":   "`N` transmit streams, 1 to 4",
-	"channels":      "`N` receive streams, interleaved by sample in a raw file",
+	"channels":      "`N` receive streams: up to 8 from a radio, or 16 interleaved by sample in a raw file",
 	"algorithm":     "`NAME` of the single-block algorithm: ml, mml, sml or all",
 	"reference":     "the `SIGNAL` to measure against: " + strings.Join(signals.Names(), ", ") + " (default: the recording's, or hiltest's own)",
 	"waveform":      "the .sigmf-meta `FILE` that generate wrote for another transmitter",

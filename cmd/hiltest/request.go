@@ -86,7 +86,11 @@ func applyFlags(r *job.Request, c *cli.Context) error {
 	}
 	read(f, "rx-gain", parseNumber, func(db float64) { radio.RxGainDB = &db })
 	read(f, "tx-antennas", parseWhole[int], func(n int) { conf.Waveform.TxAntennas, conf.Simulate.TxAntennas, r.Said.TxAntennas = &n, n, true })
-	read(f, "channels", parseWhole[int], func(n int) { r.File.Channels, radio.RxChannels, conf.Simulate.RxAntennas = n, &n, n })
+	if len(r.Files) > 0 {
+		read(f, "channels", parseFileChannels, store(&r.File.Channels))
+	} else {
+		read(f, "channels", parseWhole[int], func(n int) { r.File.Channels, radio.RxChannels, conf.Simulate.RxAntennas = n, &n, n })
+	}
 	read(f, "algorithm", parseWord, func(a string) { conf.Estimator.Algorithm, r.Said.Algorithm = a, true })
 
 	read(f, "reference", parseReference, store(&r.Reference))

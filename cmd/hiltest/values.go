@@ -75,6 +75,15 @@ func parseWhole[T int | int64](text string) (T, error) {
 	return T(n), nil
 }
 
+// parseFileChannels leaves the upper limit to the reader of recordings, which takes more than a radio has.
+func parseFileChannels(text string) (int, error) {
+	n, err := parseWhole[int](text)
+	if err == nil && n == 0 {
+		err = errors.New("it must be above zero")
+	}
+	return n, err
+}
+
 // parseGrid reads FROM:TO:STEP, FROM:TO in steps of 5, or a single value.
 func parseGrid(text string) (config.Grid, error) {
 	parts := strings.Split(text, ":")
