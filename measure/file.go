@@ -32,11 +32,12 @@ func Files(ctx context.Context, paths []string, o Options) (*summary.Summary, er
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	if info.SampleRateHz == 0 && p.signal != nil {
+	if info.SampleRateHz <= noRateHz && p.signal != nil {
 		return nil, errNoRate(name)
 	}
 	in := inputOf(info)
 	p.recorded.describe(&in)
+	allowForRounding(&in, info)
 	sent, err := p.describeSender(&in, info.Waveform, "the recording")
 	if err != nil {
 		return nil, err
@@ -44,6 +45,7 @@ func Files(ctx context.Context, paths []string, o Options) (*summary.Summary, er
 	outcome, err := p.measureRecording(ctx, reader, &in, slices.Contains(paths, "-"))
 	if outcome != nil {
 		outcome.Summary.Setup.Inputs = append(describeRecording(name, info, in), sent...)
+		warnOfRounding(&outcome.Summary, info)
 	}
 	return p.result("replay", outcome, err)
 }
@@ -57,6 +59,9 @@ func openRecording(ctx context.Context, paths []string, o Options) (*capture.Rea
 	reader, err := capture.Open(paths, file)
 	return reader, unreadable(err)
 }
+
+// noRateHz is what some tools write when they know no rate.
+const noRateHz = 1
 
 func errNoRate(name string) error {
 	return invalid("%s: sample rate unknown; pass Options.SampleRateHz", name)
@@ -109,7 +114,7 @@ func (p *plan) measureRecording(ctx context.Context, reader *capture.Reader, in 
 	}
 	noticed := warningsOf(reader.Notices())
 	if o, err = p.settle(o, err); o == nil {
-		return nil, withNotices(err, noticed)
+		return nil, withNotices(doubtUnstated(err, reader.Info()), noticed)
 	}
 	o.Summary.Warnings = append(noticed, o.Summary.Warnings...)
 	return o, err

@@ -180,13 +180,14 @@ func surveyFile(ctx context.Context, path string, o Options, calibrate bool) (*s
 	defer reader.Close()
 	info := reader.Info()
 	in := inputOf(info)
-	if in.RateHz == 0 {
+	if in.RateHz <= noRateHz {
 		return nil, errNoRate(path)
 	}
 	if err := s.recall(info.Setup); err != nil {
 		return nil, err
 	}
 	s.recorded.describe(&in)
+	allowForRounding(&in, info)
 
 	seconds := scanS
 	if calibrate {
@@ -202,7 +203,11 @@ func surveyFile(ctx context.Context, path string, o Options, calibrate bool) (*s
 	if result.Setup.Inputs = describeRecording(path, info, in); in.TunedHz != 0 {
 		result.CenterFreqHz = &in.TunedHz
 	}
-	return s.conclude(result, false, cmp.Or(err, unreadable(reader.Close())))
+	if result, err = s.conclude(result, false, cmp.Or(err, unreadable(reader.Close()))); result == nil {
+		return nil, doubtUnstated(err, info)
+	}
+	warnOfRounding(result, info)
+	return result, err
 }
 
 // conclude completes result with what the survey has. cut is what ended it early, if anything did.
