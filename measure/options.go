@@ -67,7 +67,7 @@ type Options struct {
 	// OnStation, if not nil, gets each station as they find it.
 	OnStation func(summary.Signal)
 
-	// Characterize adds the Allan deviation, the warm-up time and the correction.
+	// Characterize adds the Allan deviation, the phase noise, the warm-up time and the correction.
 	Characterize bool
 	// ReferenceEnd, "tx" or "rx", is the end whose error is known to be ReferencePPM.
 	// The correction is then the other end's own error.
@@ -80,6 +80,9 @@ type Options struct {
 	// least one a second.
 	OnReading func(summary.Reading)
 	IntervalS float64
+	// OnPhase, if not nil, gets the rows of phase.csv while Characterize runs, up to a
+	// thousand a second. It must return quickly. It needs the centre frequency.
+	OnPhase func(summary.PhaseSample)
 
 	// SingleBlocks of the training signal, 64 by default, are also estimated alone by
 	// each of Algorithms, ML by default. The pilots in Estimator are ignored.

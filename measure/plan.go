@@ -91,7 +91,7 @@ func (p *plan) analysisOptions(in analysis.Input) analysis.Options {
 		Signal: p.signal, MaxOffsetPPM: p.MaxOffsetPPM,
 		SingleBlocks: *p.SingleBlocks, Algorithms: p.Algorithms, Estimator: *p.Estimator,
 		Stability: p.Characterize, IntervalS: p.IntervalS, SettlePPM: p.SettlePPM,
-		BlockLog: p.extras.BlockLog, OnReading: p.OnReading, TxUnderruns: p.txUnderruns, TxGainDB: p.steppedGainDB, GiveUpS: p.giveUpS,
+		BlockLog: p.extras.BlockLog, OnReading: p.OnReading, OnPhase: p.OnPhase, TxUnderruns: p.txUnderruns, TxGainDB: p.steppedGainDB, GiveUpS: p.giveUpS,
 		OnCarrier:  func(hz float64) { in.SentHz = hz; p.announce(in) },
 		OnProgress: func(doneS float64) { p.extras.OnProgress("measuring", doneS, in.DurationS) },
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hiltest/hiltest/estimator"
 	"github.com/hiltest/hiltest/internal/clock/offset"
+	"github.com/hiltest/hiltest/internal/clock/phasenoise"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/measure/summary"
 	"github.com/hiltest/hiltest/waveform"
@@ -92,6 +93,8 @@ type Config struct {
 	KeptBlocks int
 	// OnBlock gets every block of a Packets signal as it is found.
 	OnBlock func(Block)
+	// Wide, if not nil, takes the samples of a signal that is known throughout, for its phase noise.
+	Wide *phasenoise.Wide
 }
 
 // An Identity tells one station from the others on its channel.

@@ -51,6 +51,12 @@ type Summary struct {
 	Radios     []RadioRow   `json:"radios,omitempty"`
 	Curves     []CurvePoint `json:"curves,omitempty"`
 
+	// PhaseNoise, Spurs and PhaseError belong to the pair of radios, as Allan does.
+	// Spurs is empty if there are none, and nil if none could have been seen.
+	PhaseNoise []PhaseNoisePoint `json:"phase_noise,omitempty"`
+	Spurs      []Spur            `json:"spurs,omitzero"`
+	PhaseError *PhaseError       `json:"phase_error,omitempty"`
+
 	Limits   []Verdict `json:"limits,omitempty"`
 	Truth    *Truth    `json:"truth,omitempty"`
 	Warnings []Warning `json:"warnings"`
@@ -120,6 +126,19 @@ type AllanPoint struct {
 	Low   float64 `json:"adev_low"`
 	High  float64 `json:"adev_high"`
 	Terms int64   `json:"terms"`
+
+	// MDev and HDev are the modified Allan and the overlapping Hadamard deviations.
+	// They need an unbroken stretch of three times τ.
+	MDev *float64 `json:"mdev"`
+	HDev *float64 `json:"hdev"`
+	// The floors are what the link's noise alone would give. AtFloor reports that
+	// the oscillators do not show above it in ADev.
+	FloorADev float64 `json:"floor_adev"`
+	FloorMDev float64 `json:"floor_mdev"`
+	FloorHDev float64 `json:"floor_hdev"`
+	AtFloor   bool    `json:"at_floor"`
+	// Noise is the kind that prevails, such as NoiseFlickerFM, or empty if the curve is too short to tell.
+	Noise string `json:"noise,omitempty"`
 }
 
 // WarmUp says when the offset came to stay within TolerancePPM of its final value.

@@ -22,6 +22,7 @@ const (
 	blocksFile    = "blocks.jsonl"
 	ReportFile    = "report.html"
 	seriesFile    = "series.csv"
+	phaseFile     = "phase.csv"
 	curvesFile    = "curves.csv"
 	recordingFile = "capture.sigmf-meta"
 	samplesFile   = "capture.sigmf-data"
@@ -42,6 +43,7 @@ type folder struct {
 	blocks     *bufio.Writer
 	blocksFile *lazyFile
 	series     *seriesLog
+	phase      *phaseLog
 	open       []*lazyFile
 }
 
@@ -51,7 +53,7 @@ func openFolder(dir, command string) (*folder, error) {
 	if fresh {
 		dir = filepath.Join("runs", time.Now().Format("2006-01-02_150405_")+command)
 	}
-	for _, name := range []string{summaryFile, blocksFile, ReportFile, seriesFile, curvesFile, recordingFile, samplesFile} {
+	for _, name := range []string{summaryFile, blocksFile, ReportFile, seriesFile, phaseFile, curvesFile, recordingFile, samplesFile} {
 		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil && !fresh {
 			return nil, usage("%s holds an earlier run (%s), which is never overwritten; pass another --out", dir, name)
 		}
@@ -159,6 +161,7 @@ func (f *folder) close() (err error) {
 	if f.blocks != nil {
 		_ = f.blocks.Flush() // the file keeps the error
 	}
+	f.phase.flush()
 	for _, file := range f.open {
 		if closeErr := file.close(); err == nil {
 			err = closeErr

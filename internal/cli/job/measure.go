@@ -36,6 +36,7 @@ func measureRadios(ctx context.Context, r *Request, f *folder) (*outcome, error)
 	o := r.radioOptions()
 	if o.Characterize {
 		series := f.seriesLog()
+		o.OnPhase = f.phaseLog().write
 		o.OnReading = func(reading summary.Reading) {
 			series.write(reading)
 			r.Display.Reading(report.Status(reading, series.carrierHz))
@@ -61,6 +62,7 @@ func measureFiles(ctx context.Context, r *Request, f *folder) (*outcome, error) 
 	o := r.options()
 	if o.Characterize {
 		series := f.seriesLog()
+		o.OnPhase = f.phaseLog().write
 		o.OnReading = func(reading summary.Reading) { series.write(reading) }
 	}
 	var details command.Details

@@ -79,6 +79,7 @@ func (r *Request) loggingExtras(f *folder, d *command.Details) command.Extras {
 		r.adopt(p)
 		if f.series != nil {
 			f.series.restart(p.CarrierHz)
+			f.phase.restart()
 		}
 	}
 	return e

@@ -35,6 +35,7 @@ func drawings(s *summary.Summary, p *plots.Data) []drawing {
 		curvesFigure(s.Curves), couplingFigure(p.Coupling),
 		stationsFigure(s), bandsFigure(p.Bands, s.Signals),
 		spectrumFigure(p.Spectrum), offsetsFigure(s, p.Series), scatterFigure(p.Scatter), channelFigure(p.Channels), allanFigure(s.Allan),
+		phaseNoiseFigure(s),
 	}
 	all := make([]drawing, len(figures))
 	var drawn sync.WaitGroup

@@ -193,20 +193,3 @@ func channelFigure(responses []plots.ChannelResponse) figure {
 	}
 	return f
 }
-
-func allanFigure(allan []summary.AllanPoint) figure {
-	t := trace{pen: markPen(0)}
-	t.pen.width = lineWidth
-	for _, p := range allan {
-		t.points = append(t.points, point{x: p.TauS, y: p.ADev, low: p.Low, high: p.High})
-	}
-	return figure{
-		title:   "Allan deviation",
-		caption: "Lower is steadier, and the bars are 68 % intervals: the carrier's curve falls while averaging helps, and rises where drift takes over.",
-		charts: []chart{{
-			x:      axis{name: "Averaging time τ", unit: unit{name: "s"}, log: true},
-			y:      axis{name: "Allan deviation", unit: unit{name: "Hz/Hz"}, log: true},
-			traces: []trace{t},
-		}},
-	}
-}

@@ -56,7 +56,7 @@ func HTML(w io.Writer, s *summary.Summary, p *plots.Data) error {
 	content := page{
 		Command: s.Command, Verdict: overallVerdict(s.Limits), Sentence: answer(s), Result: resultSection(s),
 		Sections: slices.DeleteFunc(sections, section.empty), Figures: drawings(s, p),
-		Closing: append(curvesSections(s.Curves), setupSection(s.Setup)),
+		Closing: slices.Concat(curvesSections(s.Curves), noiseSections(s), []section{setupSection(s.Setup)}),
 	}
 	for line := range strings.Lines(s.Setup.Config) {
 		content.Config = append(content.Config, strings.TrimRight(line, "\r\n"))

@@ -56,6 +56,7 @@ func detailsSection(s *summary.Summary) section {
 	add("Events", eventsLine(s.Events))
 	add("Warm-up", warmUpLine(s.WarmUp))
 	add("Allan dev.", allanLine(s.Allan))
+	add("Phase noise", phaseNoiseLine(s), phaseErrorLine(s))
 	return section{Title: "Details", Facts: facts}
 }
 

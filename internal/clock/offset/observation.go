@@ -37,6 +37,8 @@ type Observation struct {
 	// Averaged reports that Phase and TimeErrorS are means over the whole step,
 	// rather than values at one instant.
 	Averaged bool
+	// Triangular reports that those means are under a triangular window, two steps wide.
+	Triangular bool
 
 	// Phase is the carrier's unwrapped phase in cycles: its slope is the
 	// carrier offset in Hz. PhaseVar is the variance of its white error.

@@ -1,5 +1,5 @@
-// Package stability says how steady an oscillator is: its Allan deviation, and
-// when its warm-up ended.
+// Package stability says how steady an oscillator is: its Allan, modified Allan and
+// Hadamard deviations, and when its warm-up ended.
 package stability
 
 import (
@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	ringSize = 4096
-	maxLag   = ringSize/2 - 1 // a second difference reaches back two lags
+	ringSize = 8192
+	maxLag   = ringSize/4 - 1 // a third difference reaches back three lags
 	// maxSteps is the longest averaging time: two days at a step of 2 µs.
 	maxSteps = 1e11
 	// minEDF is the degrees of freedom of a record about three times τ long.
@@ -25,7 +25,12 @@ const (
 //	σ²(τ) = mean of (x(t+τ) − 2x(t) + x(t−τ))² / 2τ²
 //
 // Up to 2047 steps every t is used. Beyond that t moves in strides under τ/200,
-// which keeps memory below half a megabyte and leaves the expected value alone.
+// which keeps memory near a megabyte and leaves the expected value alone.
+//
+// It accumulates the modified Allan deviation (modified.go) and the overlapping Hadamard
+// deviation too, which a steady drift leaves alone:
+//
+//	Hσ²(τ) = mean of (x(t+2τ) − 3x(t+τ) + 3x(t) − x(t−τ))² / 6τ²
 type Allan struct {
 	stepS  float64
 	levels []*level
@@ -38,6 +43,7 @@ type level struct {
 	count  int64 // kept in this run, missing ones included
 	ring   [ringSize]float64
 	taus   []tau
+	means  means
 }
 
 // A tau sums the second differences at one averaging time.
@@ -48,6 +54,8 @@ type tau struct {
 	// Terms no more than a lag apart form a cluster; span is the clusters'
 	// total length in strides, and last the place of the latest term.
 	clusters, span, last int64
+
+	hadamard meanSquare // of the third differences
 }
 
 // NewAllan returns an accumulator for samples stepS seconds apart. Its averaging
@@ -76,15 +84,17 @@ func NewAllan(stepS float64, minSteps int) *Allan {
 
 func (a *Allan) addTau(lag, stride int64) {
 	if len(a.levels) == 0 || a.levels[len(a.levels)-1].stride != stride {
-		a.levels = append(a.levels, &level{stride: stride})
+		a.levels = append(a.levels, &level{stride: stride, means: means{stride: stride}})
 	}
 	l := a.levels[len(a.levels)-1]
 	l.taus = append(l.taus, tau{lag: lag})
+	l.means.windows = append(l.means.windows, window{lag: lag})
 }
 
 // Add takes the next phase sample, in seconds. One that is not finite counts as missing.
 func (a *Allan) Add(timeErrorS float64) {
 	for _, l := range a.levels {
+		l.means.add(timeErrorS)
 		if l.wait > 0 {
 			l.wait--
 			continue
@@ -95,7 +105,6 @@ func (a *Allan) Add(timeErrorS float64) {
 }
 
 func (l *level) add(x float64) {
-	const mask = ringSize - 1
 	now := l.count
 	l.count++
 	l.ring[now&mask] = x
@@ -104,14 +113,15 @@ func (l *level) add(x float64) {
 		if now < 2*t.lag {
 			return
 		}
-		// Neighbours are subtracted first, so that a large phase cancels exactly.
-		middle := l.ring[(now-t.lag)&mask]
-		d := (x - middle) - (middle - l.ring[(now-2*t.lag)&mask])
-		if !(d*d <= math.MaxFloat64) {
+		d := secondDifference(&l.ring, now, t.lag)
+		if !known(d) {
 			continue // a missing sample is NaN
 		}
 		t.sumSq += d * d
 		t.terms++
+		if now >= 3*t.lag {
+			t.hadamard.add(d - secondDifference(&l.ring, now-t.lag, t.lag))
+		}
 		if apart := now - t.last; apart <= t.lag {
 			t.span += apart
 		} else {
@@ -121,12 +131,24 @@ func (l *level) add(x float64) {
 	}
 }
 
+const mask = ringSize - 1
+
+// secondDifference returns the one that ends at sample end.
+func secondDifference(ring *[ringSize]float64, end, lag int64) float64 {
+	// Neighbours are subtracted first, so that a large phase cancels exactly.
+	middle := ring[(end-lag)&mask]
+	return (ring[end&mask] - middle) - (middle - ring[(end-2*lag)&mask])
+}
+
+func known(x float64) bool { return x*x <= math.MaxFloat64 }
+
 // Skip says that n samples are missing, and that the phase runs on through them.
 func (a *Allan) Skip(n int64) {
 	if n <= 0 {
 		return
 	}
 	for _, l := range a.levels {
+		l.means.skip(n)
 		if n <= l.wait {
 			l.wait -= n
 			continue
@@ -145,6 +167,7 @@ func (a *Allan) Skip(n int64) {
 func (a *Allan) Break() {
 	for _, l := range a.levels {
 		l.wait, l.count = 0, 0
+		l.means.restart()
 		for i := range l.taus {
 			l.taus[i].last = 0
 		}
@@ -156,8 +179,9 @@ func (a *Allan) Break() {
 func (a *Allan) Points() []summary.AllanPoint {
 	const oneSigmaTail = 0.158655
 	var points []summary.AllanPoint
+	var edfs []float64
 	for _, l := range a.levels {
-		for _, t := range l.taus {
+		for i, t := range l.taus {
 			edf := t.degreesOfFreedom()
 			if edf < minEDF {
 				continue
@@ -171,9 +195,13 @@ func (a *Allan) Points() []summary.AllanPoint {
 				Low:   adev * math.Sqrt(edf/chi2.Quantile(1-oneSigmaTail)),
 				High:  adev * math.Sqrt(edf/chi2.Quantile(oneSigmaTail)),
 				Terms: t.terms,
+				MDev:  l.means.windows[i].deviation(2, tauS),
+				HDev:  t.hadamard.deviation(6, tauS),
 			})
+			edfs = append(edfs, edf)
 		}
 	}
+	nameNoises(points, edfs)
 	return points
 }
 

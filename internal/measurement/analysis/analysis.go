@@ -57,7 +57,7 @@ type Options struct {
 	Algorithms   []estimator.Algorithm
 	Estimator    estimator.Config // without pilots
 
-	// Stability asks for the Allan deviation and the warm-up time.
+	// Stability asks for the Allan deviation, the phase noise and the warm-up time.
 	Stability bool
 	// IntervalS is the time between readings; 0 suits it to the duration.
 	IntervalS float64
@@ -75,6 +75,7 @@ type Options struct {
 	// OnCarrier, if not nil, is told before any reading that a station lies on another channel.
 	OnCarrier  func(hz float64)
 	OnReading  func(summary.Reading)
+	OnPhase    func(summary.PhaseSample) // with Stability
 	OnProgress func(doneS float64)
 }
 
@@ -105,6 +106,8 @@ type measurement struct {
 	ambiguous bool
 	// endS is the time of the last sample, with the lost ones that were counted.
 	endS float64
+	// noise is nil without Stability.
+	noise *noiseMeter
 }
 
 // Check returns the error that Measure would give before reading any sample.

@@ -33,6 +33,7 @@ func (m *measurement) newTuner() *tuner {
 func (t *tuner) add(o offset.Observation) {
 	if t.recorder != nil {
 		t.recorder.Add(t.shifted(o))
+		t.m.addToNoise(t.shifted(o))
 		return
 	}
 	t.held = append(t.held, o)

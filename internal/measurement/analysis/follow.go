@@ -23,6 +23,7 @@ func (m *measurement) follow() (err error) {
 		}
 		config.OnBlock = packets.add
 	}
+	config.Wide = m.startNoise()
 	tuner := m.newTuner()
 	found, err := reference.Drive(m.Signal, m.window, config, tuner.add)
 	if err != nil {
@@ -58,9 +59,10 @@ func (m *measurement) follow() (err error) {
 	m.setOffsets(estimate)
 	m.addFrequencySteps(estimate.FrequencySteps)
 	if found.Link != nil {
-		return m.describeLink(found.Link, estimate)
+		err = m.describeLink(found.Link, estimate)
 	}
-	return nil
+	m.setNoise()
+	return err
 }
 
 // explainRate adds the rate that the waveform was sought at, if that may be why it was not found.

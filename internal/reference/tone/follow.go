@@ -139,7 +139,7 @@ func (t *tracker) observation(r reading) reference.Observation {
 	step := t.choice.step
 	return reference.Observation{
 		Observation: offset.Observation{
-			StepS: float64(step) / t.config.RateHz, Averaged: true, CarrierOnly: true,
+			StepS: float64(step) / t.config.RateHz, Averaged: true, Triangular: true, CarrierOnly: true,
 			Phase: r.phase, PhaseVar: r.variance,
 			SignalPower: r.power, NoisePower: t.choice.noise,
 		},

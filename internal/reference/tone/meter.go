@@ -42,6 +42,7 @@ type meter struct {
 	tone   *choice // whose frequency is the oscillator's
 	dc     float64
 	raw    stream.Floats
+	wide   wideFeed
 
 	at    int64   // the next sample
 	phase float64 // the oscillator's there
@@ -81,6 +82,7 @@ func (m *meter) next() (reading, ending) {
 		from, to := m.at, m.at+m.tone.step
 		end := m.window.Fill(to)
 		if gaps := m.window.Gaps(from-1, end-1); len(gaps) > 0 && (m.primed || gaps[len(gaps)-1].At > from) {
+			m.wide.to.Cut()
 			m.at, m.primed, m.last = gaps[len(gaps)-1].At, false, nil
 			return reading{}, reportedGap
 		}
@@ -112,6 +114,7 @@ func (m *meter) mix() (rising, falling complex128) {
 	for done := int64(0); done < step; done += chunkLen {
 		raw := m.raw.Slice(0, int(min(chunkLen, step-done)))
 		m.window.Read(raw, m.at+done)
+		m.wide.offer(raw[m.tone.channel], m.at+done, m.tone.freq)
 		for _, z := range raw[m.tone.channel] {
 			sum += complex128(z) * phasor
 			sumOfSums += sum // which weighs sample n by step − n
@@ -131,6 +134,7 @@ func (m *meter) read(middle int64, mean complex128, oscillator float64) (reading
 	heard := snr > minStepSNR && power > minUsualShare*m.usualPower && !math.IsInf(power, 1)
 	if !heard || stepClearOf(tone.dcPower/tone.power, distance(tone.freq, m.dc)) > leakSlack*step {
 		m.last = nil
+		m.wide.to.Drop()
 		return reading{}, faded
 	}
 	m.usualPower += (power - m.usualPower) / usualSteps

@@ -75,6 +75,7 @@ func (t *tracker) Acquire(from int64) bool {
 					t.warnings, t.jitter = t.doubts(c), 0
 				}
 				t.choice, t.meter = c, newMeter(t.window, c, t.dc, at)
+				t.meter.wide.to = t.config.Wide
 				return true
 			}
 		}

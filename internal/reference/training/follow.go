@@ -63,6 +63,7 @@ type follower struct {
 	// held is the last fold accepted, or in pullIn the run's first. It is emitted
 	// once the next one agrees with it, since a jump may have begun within it.
 	held        span
+	heldDelay   float64               // of the signal within held, as fitted
 	observation reference.Observation // of held
 	emitted     bool                  // whether this run has given any observation
 }
@@ -162,7 +163,7 @@ func (f *follower) accept(m measurement) {
 }
 
 func (f *follower) hold(m measurement) {
-	f.held, f.observation = m.span, f.observe(m)
+	f.held, f.heldDelay, f.observation = m.span, m.fit.delay, f.observe(m)
 	f.observation.Events, f.events = f.events, nil
 }
 
@@ -221,6 +222,7 @@ func (f *follower) emitHeld() {
 	if !f.observation.Disturbed {
 		f.sampler.offer(f.tracker, f.held)
 	}
+	f.offerWide()
 	f.observedPeriods += int64(f.foldPeriods)
 	f.emitted, f.lastTemplate, f.lastShift = true, f.template, f.lock.frameShift
 }

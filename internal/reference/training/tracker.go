@@ -27,6 +27,7 @@ type tracker struct {
 	workspaces []*workspace // one for each core
 	searcher   *searcher
 	sampler    sampler
+	comparer   *comparer // made on first use
 
 	// searchAt is the first sample that no search has covered.
 	searchAt int64
