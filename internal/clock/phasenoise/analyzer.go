@@ -71,7 +71,7 @@ func (a *Analyzer) Finish() Result {
 	r.WhiteVar, r.StepVar = a.closeIn.linkVariances()
 	// A tracker takes wide phase noise for the link's. The amplitude holds only the link's.
 	r.WhiteVar *= a.wide.setFloors(wide)
-	a.closeIn.setFloors(closeIn, r.WhiteVar, r.StepVar)
+	a.closeIn.setFloors(closeIn, r.WhiteVar, r.StepVar, copies(wide))
 
 	// In phases that are taken at instants, any spur could be an alias.
 	if a.closeIn.last.Averaged && len(closeIn)+len(wide) > 0 {

@@ -16,8 +16,8 @@ const (
 	decimation                      = 8
 	// maxStages reach segments of six days at a step of 1 ms.
 	maxStages = 7
-	// closeInDegree takes out the offset, the drift, and most of the bend of a warm-up.
-	closeInDegree = 4
+	// closeInDegree takes out the offset, the drift, and the bend of a warm-up.
+	closeInDegree = 6
 
 	// The decimator's Kaiser window keeps aliases 115 dB down below closeInShare of its rate.
 	decimatorTaps, decimatorBeta = 16*decimation - 1, 12

@@ -145,16 +145,23 @@ func (c *closeIn) linkVariances() (whiteVar, stepVar float64) {
 }
 
 // setFloors adds the link's noise to floors that so far hold the flaws of bridging.
-func (c *closeIn) setFloors(spectra []*spectrum, whiteVar, stepVar float64) {
+// It takes off the density of the copies, which observations have as products do.
+func (c *closeIn) setFloors(spectra []*spectrum, whiteVar, stepVar, copies float64) {
 	stepS := c.last.StepS
 	for _, s := range spectra {
 		for k := 1; k < len(s.floor); k++ {
 			summing := 2 * math.Sin(math.Pi*s.hz(k)*stepS)
 			s.white[k] = 4 * math.Pi * math.Pi * stepS * (whiteVar + stepVar/(summing*summing))
 			s.floor[k] += s.white[k]
+			s.noise[k] -= copies
 		}
 	}
 }
 
-// aliasHz returns where a line at hz appears among the observations.
-func (c *closeIn) aliasHz(hz float64) float64 { return math.Abs(math.Remainder(hz, 1/c.last.StepS)) }
+// slipHz returns how many samples a second the clocks slide, or 0 if that is unknown.
+func (c *closeIn) slipHz() float64 { return c.slips / max(c.slipS, c.last.StepS) }
+
+// aliasHz returns where a line at hz appears among the observations, which keep the transmitter's time.
+func (c *closeIn) aliasHz(hz float64) float64 {
+	return math.Abs(math.Remainder(hz, (1+c.slipHz()*c.last.SampleS)/c.last.StepS))
+}

@@ -31,11 +31,17 @@ const (
 	maxCopyShare, minComb = 0.06, 6
 	// An alias among the observations has under maxAliasShare of the spur's power.
 	maxAliasShare = 0.25
-	// A line's offset is good to placeBins, and the transmitter's rate to clockError.
-	placeBins, clockError = 0.3, 1e-4
+	// A line's offset is good to placeBins. A strong one's is good to placeSigmas over
+	// the root of its SNR in a bin, and leastPlaceBins.
+	placeBins, placeSigmas, leastPlaceBins = 0.3, 3, 0.02
+	// The transmitter's rate is within clockError of the nominal one.
+	clockError = 1e-4
 	// The ripple of an observation's phase repeats with each sample that the clocks slip.
 	// It has rippleHarmonics, and is weaker than maxRipple.
 	rippleHarmonics, maxRipple = 8, 1e-7
+
+	// A line with under leastShare of the power in a bin changes nothing there.
+	leastShare = 0.15
 
 	// maxSpurs bounds the list. The strongest are kept.
 	maxSpurs = 64
@@ -47,6 +53,11 @@ type line struct {
 	power, noise float64
 	// inPhase marks a line that is clearly a modulation of the phase.
 	inPhase bool
+}
+
+// errorHz is how far the line may lie from hz.
+func (l line) errorHz() float64 {
+	return l.binHz * min(placeBins, leastPlaceBins+placeSigmas*math.Sqrt(l.noise*l.binHz/l.power))
 }
 
 // reachHz is how far from the line a spectrum's window leaks a tenth of the noise's density.
@@ -61,8 +72,11 @@ func (a *Analyzer) separateLines(closeIn, wide []*spectrum) []summary.Spur {
 	for i, l := range near {
 		near[i].power *= a.closeIn.noiseResponse(l.hz) / a.closeIn.lineResponse(l.hz)
 	}
+	all := slices.Concat(near, far)
+	farSpurs := slices.DeleteFunc(slices.Clone(far), func(l line) bool { return !l.inPhase || a.wide.isCopy(l, all) })
 	for _, s := range closeIn {
 		s.mask(near)
+		a.closeIn.maskAliases(s, farSpurs)
 	}
 	for _, s := range wide {
 		s.mask(near)
@@ -76,11 +90,11 @@ func (a *Analyzer) separateLines(closeIn, wide []*spectrum) []summary.Spur {
 			spurs = append(spurs, l)
 		}
 	}
-	for _, l := range far {
+	for _, l := range farSpurs {
 		// Where the records meet, both may have it.
 		listed := slices.ContainsFunc(near, func(n line) bool { return math.Abs(n.hz-l.hz) < l.binHz && n.power > maxAliasShare*l.power })
 		inRange := l.hz > wide[0].lowHz-l.binHz && l.hz <= wide[0].highHz+l.binHz
-		if l.inPhase && inRange && !listed && !a.wide.isCopy(l, slices.Concat(near, far)) {
+		if inRange && !listed {
 			spurs = append(spurs, l)
 		}
 	}
@@ -158,7 +172,7 @@ func (s *spectrum) lines() (lines []line) {
 // mask marks the bins that the lines raise.
 func (s *spectrum) mask(lines []line) {
 	for _, l := range lines {
-		if l.power > l.noise*s.binHz/minComb {
+		if l.power > leastShare*l.noise*s.binHz {
 			s.maskAround(l.hz, l.reachHz(s.binHz))
 		}
 	}
@@ -190,7 +204,7 @@ func (w *Wide) isCopy(l line, all []line) bool {
 		return multiple != 0 && math.Abs(hz-multiple) < bins*l.binHz+clockError*math.Abs(hz)
 	}
 	if onHarmonic(l.hz, 1) {
-		return true
+		return int(math.Round(l.hz/w.repeatHz())) != w.restored
 	}
 	comb, strongest := 1, 0.0
 	for _, other := range all {
@@ -204,18 +218,32 @@ func (w *Wide) isCopy(l line, all []line) bool {
 // isAlias reports whether one of the wide lines would appear as l among the observations.
 func (c *closeIn) isAlias(l line, wide []line) bool {
 	return slices.ContainsFunc(wide, func(w line) bool {
-		tolerance := placeBins*(w.binHz+l.binHz) + clockError*w.hz
+		tolerance := w.errorHz() + l.errorHz()
 		return w.hz*c.last.StepS > 0.5 && math.Abs(c.aliasHz(w.hz)-l.hz) < tolerance && l.power < maxAliasShare*w.power
 	})
 }
 
+// maskAliases masks where the wide spurs fall among the observations. An alias may be
+// too near the carrier, or the end of the spectrum, to be found as a line there.
+func (c *closeIn) maskAliases(s *spectrum, wide []line) {
+	for _, w := range wide {
+		alias := line{hz: c.aliasHz(w.hz), noise: s.floor[len(s.floor)-1]}
+		// A copy of the line can lie as near to the carrier as the alias does.
+		alias.power = w.power * (c.lineResponse(w.hz) + maxCopyShare*c.lineResponse(alias.hz))
+		bin := min(max(int(alias.hz/s.binHz+0.5), lowestBin), len(s.phase)-1)
+		if alias.power > leastShare*s.phase[bin]*s.binHz {
+			s.maskAround(alias.hz, alias.reachHz(s.binHz)+w.errorHz())
+		}
+	}
+}
+
 // isRipple reports whether the sample clock's slip may have made l.
 func (c *closeIn) isRipple(l line) bool {
-	if c.slipS == 0 || l.power > maxRipple {
+	if c.slipHz() == 0 || l.power > maxRipple {
 		return false
 	}
 	for harmonic := 1.0; harmonic <= rippleHarmonics; harmonic++ {
-		if math.Abs(c.aliasHz(harmonic*c.slips/c.slipS)-l.hz) < l.binHz {
+		if math.Abs(c.aliasHz(harmonic*c.slipHz())-l.hz) < l.binHz {
 			return true
 		}
 	}

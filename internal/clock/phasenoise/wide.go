@@ -1,6 +1,7 @@
 package phasenoise
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -60,6 +61,9 @@ type Samples struct {
 	Freq float64
 	// Period is the number of samples after which s repeats, or 0 if it is constant.
 	Period int
+	// Restored, if not 0, is a multiple of the repetition rate at which s is known to
+	// have absorbed no modulation of the phase.
+	Restored int
 }
 
 // Wide takes snapshots of the samples, for the offsets that observations cannot show.
@@ -77,6 +81,8 @@ type Wide struct {
 	factor, period int // of decimation, and of the signal
 	sizes          []*wideSize
 	workPerSample  float64
+
+	restored int // as the last samples had it
 
 	// work is what has been spent, and next the sample that continues the snapshot.
 	work float64
@@ -124,6 +130,7 @@ func (w *Wide) Add(s Samples) {
 		w.open, w.freq, w.cycles, w.triangle = true, s.Freq, 0, triangle{}
 	}
 	n := len(s.Products)
+	w.restored = s.Restored
 	w.next, w.work = s.First+int64(n), w.work+w.workPerSample*float64(n)
 	nco.Mix(s.Products, scalar.Turn(-w.cycles), -w.freq)
 	w.cycles += w.freq * float64(n)
@@ -328,13 +335,10 @@ func (w *Wide) spectra() (all []*spectrum) {
 // setFloors takes the floors from the amplitude, in which the link's noise is as strong
 // as in the phase. It returns their white level over what the observations stated.
 func (w *Wide) setFloors(spectra []*spectrum) (ratio float64) {
-	var levels []float64
 	var white, weight float64
 	for _, s := range spectra {
-		bins := len(s.amplitude)
-		from := min(max(int(floorFrom*s.lowHz/s.binHz), lowestBin), bins/4)
-		levels = append(levels[:0], s.amplitude[from:min(bins, from*floorTo/floorFrom)]...)
-		level := median(levels) / medianShare(s.averages())
+		from, to := s.whiteBins()
+		level := median(slices.Clone(s.amplitude[from:to])) / medianShare(s.averages())
 		s.floor = slices.Clone(s.amplitude)
 		for k := range s.white {
 			s.white[k] = level
@@ -345,4 +349,21 @@ func (w *Wide) setFloors(spectra []*spectrum) (ratio float64) {
 		return 1
 	}
 	return white / weight / (w.stated / w.segments)
+}
+
+// whiteBins returns the bins of a wide spectrum that give the level of what is white.
+func (s *spectrum) whiteBins() (from, to int) {
+	from = min(max(int(floorFrom*s.lowHz/s.binHz), lowestBin), len(s.phase)/4)
+	return from, min(len(s.phase), from*floorTo/floorFrom)
+}
+
+// copies returns the density that the signal's envelope copies from other offsets,
+// which is about white. It matters where the phase noise fills much of the band.
+func copies(wide []*spectrum) float64 {
+	if len(wide) == 0 {
+		return 0
+	}
+	s := slices.MaxFunc(wide, func(a, b *spectrum) int { return cmp.Compare(a.segments/a.binHz, b.segments/b.binHz) })
+	from, to := s.whiteBins()
+	return max(0, median(floats.SubTo(make([]float64, to-from), s.phase[from:to], s.noise[from:to])))
 }

@@ -14,11 +14,14 @@ import (
 )
 
 // A comparer sets single samples against the template, for the phase noise at offsets
-// that a fold averages away. The template stays as it is, so it absorbs none of that noise.
+// that a fold averages away. The template stays as it is, so it absorbs none of that noise
+// but at the multiples of the repetition rate (absorbed.go).
 type comparer struct {
 	lock *lock
 	// lines are the lock's as one period has them, with line 0 first, as an FFT takes them.
 	lines [][]complex128
+	// restored is the harmonic of the period whose spur has been taken out of lines, or 0.
+	restored int
 	// next is the first sample that has not been compared.
 	next int64
 
@@ -53,7 +56,7 @@ func (f *follower) offerWide() {
 	f.compare(from, int(to-from), delay)
 	f.Wide.Add(phasenoise.Samples{
 		First: from, Products: c.products, Powers: c.powers,
-		Channels: len(c.lines), Freq: loop.freq, Period: f.period,
+		Channels: len(c.lines), Freq: loop.freq, Period: f.period, Restored: c.restored,
 	})
 }
 
@@ -64,7 +67,9 @@ func (t *tracker) newComparer() *comparer {
 		delayed: make([]complex128, period), slip: make([]complex128, period), s: make([]complex128, period),
 	}
 	smear := l.loop.timingRate * float64(t.foldPeriods) / float64(foldPieces(t.foldPeriods, l.loop.timingRate))
-	for v, row := range l.lines {
+	var lines [][]complex128
+	lines, c.restored = t.withoutSpur(l)
+	for v, row := range lines {
 		for i, x := range row {
 			if l.noise.steadyTones[v][i] > 0 {
 				x = l.channels[v].lines[i]
