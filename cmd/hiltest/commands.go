@@ -58,7 +58,7 @@ Several files are one for each antenna. Examples:
 		Aliases:   []string{"characterise"},
 		Usage:     "follow an oscillator over time, and give its correction",
 		ArgsUsage: "[FILE...]",
-		Description: `Gives ppm, drift, warm-up and Allan deviation, from radios or a recording.
+		Description: `Gives ppm, drift, warm-up, Allan deviation and phase noise, live or from a file.
 Repeat --rx or --tx to measure several radios against one. Examples:
 
   hiltest characterize --duration 2

@@ -144,6 +144,12 @@ func hourResult() result {
 		adev, spread := math.Hypot(1e-11/tau, 2e-11*tau), 1+math.Sqrt(tau/2000)
 		r.Allan = append(r.Allan, summary.AllanPoint{TauS: tau, ADev: adev, Low: adev / spread, High: adev * spread})
 	}
+	for hz := 1.0; hz < 4e5; hz *= 1.26 {
+		dB := 10 * math.Log10(1/(hz*hz*hz)+1e-8/(1+hz*hz/4e8))
+		r.PhaseNoise = append(r.PhaseNoise, summary.PhaseNoisePoint{OffsetHz: hz, DBcPerHz: max(dB, -90), StdDB: 0.4, FloorDBcPerHz: -90, AtFloor: dB < -90})
+	}
+	r.Spurs = []summary.Spur{{OffsetHz: 50, DBc: -41.2}, {OffsetHz: 31e3, DBc: -60}}
+	r.PhaseError = &summary.PhaseError{FromHz: 10, ToHz: 4e5, RMSDeg: 5.9, FloorRMSDeg: 1.6}
 	r.WarmUp = &summary.WarmUp{TolerancePPM: 0.05, SettledAtS: new(954.0), SettledPPM: new(11.74431)}
 	r.Correction = correctionOf(-11.65035, false, "the transmitter")
 	r.Limits = []summary.Verdict{

@@ -38,7 +38,7 @@ func TestPageShowsWhatApplies(t *testing.T) {
 		charts   int
 	}{
 		"run":          {"Details|Spectrum|Offsets over time|Single blocks against the bound|Channel", 9},
-		"characterize": {"Limits|Warnings|Correction|Details|Spectrum|Offsets over time|Single blocks against the bound|Channel|Allan deviation", 8},
+		"characterize": {"Limits|Warnings|Correction|Details|Spectrum|Offsets over time|Single blocks against the bound|Channel|Allan deviation|Phase noise|Phase error and spurs|Deviations", 9},
 		"lte":          {"Correction|Details|Spectrum|Offsets over time", 3},
 		"wifi":         {"Details|Spectrum|Single blocks against the bound", 2},
 		"aligned":      {"Details", 0},

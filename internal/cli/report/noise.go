@@ -62,7 +62,7 @@ func phaseErrorLine(s *summary.Summary) string {
 			return parts[0] + "; " + words.Count(len(s.Spurs), "spur")
 		}
 	case e.RMSDeg == 0:
-		parts = append(parts, "none above the link's own noise")
+		parts = append(parts, "that is only the link's floor; raise the SNR to see the radios")
 	default:
 		parts = append(parts, fmt.Sprintf("%s° rms from %s", significant(e.RMSDeg, 2), offsetWords(e.FromHz, 2)))
 	}
@@ -123,7 +123,7 @@ func deviationsSection(points []summary.AllanPoint) section {
 }
 
 // floorDepth is how far below the lowest deviation the floor is still drawn.
-const floorDepth = 30
+const floorDepth = 100
 
 func allanFigure(allan []summary.AllanPoint) figure {
 	line := func(name string, i int) trace {

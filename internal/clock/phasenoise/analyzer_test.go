@@ -119,3 +119,21 @@ func BenchmarkObservation(b *testing.B) {
 	b.ReportAllocs()
 	observe(New(1e6), rand.New(rand.NewPCG(1, 1)), b.N, 1e-3, math.Sin)
 }
+
+// BenchmarkWide takes in snapshots at 20 MS/s, whatever the budget.
+func BenchmarkWide(b *testing.B) {
+	const n = 16320
+	rng := rand.New(rand.NewPCG(1, 1))
+	products, powers := make([]complex128, n), make([]float64, n)
+	for i := range products {
+		products[i], powers[i] = complex(1+0.1*rng.NormFloat64(), 0.1*rng.NormFloat64()), 1
+	}
+	a := New(20e6)
+	a.Add(offset.Observation{StepS: n / 20e6, PhaseVar: 1e-8})
+	s := Samples{Products: make([]complex128, n), Powers: powers, Channels: 1, Period: 160}
+	for ; b.Loop(); s.First += n {
+		copy(s.Products, products)
+		a.Wide().Add(s)
+	}
+	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(s.First), "ns/sample")
+}

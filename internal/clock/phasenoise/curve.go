@@ -14,10 +14,14 @@ const (
 	// wantedAverages, for a standard error of 0.4 dB. With under minAverages there is no point.
 	wantedAverages, minAverages = 120, 2.5
 	widestRatio, widening       = math.Sqrt2, 1.06
+	// With under minUnmasked of a band left, the rest may lie far to one side.
+	minUnmasked = 0.4
 
 	// A point is the oscillators' where they outweigh the floor, and chance would put
 	// the floor that high in under floorChance of the points.
 	floorRatio, floorChance = 2, 1e-3
+	// One periodogram of white noise seldom has a bin at maxFloorRise times its level.
+	maxFloorRise = 8
 	// leastDensity, −200 dBc/Hz, keeps the level of a computed signal finite.
 	leastDensity = 1e-20
 
@@ -30,7 +34,7 @@ var halfBand = math.Pow(10, 0.5/pointsPerDecade)
 
 // A band is the mean of the densities around one offset.
 type band struct {
-	noise, floor, white float64
+	noise, amplitude, floor, white float64
 	// averages is how many independent periodogram values it is worth.
 	averages float64
 }
@@ -86,7 +90,7 @@ func (b band) join(c band) band {
 		return b
 	}
 	mean := func(x, y float64) float64 { return (x*b.averages + y*c.averages) / total }
-	return band{mean(b.noise, c.noise), mean(b.floor, c.floor), mean(b.white, c.white), total}
+	return band{mean(b.noise, c.noise), mean(b.amplitude, c.amplitude), mean(b.floor, c.floor), mean(b.white, c.white), total}
 }
 
 // band weighs each bin by its offset. Over an octave, that gives the value in the middle
@@ -106,30 +110,28 @@ func (s *spectrum) band(hz, ratio float64) (b band) {
 		share := min(to, float64(k)+0.5) - max(from, float64(k)-0.5)
 		weight := share * float64(k)
 		b.noise += weight * s.noise[k]
-		// A line in the amplitude alone is no part of the phase's floor.
-		b.floor += weight * min(s.floor[k], max(s.phase[k], maxFloorRise*s.white[k]))
+		// What the amplitude has beyond the phase is no part of the phase's floor.
+		most := max(s.phase[k], maxFloorRise*s.white[k])
+		b.amplitude += weight * min(s.amplitude[k], most)
+		b.floor += weight * min(s.floor[k], most)
 		b.white += weight * s.white[k]
 		bins, weights = bins+share, weights+weight
 	}
-	// What is left of a band that is mostly masked may lie far to one side.
 	if !(bins > minUnmasked*(to-from)) {
 		return band{}
 	}
 	averages := s.averages() * max(1, independentBins*bins+0.5)
-	return band{b.noise / weights, b.floor / weights, b.white / weights, averages}
+	return band{b.noise / weights, b.amplitude / weights, b.floor / weights, b.white / weights, averages}
 }
-
-const (
-	// One periodogram of white noise seldom has a bin at maxFloorRise times its level.
-	maxFloorRise = 8
-	minUnmasked  = 0.4
-)
 
 // point takes the link's noise off, but goes no lower than the floor. It also returns
 // the density that is surely the oscillators'.
 func (b band) point(hz float64) (p summary.PhaseNoisePoint, excess float64) {
 	floor := max(b.floor, leastDensity)
 	byChance := distuv.Gamma{Alpha: b.averages, Beta: b.averages}.Quantile(1 - floorChance)
+	if b.amplitude > byChance*floor {
+		floor = b.amplitude // fading, say, or a converter's steps, which move the phase as much
+	}
 	own := b.noise - min(b.white, floor)
 	p = summary.PhaseNoisePoint{
 		OffsetHz: hz, DBcPerHz: decibels(max(own, floor)), FloorDBcPerHz: decibels(floor),

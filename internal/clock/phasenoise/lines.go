@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	// Noise passes for a line in falseAlarm of the bins, of which there are up to 1e5.
-	falseAlarm = 1e-8
+	// Noise passes for a line in at most falseAlarm of the spectra. A capture has about ten.
+	falseAlarm = 2e-4
 	// However many the averages, a line has minLineRatio times the noise's density.
 	minLineRatio = 2
 	// The noise around a line is taken from up to maxAround bins on each side, and at
@@ -22,13 +22,15 @@ const (
 	// A line that is added to the signal, such as a tone or what is left of DC and image,
 	// is as strong in the amplitude as in the phase. A spur has under maxAmplitudeShare there.
 	maxAmplitudeShare = 0.25
-	// For that to show, it must pass a line's threshold by spurMargin.
+	// For that to show, it must pass a line's threshold over the amplitude's noise by spurMargin.
 	spurMargin = 2
 
 	// The signal's envelope copies a spur to the offsets that differ from it by a multiple
 	// of the repetition rate, with under maxCopyShare of its power. Where the spur itself
 	// is out of reach, minComb or more lines that are so spaced give its copies away.
 	maxCopyShare, minComb = 0.06, 6
+	// A strong copy gives itself away too, by having under minCrossShare in the cross-spectrum.
+	minCrossShare = 0.5
 	// An alias among the observations has under maxAliasShare of the spur's power.
 	maxAliasShare = 0.25
 	// A line's offset is good to placeBins. A strong one's is good to placeSigmas over
@@ -124,7 +126,7 @@ func findLines(spectra []*spectrum) (lines []line) {
 }
 
 // lines is a cell-averaging detector with a constant false-alarm rate, which takes the
-// greater of the two sides so that a slope is no line.
+// geometric mean of the two sides so that a slope is no line.
 func (s *spectrum) lines() (lines []line) {
 	averages := s.averages()
 	var thresholds [maxAround + 1]float64
@@ -138,30 +140,30 @@ func (s *spectrum) lines() (lines []line) {
 		if s.phase[k] < slices.Max(s.phase[k-lobeBins:k+lobeBins+1]) {
 			continue
 		}
-		sides := func(density []float64) (below, above float64) {
-			below = median(append(room[:0], density[k-lobeBins-around:k-lobeBins]...))
-			above = median(append(room[:0], density[k+lobeBins+1:][:around]...))
-			return below / medianShare(averages), above / medianShare(averages)
+		noiseOf := func(density []float64) float64 {
+			below := median(append(room[:0], density[k-lobeBins-around:k-lobeBins]...))
+			above := median(append(room[:0], density[k+lobeBins+1:][:around]...))
+			return math.Sqrt(below*above) / medianShare(averages)
 		}
 		if thresholds[around] == 0 {
 			ratio := distuv.F{D1: 2 * averages, D2: 2 * averages * 2 * float64(around) * aroundShare}
-			thresholds[around] = max(ratio.Quantile(1-falseAlarm), minLineRatio)
+			thresholds[around] = max(ratio.Quantile(1-falseAlarm/float64(len(s.phase))), minLineRatio)
 		}
-		below, above := sides(s.phase)
-		rise := (s.phase[k]/max(below, above) - 1) / (thresholds[around] - 1)
-		if !(rise > 1) {
+		l := line{binHz: s.binHz, noise: noiseOf(s.phase)}
+		if !(s.phase[k] > thresholds[around]*l.noise) {
 			continue
 		}
-		l := line{binHz: s.binHz, noise: math.Sqrt(below * above)}
-		below, above = sides(s.amplitude)
-		var inAmplitude float64
+		amplitudeNoise := noiseOf(s.amplitude)
+		var inAmplitude, inCross float64
 		for i := k - lobeBins; i <= k+lobeBins; i++ {
 			power := (s.phase[i] - l.noise) * s.binHz
 			l.power, l.hz = l.power+power, l.hz+power*s.hz(i)
-			inAmplitude += (s.amplitude[i] - math.Sqrt(below*above)) * s.binHz
+			inCross += (s.noise[i] - l.noise) * s.binHz
+			inAmplitude += (s.amplitude[i] - amplitudeNoise) * s.binHz
 		}
 		l.hz /= l.power
-		l.inPhase = rise > spurMargin && inAmplitude < maxAmplitudeShare*l.power
+		telling := s.phase[k]-l.noise > spurMargin*(thresholds[around]-1)*amplitudeNoise
+		l.inPhase = telling && inAmplitude < maxAmplitudeShare*l.power && inCross > minCrossShare*l.power
 		if l.power > 0 && l.noise > 0 {
 			lines = append(lines, l)
 		}
@@ -206,13 +208,15 @@ func (w *Wide) isCopy(l line, all []line) bool {
 	if onHarmonic(l.hz, 1) {
 		return int(math.Round(l.hz/w.repeatHz())) != w.restored
 	}
-	comb, strongest := 1, 0.0
+	comb := []float64{l.power}
 	for _, other := range all {
 		if onHarmonic(l.hz-other.hz, 2*placeBins) || onHarmonic(l.hz+other.hz, 2*placeBins) {
-			comb, strongest = comb+1, max(strongest, other.power)
+			comb = append(comb, other.power)
 		}
 	}
-	return l.power < maxCopyShare*strongest || comb >= minComb && strongest > maxCopyShare*l.power
+	least := maxCopyShare * slices.Max(comb)
+	strong := slices.DeleteFunc(comb, func(power float64) bool { return power < least })
+	return l.power < least || len(strong) >= minComb
 }
 
 // isAlias reports whether one of the wide lines would appear as l among the observations.

@@ -30,12 +30,13 @@ const (
 	minWideSegment       = 256
 	wideDegree           = 2
 
-	// Work is counted in samples taken in, at about 15 ns each, and a decimated sample
-	// is decimatedWork more. firstWork is spent at once, so that a short capture has its
-	// curve. After that, workPerS is allowed, and at most maxDuty of the samples.
-	decimatedWork       = 8
-	firstWork, workPerS = 16e6, 3e6
-	maxDuty             = 1.0 / 8
+	// Work is counted in samples taken in, at up to 40 ns each, and a decimated sample
+	// is decimatedWork more. So that a short capture has its curve, firstWork is allowed
+	// at once, and earlyWorkPerS, a quarter of a core, up to earlyWork. After that,
+	// workPerS is allowed, and at most maxDuty of the samples.
+	decimatedWork                       = 5
+	firstWork, earlyWorkPerS, earlyWork = 2.5e6, 6e6, 12e6
+	workPerS, maxDuty                   = 2e6, 1.0 / 8
 
 	// The smooth carrier is a mean over enough samples to gather smoothSNR, so that its
 	// logarithm is linear in the noise, and over at least a period and minSmoothing.
@@ -47,6 +48,8 @@ const (
 	kinkBlocks = 64
 	// The amplitude's white level is taken from floorFrom to floorTo times the lowest offset.
 	floorFrom, floorTo = 4, 64
+	// What exceeds maxUnderstated times the noise that observations state may be the amplitude's alone.
+	maxUnderstated = 1.25
 )
 
 // Samples are a stretch of the received samples y, set against the signal s that was
@@ -114,8 +117,10 @@ func (w *Wide) Wants(first int64) bool {
 	if w == nil || !(w.usual.StepS > 0) {
 		return false
 	}
-	perSample := min(workPerS/w.rateHz, maxDuty*w.workPerSample)
-	return w.open || w.work <= firstWork+perSample*float64(first)
+	timeS := float64(first) / w.rateHz
+	early := firstWork + earlyWorkPerS*timeS
+	later := earlyWork + min(workPerS, maxDuty*w.workPerSample*w.rateHz)*timeS
+	return w.open || w.work <= min(early, later)
 }
 
 // Add takes samples, and overwrites them. Any that do not follow on from the last start a new snapshot.
@@ -339,6 +344,7 @@ func (w *Wide) setFloors(spectra []*spectrum) (ratio float64) {
 	for _, s := range spectra {
 		from, to := s.whiteBins()
 		level := median(slices.Clone(s.amplitude[from:to])) / medianShare(s.averages())
+		level = min(level, maxUnderstated*w.stated/w.segments)
 		s.floor = slices.Clone(s.amplitude)
 		for k := range s.white {
 			s.white[k] = level

@@ -35,7 +35,12 @@ func nameNoises(points []summary.AllanPoint, edfs []float64) {
 		case edfs[i] < minNoiseEDF || before.MDev == nil || after.MDev == nil:
 			p.Noise = before.Noise
 		default:
-			if s := slope(*before.MDev, *after.MDev); known(s) {
+			s := slope(*before.MDev, *after.MDev)
+			if s > 0 && before.HDev != nil && after.HDev != nil {
+				// A rise that the Hadamard deviation lacks is the start of a drift.
+				s = min(s, max(0, slope(*before.HDev, *after.HDev)))
+			}
+			if known(s) {
 				p.Noise = noises[int(min(max(math.Round(s), -3), 1))+3]
 			}
 		}
