@@ -92,9 +92,12 @@ func (f *follower) run() reference.Stop {
 		if len(spans) == 0 {
 			return f.stopAtEnd()
 		}
-		freq := loop.freq
+		freq, cut := loop.freq, false
 		fits, checks := f.fitBatch(spans)
 		for i, s := range spans {
+			if cut = loop.misplaced(s); cut {
+				break
+			}
 			if at, ok := f.countedLoss(s); ok {
 				f.flush()
 				return f.stop(at)
@@ -115,7 +118,7 @@ func (f *follower) run() reference.Stop {
 				f.lock.noise.update(checks[i])
 			}
 		}
-		size = f.nextBatchSize(size, loop.freq-freq)
+		size = f.nextBatchSize(size, loop.freq-freq, cut)
 		f.template = f.lock.template()
 	}
 }
@@ -178,7 +181,11 @@ func (f *follower) track(m measurement) {
 		smooth(&usual.phaseInnovationVar, e.phase*e.phase, innovationWeight)
 		smooth(&usual.timingInnovationVar, e.timing*e.timing, innovationWeight)
 	}
-	loop.update(m.span, m.fit, beta)
+	loop.update(m.span, m.fit, beta*m.quietShare())
+	if misfitMargin*misfitMargin*m.fit.misfit < usual.misfit {
+		// What passed for the usual noise was interference, and it has ended.
+		usual.misfit, f.lock.noise.power = m.fit.misfit, f.probeNoise(f.lock, []span{m.span})
+	}
 	smooth(&usual.amplitude, cmplx.Abs(m.fit.gain), levelWeight)
 	smooth(&usual.misfit, min(m.fit.misfit, misfitMargin*usual.misfit), levelWeight)
 	f.state, f.loopExcess = tracking, m.excess()
@@ -188,7 +195,7 @@ func (f *follower) track(m measurement) {
 // looks like interference, and must not lead the loop across it.
 func (f *follower) coast(m measurement) {
 	if f.foldsAhead(m.span) > maxCoasted {
-		f.lock.loop.update(m.span, m.fit, loopBeta)
+		f.lock.loop.update(m.span, m.fit, loopBeta*m.quietShare())
 		f.loopExcess = m.excess()
 	}
 	f.state = coasting
