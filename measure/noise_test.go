@@ -58,7 +58,7 @@ func TestPhaseNoiseOfASynthesizer(t *testing.T) {
 	}
 	e := s.PhaseError
 	variance := linewidthHz/math.Pi/e.FromHz + 2*plateau*cornerHz*math.Atan(e.ToHz/cornerHz)
-	if want := math.Sqrt(variance) * 180 / math.Pi; math.Abs(e.RMSDeg/want-1) > 0.25 || !e.LimitsSingleBlocks || len(s.Spurs) > 0 {
+	if want := math.Sqrt(variance) * 180 / math.Pi; math.Abs(*e.RMSDeg/want-1) > 0.25 || !e.LimitsSingleBlocks || len(s.Spurs) > 0 {
 		t.Errorf("got %+v and spurs %v, want %.2f° that limit single blocks", e, s.Spurs, want)
 	}
 }

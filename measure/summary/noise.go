@@ -28,10 +28,10 @@ type Spur struct {
 type PhaseError struct {
 	FromHz float64 `json:"from_hz"`
 	ToHz   float64 `json:"to_hz"`
-	// RMSDeg leaves out the points that are at the floor. FloorRMSDeg is the floor's
-	// own, and so about the most that they could add, in quadrature.
-	RMSDeg      float64 `json:"rms_deg"`
-	FloorRMSDeg float64 `json:"floor_rms_deg"`
+	// RMSDeg leaves out the points that are at the floor, and is nil if that leaves nothing.
+	// FloorRMSDeg is the floor's own, and so about the most that they could add, in quadrature.
+	RMSDeg      *float64 `json:"rms_deg"`
+	FloorRMSDeg float64  `json:"floor_rms_deg"`
 	// LimitsSingleBlocks reports that the carrier offsets of single blocks lie above
 	// their bound, and that phase noise accounts for it.
 	LimitsSingleBlocks bool `json:"limits_single_blocks"`

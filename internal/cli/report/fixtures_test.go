@@ -149,7 +149,7 @@ func hourResult() result {
 		r.PhaseNoise = append(r.PhaseNoise, summary.PhaseNoisePoint{OffsetHz: hz, DBcPerHz: max(dB, -90), StdDB: 0.4, FloorDBcPerHz: -90, AtFloor: dB < -90})
 	}
 	r.Spurs = []summary.Spur{{OffsetHz: 50, DBc: -41.2}, {OffsetHz: 31e3, DBc: -60}}
-	r.PhaseError = &summary.PhaseError{FromHz: 10, ToHz: 4e5, RMSDeg: 5.9, FloorRMSDeg: 1.6}
+	r.PhaseError = &summary.PhaseError{FromHz: 10, ToHz: 4e5, RMSDeg: new(5.9), FloorRMSDeg: 1.6}
 	r.WarmUp = &summary.WarmUp{TolerancePPM: 0.05, SettledAtS: new(954.0), SettledPPM: new(11.74431)}
 	r.Correction = correctionOf(-11.65035, false, "the transmitter")
 	r.Limits = []summary.Verdict{

@@ -57,14 +57,14 @@ func phaseErrorLine(s *summary.Summary) string {
 	switch e := s.PhaseError; {
 	case e == nil:
 	case e.LimitsSingleBlocks:
-		parts = append(parts, significant(e.RMSDeg, 2)+"° rms, which puts single blocks above their bound")
+		parts = append(parts, significant(orNaN(e.RMSDeg), 2)+"° rms, which puts single blocks above their bound")
 		if len(s.Spurs) > 0 {
 			return parts[0] + "; " + words.Count(len(s.Spurs), "spur")
 		}
-	case e.RMSDeg == 0:
+	case e.RMSDeg == nil:
 		parts = append(parts, "that is only the link's floor; raise the SNR to see the radios")
 	default:
-		parts = append(parts, fmt.Sprintf("%s° rms from %s", significant(e.RMSDeg, 2), offsetWords(e.FromHz, 2)))
+		parts = append(parts, fmt.Sprintf("%s° rms from %s", significant(orNaN(e.RMSDeg), 2), offsetWords(e.FromHz, 2)))
 	}
 	if len(s.Spurs) > 0 {
 		top := slices.MaxFunc(s.Spurs, func(a, b summary.Spur) int { return cmp.Compare(a.DBc, b.DBc) })
@@ -86,8 +86,12 @@ func noiseSections(s *summary.Summary) []section {
 func spursSection(s *summary.Summary) section {
 	out := section{Title: "Phase error and spurs"}
 	if e := s.PhaseError; e != nil {
-		out.Lead = fmt.Sprintf("From %s to %s the pair's phase error is %s° rms, spurs included, and the link's own noise is %s° rms.",
-			offsetWords(e.FromHz, 3), offsetWords(e.ToHz, 3), significant(e.RMSDeg, 2), significant(e.FloorRMSDeg, 2))
+		level := "too small to show"
+		if e.RMSDeg != nil {
+			level = significant(*e.RMSDeg, 2) + "° rms, spurs included"
+		}
+		out.Lead = fmt.Sprintf("From %s to %s the pair's phase error is %s, and the link's own noise is %s° rms.",
+			offsetWords(e.FromHz, 3), offsetWords(e.ToHz, 3), level, significant(e.FloorRMSDeg, 2))
 		if e.LimitsSingleBlocks {
 			out.Lead += " Phase noise is why single blocks lie above their bound, which allows only for the link's noise."
 		}

@@ -20,6 +20,9 @@ const (
 	// A point is the oscillators' where they outweigh the floor, and chance would put
 	// the floor that high in under floorChance of the points.
 	floorRatio, floorChance = 2, 1e-3
+	// Strong phase noise itself raises the bridges' flaws and the amplitude. Under
+	// harmlessShare of it, which is 0.5 dB, that is left out of the floor.
+	harmlessShare = 0.12
 	// One periodogram of white noise seldom has a bin at maxFloorRise times its level.
 	maxFloorRise = 8
 	// leastDensity, −200 dBc/Hz, keeps the level of a computed signal finite.
@@ -132,6 +135,9 @@ func (b band) point(hz float64) (p summary.PhaseNoisePoint, excess float64) {
 	if b.amplitude > byChance*floor {
 		floor = b.amplitude // fading, say, or a converter's steps, which move the phase as much
 	}
+	if floor < harmlessShare*b.noise {
+		floor = max(min(floor, b.white), leastDensity)
+	}
 	own := b.noise - min(b.white, floor)
 	p = summary.PhaseNoisePoint{
 		OffsetHz: hz, DBcPerHz: decibels(max(own, floor)), FloorDBcPerHz: decibels(floor),
@@ -180,7 +186,10 @@ func (r Result) PhaseError() *summary.PhaseError {
 	for _, p := range r.Points {
 		floor.excess = append(floor.excess, math.Pow(10, p.FloorDBcPerHz/10))
 	}
-	e.RMSDeg, e.FloorRMSDeg = degrees(r), degrees(floor)
+	e.FloorRMSDeg = degrees(floor)
+	if rms := degrees(r); rms > 0 {
+		e.RMSDeg = &rms
+	}
 	return e
 }
 
