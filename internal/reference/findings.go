@@ -42,6 +42,8 @@ type Link struct {
 	// Response is the channel, [rx][tx][FFT bin of the waveform], with the
 	// strongest path at delay 0.
 	Response [][][]complex128
+	// Pairs is the channel's strength and delay, [rx][tx].
+	Pairs [][]Pair
 	// Blocks are evenly spread, and cut so that the strongest path has a delay of
 	// BlockDelay samples.
 	Blocks     []Block
@@ -63,6 +65,16 @@ type Link struct {
 	Declipped bool
 	// ToneHz is the offset from the tuning of a tone that stands above the noise.
 	ToneHz *float64
+}
+
+// A Pair is the way from one transmit antenna to one receive antenna.
+type Pair struct {
+	// Power is the mean of |Link.Response|² over the antenna's subcarriers. Noise is
+	// the part of it that noise and distortion are expected to give, and NoiseTerms
+	// the number of independent complex errors behind that.
+	Power, Noise, NoiseTerms float64
+	// Delay is that of the pair's strongest path, in samples from an origin that all pairs share.
+	Delay float64
 }
 
 // A Block is one training block without its prefix, with the receiver's flaws

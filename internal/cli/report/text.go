@@ -24,7 +24,7 @@ func Text(w io.Writer, s *summary.Summary) error {
 		radiosSections(s.Radios),
 		curvesSections(s.Curves),
 		[]section{
-			detailsSection(s), correctionSection(s.Correction),
+			detailsSection(s), matrixSection(s.Channel), correctionSection(s.Correction),
 			limitsSection(s.Limits), warningsSection(s.Warnings), inputsSection(s.Setup.Inputs),
 		},
 	)

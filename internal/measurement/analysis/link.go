@@ -27,6 +27,7 @@ const (
 // describeLink adds what hiltest's own waveform shows of the channel and the radios.
 func (m *measurement) describeLink(link *reference.Link, whole offset.Estimate) error {
 	m.Plots.Channels = channelResponses(link.Response, m.Waveform, m.rateHz)
+	m.Summary.Channel = channelMatrix(link, m.Waveform, m.rateHz)
 	m.warnOfReceiver(link)
 	m.warnOfWeakSignal()
 	if m.Estimator.Model == estimator.Paper {

@@ -33,6 +33,8 @@ func precursorTaps(taps int) int { return taps / 3 }
 type channelFit struct {
 	taps  [][]complex128 // [tx][tap]
 	lines []complex128   // what they predict
+	// normal is the factored matrix of the normal equations, or nil if no line had any weight.
+	normal *mat.Cholesky
 }
 
 // channelTaps returns the length of the filters: the prefix, as far as the
@@ -77,13 +79,14 @@ func (t *tracker) fitChannel(lines []complex128, weights []float64, taps int) ch
 	for i := range 2 * n {
 		normal.SetSym(i, i, normal.At(i, i)+load)
 	}
-	var factor mat.Cholesky
+	factor := new(mat.Cholesky)
 	solution := mat.NewVecDense(2*n, nil)
 	if !factor.Factorize(normal) || factor.SolveVecTo(solution, right) != nil {
-		solution.Zero() // no line has any weight
+		solution.Zero()
+		factor = nil
 	}
 
-	c := channelFit{taps: newLines(len(t.sent), taps), lines: make([]complex128, t.period)}
+	c := channelFit{taps: newLines(len(t.sent), taps), lines: make([]complex128, t.period), normal: factor}
 	for u, sent := range t.sent {
 		for l := range taps {
 			c.taps[u][l] = complex(solution.AtVec(u*taps+l), solution.AtVec(n+u*taps+l))
@@ -112,18 +115,27 @@ func (c channelFit) response(u int, freq float64) complex128 {
 func (t *tracker) strongestPath(channels []channelFit) float64 {
 	var matched [][]complex128
 	for _, c := range channels {
-		for u, sent := range t.sent {
-			row := make([]complex128, t.period)
-			for i, x := range sent {
-				row[i] = scalar.Scale(c.response(u, t.lineFreq(i)), scalar.Power(x))
-			}
-			matched = append(matched, row)
+		for u := range t.sent {
+			matched = append(matched, t.matchedLines(c, u))
 		}
 	}
-	var best float64
+	return peakDelay(matched, pathReach)
+}
+
+// matchedLines returns the lines from transmit antenna u after their matched filter.
+func (t *tracker) matchedLines(c channelFit, u int) []complex128 {
+	lines := make([]complex128, t.period)
+	for i, x := range t.sent[u] {
+		lines[i] = scalar.Scale(c.response(u, t.lineFreq(i)), scalar.Power(x))
+	}
+	return lines
+}
+
+// peakDelay returns the delay, up to within samples from 0, at which the rows' summed power peaks.
+func peakDelay(matched [][]complex128, within int) (best float64) {
 	// Each grid is zoom times finer than the last, and fills the gaps around its peak.
 	const zoom = 4
-	for step, reach := 1.0/zoom, pathReach*zoom; step > pathResolution; step, reach = step/zoom, zoom-1 {
+	for step, reach := 1.0/zoom, within*zoom; step > pathResolution; step, reach = step/zoom, zoom-1 {
 		powers := make([]float64, 2*reach+1)
 		for i := range powers {
 			for _, row := range matched {

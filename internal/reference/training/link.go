@@ -32,6 +32,10 @@ func (t *tracker) describeLink(l *lock, first int64) {
 		link.ArrivalSample = l.loop.arrival(first+1) + strongest
 	}
 	link.Response = t.responses(l.channels, strongest)
+	link.Pairs = nil
+	for v, weights := range l.weights() {
+		link.Pairs = append(link.Pairs, t.pairs(l.measured[v], weights, l.channels[v]))
+	}
 	link.DC, link.Image, link.ToneHz = 0, 0, nil
 	link.TxImage, link.Leakage, link.EndsAlike = l.transmitter.image, l.transmitter.leakage, l.endsAlike
 	for v, dc := range l.front.dc {

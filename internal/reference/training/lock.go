@@ -3,6 +3,7 @@ package training
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
@@ -40,6 +41,7 @@ type lock struct {
 	ambiguous   bool
 	front       frontEnd
 	lines       [][]complex128 // of the template
+	measured    [][]complex128 // the same, before any denoising
 	noise       noiseModel
 	channels    []channelFit
 	usual       usualFold
@@ -102,6 +104,7 @@ func (t *tracker) newLock(d detection) (*lock, bool) {
 	t.estimateTemplate(l, folds)
 	t.declip(l, folds)
 	t.link.Declipped = l.declipper != nil && (t.link.Declipped || t.observedPeriods == 0)
+	l.measured = slices.Clone(l.lines)
 	l.denoise(len(folds.spans))
 	t.calibrate(l, folds)
 	return l, l.usual.match > 0 && (!d.long || l.template().energy > minFollowedSNR)
