@@ -52,27 +52,53 @@ type Link struct {
 	// Unused lists the receive channels that held no signal, or not the others'
 	// clock. They count as zeros, and Blocks leave them out.
 	Unused []int
-	// DC and Image are the worst channel's DC offset, in full scales, and image
-	// amplitude, relative to the signal. Both were taken out.
-	DC, Image float64
-	// TxImage and Leakage are the transmitter's image and carrier leakage, as
-	// amplitudes relative to the signal, or 0 if none shows.
-	TxImage, Leakage float64
-	// EndsAlike reports that the carrier offset is too small to tell the
-	// transmitter's flaws from the receiver's. DC and Image then hold both.
-	EndsAlike bool
+	Flaws  Flaws
 	// Declipped reports that clipped samples were restored from the waveform, in every run.
 	Declipped bool
 	// ToneHz is the offset from the tuning of a tone that stands above the noise.
 	ToneHz *float64
 }
 
+// A Level is the power of an estimated complex amplitude, and the variance of that
+// estimate from noise and distortion: infinite where nothing can be said.
+type Level struct{ Power, Noise float64 }
+
+// Flaws are the radios' front ends, as the start of the signal shows them.
+type Flaws struct {
+	// Image and DC are by receive channel: relative to the signal, and to full scale.
+	// DC is nil if the receiver's tuning lies outside the window's band.
+	Image, DC []Level
+	// TxImage and Leakage are by transmit antenna, relative to its signal.
+	TxImage, Leakage []Level
+	// LeakageSummed reports too few receive channels to part the antennas' carriers.
+	// Leakage is then the one level of their sum.
+	LeakageSummed bool
+	// EndsAlike reports that the carrier is too near the receiver's tuning to tell the
+	// transmitter's flaws from the receiver's. Image and DC then hold both, and
+	// TxImage and Leakage are nil.
+	EndsAlike bool
+	// Symbols are by receive channel.
+	Symbols []Symbols
+}
+
+// Symbols are single blocks as a receiver would demodulate them.
+type Symbols struct {
+	// Errors holds each block's error power over the signal's, on the used subcarriers.
+	Errors []float64
+	// Points are some of the equalised symbols of transmit antenna Tx, the strongest.
+	// Its pilots have a mean power of 1.
+	Points []complex128
+	Tx     int
+}
+
 // A Pair is the way from one transmit antenna to one receive antenna.
 type Pair struct {
-	// Power is the mean of |Link.Response|² over the antenna's subcarriers. Noise is
-	// the part of it that noise and distortion are expected to give, and NoiseTerms
-	// the number of independent complex errors behind that.
-	Power, Noise, NoiseTerms float64
+	// Level is the mean of the channel's power gain over the antenna's subcarriers.
+	// NoiseTerms is the number of independent complex errors in its Noise.
+	Level
+	NoiseTerms float64
+	// Highest and Lowest are the extremes of that gain.
+	Highest, Lowest Level
 	// Delay is that of the pair's strongest path, in samples from an origin that all pairs share.
 	Delay float64
 }

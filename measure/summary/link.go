@@ -16,3 +16,41 @@ type Channel struct {
 	// ConditionIsLowerBound reports that the smallest singular value is lost in the noise.
 	ConditionIsLowerBound bool `json:"condition_is_lower_bound,omitempty"`
 }
+
+// Impairments are the flaws of the radios' front ends. With several antennas each is the worst one's.
+type Impairments struct {
+	// These four are nil where BothEnds is set.
+	RxImageDB    *Flaw `json:"rx_image_db"`
+	RxDCdBFS     *Flaw `json:"rx_dc_dbfs"`
+	TxImageDB    *Flaw `json:"tx_image_db"`
+	LOLeakageDBC *Flaw `json:"lo_leakage_dbc"`
+	// LOLeakageSummed reports fewer receive than transmit antennas. Their carriers
+	// then arrive as one, and LOLeakageDBC is that of the sum.
+	LOLeakageSummed bool `json:"lo_leakage_summed,omitempty"`
+	// BothEnds is set where the carrier offset is too small to tell the
+	// transmitter's flaws from the receiver's, as on a shared clock.
+	BothEnds *BothEnds `json:"both_ends,omitempty"`
+
+	// EVMdB includes noise, distortion, both images and phase noise within a block.
+	EVMdB *Flaw `json:"evm_db"`
+	// FlatnessDB is the whole link's gain, peak to peak over the used subcarriers.
+	FlatnessDB *Flaw `json:"flatness_db"`
+}
+
+// BothEnds are the two radios' flaws together. They add as amplitudes, so the sum
+// may be below either.
+type BothEnds struct {
+	ImageDB *Flaw `json:"image_db"`
+	// DCdBFS is the receiver's DC offset with the transmitter's carrier leakage.
+	DCdBFS *Flaw `json:"dc_dbfs"`
+}
+
+// A Flaw is a measurement in decibels, where lower is better.
+type Flaw struct {
+	Measurement
+	// UpperBound marks a flaw that is too small for the capture to show. The truth
+	// is then below Value, and Std is 0.
+	UpperBound bool `json:"upper_bound"`
+	// Antenna is the worst of several, counted from 1, or 0 if there is only one.
+	Antenna int `json:"antenna,omitempty"`
+}

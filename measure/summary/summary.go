@@ -42,8 +42,9 @@ type Summary struct {
 	CellID      *int                  `json:"cell_id,omitempty"`
 	Duplex      string                `json:"duplex,omitempty"` // "FDD" or "TDD"
 
-	// Channel is set by the training signal.
-	Channel *Channel `json:"channel,omitempty"`
+	// Channel and Impairments are set by the training signal.
+	Channel     *Channel     `json:"channel,omitempty"`
+	Impairments *Impairments `json:"impairments,omitempty"`
 
 	// Signals are the stations that scan or calibrate found.
 	Signals []Signal `json:"signals,omitempty"`

@@ -34,7 +34,7 @@ func drawings(s *summary.Summary, p *plots.Data) []drawing {
 	figures := []figure{
 		curvesFigure(s.Curves), couplingFigure(p.Coupling),
 		stationsFigure(s), bandsFigure(p.Bands, s.Signals),
-		spectrumFigure(p.Spectrum), offsetsFigure(s, p.Series), scatterFigure(p.Scatter), channelFigure(p.Channels), allanFigure(s.Allan),
+		spectrumFigure(p.Spectrum), offsetsFigure(s, p.Series), scatterFigure(p.Scatter), channelFigure(p.Channels), constellationFigure(p.Constellations), allanFigure(s.Allan),
 	}
 	all := make([]drawing, len(figures))
 	var drawn sync.WaitGroup

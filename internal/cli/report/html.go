@@ -51,7 +51,7 @@ func HTML(w io.Writer, s *summary.Summary, p *plots.Data) error {
 	sections := slices.Concat(
 		[]section{limitsSection(s.Limits), warningsSection(s.Warnings)},
 		radiosSections(s.Radios),
-		[]section{correctionSection(s.Correction), stationsSection(s.Signals), detailsSection(s), matrixSection(s.Channel)},
+		[]section{correctionSection(s.Correction), stationsSection(s.Signals), detailsSection(s), matrixSection(s.Channel), delaysSection(s.Channel), impairmentsSection(s.Impairments)},
 	)
 	content := page{
 		Command: s.Command, Verdict: overallVerdict(s.Limits), Sentence: answer(s), Result: resultSection(s),

@@ -2,50 +2,62 @@ package report
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
-// matrixSection is the channel as a table with a row for each receive antenna: the
-// gains, and beside them the delays. One pair alone has nothing to be compared with.
+// matrixSection is the channel's gains, with a row for each receive antenna. One
+// pair alone has nothing to be compared with.
 func matrixSection(c *summary.Channel) section {
 	if c == nil || len(c.GainDB) == 0 || len(c.GainDB)*len(c.GainDB[0]) < 2 {
 		return section{}
 	}
-	antennas := len(c.GainDB[0])
-	t := table{Columns: []alignment{left}, Head: [][]string{{"Gain, dB"}}}
-	for v := range c.GainDB {
-		t.Rows = append(t.Rows, []string{fmt.Sprintf("RX %d", v+1)})
-	}
-	column := func(head string, a alignment, cell func(rx int) string) {
-		t.Columns, t.Head[0] = append(t.Columns, a), append(t.Head[0], head)
-		for v := range t.Rows {
-			t.Rows[v] = append(t.Rows[v], cell(v))
+	t := pairTable(c, "Gain, dB", func(rx, tx int) string {
+		gain := orNaN(entry(c.GainDB, rx, tx))
+		if entry(c.BelowNoise, rx, tx) {
+			return "< " + roundedUp(gain, 0)
 		}
-	}
-	for u := range antennas {
-		column(fmt.Sprintf("TX %d", u+1), right, func(v int) string {
-			gain := orNaN(entry(c.GainDB, v, u))
-			if entry(c.BelowNoise, v, u) {
-				return "< " + fixed(math.Ceil(gain), 0)
-			}
-			return fixed(gain, 1)
-		})
-	}
-	column("Delay, ns", right, func(int) string { return "" })
-	for u := range antennas {
-		column(fmt.Sprintf("TX %d", u+1), right, func(v int) string { return fixed(orNaN(entry(c.DelayS, v, u))*1e9, 0) })
-	}
-	s := section{Title: "Channel matrix", Table: t}
+		return fixed(gain, 1)
+	})
 	if number := orNaN(c.ConditionNumber); finite(number) {
-		text := significant(number, 2)
+		// It goes beside the matrix, which saves the terminal a line.
+		t.Columns, t.Head[0] = append(t.Columns, right), append(t.Head[0], "Condition number")
+		cell := significant(number, 2)
 		if c.ConditionIsLowerBound {
-			text = "over " + text + ": the antennas cannot all be told apart"
+			cell = "> " + cell
 		}
-		s.Facts = []fact{{Label: "Condition number", Text: text}}
+		for rx := range t.Rows {
+			t.Rows[rx], cell = append(t.Rows[rx], cell), ""
+		}
 	}
-	return s
+	return section{Title: "Channel matrix", Table: t}
+}
+
+// delaysSection follows matrixSection on the page.
+func delaysSection(c *summary.Channel) section {
+	if matrixSection(c).empty() {
+		return section{}
+	}
+	return section{
+		Lead: "Gains and delays are against the strongest pair. Crossed cables move the strong entries off the diagonal, and a loose one lowers its entry. " +
+			"A gain after < is lost in the noise.",
+		Table: pairTable(c, "Delay, ns", func(rx, tx int) string { return fixed(orNaN(entry(c.DelayS, rx, tx))*1e9, 0) }),
+	}
+}
+
+func pairTable(c *summary.Channel, corner string, cell func(rx, tx int) string) table {
+	t := table{Columns: []alignment{left}, Head: [][]string{{corner}}}
+	for tx := range c.GainDB[0] {
+		t.Columns, t.Head[0] = append(t.Columns, right), append(t.Head[0], fmt.Sprintf("TX %d", tx+1))
+	}
+	for rx := range c.GainDB {
+		row := []string{fmt.Sprintf("RX %d", rx+1)}
+		for tx := range c.GainDB[0] {
+			row = append(row, cell(rx, tx))
+		}
+		t.Rows = append(t.Rows, row)
+	}
+	return t
 }
 
 // entry returns the zero value for a place that the matrix lacks.

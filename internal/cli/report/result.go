@@ -52,6 +52,7 @@ func detailsSection(s *summary.Summary) section {
 	add("Mock's truth", truthLine(s.Truth))
 	add("Signal", signalLine(s))
 	add("Single blocks", scoreLines(s.SingleBlock)...)
+	add("Front end", frontEndLines(s.Impairments)...)
 	add("Gaps", gapsLine(s.Gaps))
 	add("Events", eventsLine(s.Events))
 	add("Warm-up", warmUpLine(s.WarmUp))

@@ -11,10 +11,10 @@ import (
 )
 
 const (
-	// The band that is flat and free of aliases, and where the stop band
-	// starts, as fractions of the lower rate.
-	passEdge = 0.42
-	stopEdge = 1 - passEdge
+	// PassEdge bounds the band that is flat and free of aliases, and stopEdge is
+	// where the stop band starts, as fractions of the lower rate.
+	PassEdge = 0.42
+	stopEdge = 1 - PassEdge
 
 	maxDown, maxUp = 4096, 256
 	// maxDecimation bounds one stage's filter, so that it stays in the cache.
@@ -44,11 +44,11 @@ func New(src stream.Source, channels int, inRateHz, outRateHz, shiftHz float64) 
 	// Short filters take the rate down by powers of two, which leaves it exact.
 	for inRateHz >= 4*outRateHz {
 		midRateHz := inRateHz / min(maxDecimation, math.Ldexp(1, math.Ilogb(inRateHz/outRateHz)-1))
-		src = newStage(src, channels, fixedRatio(inRateHz, midRateHz), passEdge*lower/inRateHz, (midRateHz-stopEdge*lower)/inRateHz)
+		src = newStage(src, channels, fixedRatio(inRateHz, midRateHz), PassEdge*lower/inRateHz, (midRateHz-stopEdge*lower)/inRateHz)
 		inRateHz = midRateHz
 	}
 	if inRateHz != outRateHz {
-		src = newStage(src, channels, fixedRatio(inRateHz, outRateHz), passEdge*lower/inRateHz, stopEdge*lower/inRateHz)
+		src = newStage(src, channels, fixedRatio(inRateHz, outRateHz), PassEdge*lower/inRateHz, stopEdge*lower/inRateHz)
 	}
 	return src, nil
 }

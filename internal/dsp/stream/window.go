@@ -93,6 +93,16 @@ func (w *Window) find(at int64) int {
 	return sort.Search(len(w.held), func(i int) bool { return w.held[i].end > at })
 }
 
+// View returns a window on what w holds now, with each piece's samples replaced by
+// what through makes of them and the number of the first. It is good until w's next Discard.
+func (w *Window) View(through func(s Samples, start int64) Samples) *Window {
+	view := &Window{channels: w.channels, end: w.end, err: io.EOF}
+	for _, p := range w.held {
+		view.held = append(view.held, heldPiece{Piece{Samples: through(p.Samples, p.start)}, p.start, p.end})
+	}
+	return view
+}
+
 // Discard lets go of the samples before sample before.
 func (w *Window) Discard(before int64) {
 	n := 0

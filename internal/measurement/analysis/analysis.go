@@ -99,6 +99,8 @@ type measurement struct {
 	spec   reference.Spec
 	levels *monitor
 	window *stream.Window
+	// mirrored is the source of window, if that carries the mirror image too.
+	mirrored *resample.Mirrored
 	// rateHz is that of window, which the reference decides.
 	rateHz float64
 	// ambiguous is set if the carrier may be off by whole lines or channels.
@@ -163,7 +165,7 @@ func Measure(source stream.Source, in Input, o Options) (*Outcome, error) {
 		return nil, err
 	}
 	m.levels = newMonitor(source, in, o.OnProgress)
-	converted, err := resample.New(m.levels, in.Channels, in.RateHz, m.rateHz, m.shiftHz())
+	converted, err := m.convert()
 	if err != nil {
 		return nil, fault.Mark(fault.ErrInvalid, err)
 	}

@@ -24,7 +24,7 @@ func (m *measurement) follow() (err error) {
 		config.OnBlock = packets.add
 	}
 	tuner := m.newTuner()
-	found, err := reference.Drive(m.Signal, m.window, config, tuner.add)
+	found, err := reference.Drive(m.Signal, m.window, config, m.endingMirror(tuner.add))
 	if err != nil {
 		return m.explainRate(err)
 	}

@@ -26,6 +26,7 @@ const (
 func (m *measurement) describeLink(link *reference.Link, whole offset.Estimate) error {
 	m.Plots.Channels = channelResponses(link.Response, m.Waveform, m.rateHz)
 	m.Summary.Channel = channelMatrix(link, m.Waveform, m.rateHz)
+	m.Summary.Impairments, m.Plots.Constellations = m.impairments(link), constellations(link)
 	m.warnOfReceiver(link)
 	m.warnOfWeakSignal()
 	if m.Estimator.Model == estimator.Paper {

@@ -45,6 +45,9 @@ type monitor struct {
 	weight, variance float64
 	magnitudes       []float64
 	powers           [][]float64
+	// dc sums each channel's bin 0, and squaredWeight the squares of the weights.
+	dc            []complex128
+	squaredWeight float64
 }
 
 func newMonitor(source stream.Source, in Input, onProgress func(float64)) *monitor {
@@ -52,7 +55,7 @@ func newMonitor(source stream.Source, in Input, onProgress func(float64)) *monit
 		Source: source, in: in, onProgress: onProgress, stride: 2 * snippetSamples,
 		snippet: stream.NewFloats(in.Channels, snippetSamples), fft: fft.New(snippetSamples),
 		taper: window.NewValues(window.Hann, snippetSamples), tapered: make([]complex128, snippetSamples), bins: make([]complex128, snippetSamples),
-		magnitudes: make([]float64, 1<<(31-magnitudeShift)),
+		magnitudes: make([]float64, 1<<(31-magnitudeShift)), dc: make([]complex128, in.Channels),
 	}
 	for range in.Channels {
 		m.powers = append(m.powers, make([]float64, snippetSamples))
@@ -83,6 +86,7 @@ func (m *monitor) Next() (stream.Piece, error) {
 
 func (m *monitor) note(weight float64) {
 	m.weight += weight
+	m.squaredWeight += weight * weight
 	for v, x := range m.snippet {
 		var sum complex128
 		var energy float64
@@ -97,6 +101,7 @@ func (m *monitor) note(weight float64) {
 		for k, y := range m.fft.Forward(m.bins, m.tapered) {
 			m.powers[v][(k+snippetSamples/2)%snippetSamples] += weight * scalar.Power(y)
 		}
+		m.dc[v] += scalar.Scale(m.bins[0], weight)
 	}
 }
 

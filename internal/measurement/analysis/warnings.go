@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/hiltest/hiltest/internal/reference"
+	"github.com/hiltest/hiltest/measure/summary"
 )
 
 const (
@@ -89,24 +90,36 @@ func (m *measurement) warnOfReceiver(r *reference.Link) {
 		m.warn("interference", fmt.Sprintf("A tone about %.0f kHz from the carrier stands above the noise. The whole-capture result leaves it out, "+
 			"but single blocks suffer. Try another frequency, or shield the link.", *r.ToneHz/1e3))
 	}
-	if r.DC > grossDC && converterStep(m.Format) > 0 {
-		m.warn("dc_offset", fmt.Sprintf("The receiver's DC offset is %.0f %% of full scale. It was taken out, but costs headroom. "+
-			"Lower the baseband gain, or switch on the radio's DC correction.", 100*r.DC))
-	}
-	m.warnOfImages(r)
+	m.warnOfFlaws(m.Summary.Impairments)
 }
 
-func (m *measurement) warnOfImages(r *reference.Link) {
-	const cure = "It was taken out here; other programs will need that radio's IQ balance calibrated."
-	switch {
-	case r.Image <= grossImage:
-	case r.EndsAlike:
-		m.warn("iq_imbalance", fmt.Sprintf("The image is only %.0f dB below the signal. With so small a carrier offset, it may be either radio's. %s", -decibels(r.Image), cure))
-	default:
-		m.warn("iq_imbalance", fmt.Sprintf("The receiver's image is only %.0f dB below the signal. %s", -decibels(r.Image), cure))
+func (m *measurement) warnOfFlaws(flaws *summary.Impairments) {
+	dc, image := flaws.RxDCdBFS, flaws.RxImageDB
+	if both := flaws.BothEnds; both != nil {
+		dc, image = both.DCdBFS, both.ImageDB
 	}
-	if r.TxImage > grossImage {
-		m.warn("tx_iq_imbalance", fmt.Sprintf("The transmitter's image is only %.0f dB below the signal. %s", -decibels(r.TxImage), cure))
+	exceeds := func(f *summary.Flaw, amplitude float64) bool {
+		return f != nil && !f.UpperBound && f.Value > decibels(amplitude)
+	}
+	// Beside the receiver's tuning, its DC and image are left in as interference.
+	handled := "It was taken out here"
+	if m.shiftHz() != 0 {
+		handled = "The measurement allows for it"
+	}
+	if exceeds(dc, grossDC) && converterStep(m.Format) > 0 {
+		m.warn("dc_offset", fmt.Sprintf("The receiver's DC offset is %.0f %% of full scale. %s, but it costs headroom. "+
+			"Lower the baseband gain, or switch on the radio's DC correction.", 100*math.Pow(10, dc.Value/20), handled))
+	}
+	cure := handled + "; other programs will need that radio's IQ balance calibrated."
+	switch {
+	case !exceeds(image, grossImage):
+	case flaws.BothEnds != nil:
+		m.warn("iq_imbalance", fmt.Sprintf("The image is only %.0f dB below the signal. With so small a carrier offset, it may be either radio's. %s", -image.Value, cure))
+	default:
+		m.warn("iq_imbalance", fmt.Sprintf("The receiver's image is only %.0f dB below the signal. %s", -image.Value, cure))
+	}
+	if exceeds(flaws.TxImageDB, grossImage) {
+		m.warn("tx_iq_imbalance", fmt.Sprintf("The transmitter's image is only %.0f dB below the signal. %s", -flaws.TxImageDB.Value, cure))
 	}
 }
 

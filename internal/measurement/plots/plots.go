@@ -12,6 +12,8 @@ type Data struct {
 	Scatter  []BlockError
 	Channels []ChannelResponse
 	Coupling []CouplingPoint
+
+	Constellations []Constellation
 }
 
 // A Spectrum is the mean power in each frequency bin, in dB of full scale.

@@ -3,6 +3,7 @@ package training
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -31,8 +32,9 @@ func precursorTaps(taps int) int { return taps / 3 }
 
 // A channelFit explains one receive antenna's lines as the waveform through short filters.
 type channelFit struct {
-	taps  [][]complex128 // [tx][tap]
-	lines []complex128   // what they predict
+	taps    [][]complex128 // [tx][tap]
+	lines   []complex128   // what they predict
+	weights []float64      // of the lines
 	// normal is the factored matrix of the normal equations, or nil if no line had any weight.
 	normal *mat.Cholesky
 }
@@ -47,24 +49,11 @@ func (t *tracker) channelTaps() int {
 // are block Toeplitz, and their entries inverse transforms. They are solved in
 // real form, with the real parts of the n taps before the imaginary parts.
 func (t *tracker) fitChannel(lines []complex128, weights []float64, taps int) channelFit {
-	ws, n := t.workspaces[0], taps*len(t.sent)
-	// transform returns Σ weights·conj(a)·b·exp(j2π·m·d/P) as a function of d.
-	transform := func(a, b []complex128) func(d int) complex128 {
-		for i, w := range weights {
-			ws.product[(i+t.period-t.period/2)%t.period] = scalar.Scale(cmplx.Conj(a[i])*b[i], w)
-		}
-		sums := ws.fft.Inverse(make([]complex128, t.period), ws.product)
-		return func(d int) complex128 { return sums[(d+t.period)%t.period] }
-	}
-	normal, right := mat.NewSymDense(2*n, nil), mat.NewVecDense(2*n, nil)
+	n := taps * len(t.sent)
+	normal := mat.NewSymDense(2*n, nil)
 	for u, sent := range t.sent {
-		seen := transform(sent, lines)
-		for l := range taps {
-			right.SetVec(u*taps+l, real(seen(l-precursorTaps(taps))))
-			right.SetVec(n+u*taps+l, imag(seen(l-precursorTaps(taps))))
-		}
 		for w, other := range t.sent {
-			overlap := transform(sent, other)
+			overlap := t.crossCorrelation(sent, other, weights)
 			for l := range taps {
 				for k := range taps {
 					i, j, g := u*taps+l, w*taps+k, overlap(l-k)
@@ -80,13 +69,39 @@ func (t *tracker) fitChannel(lines []complex128, weights []float64, taps int) ch
 		normal.SetSym(i, i, normal.At(i, i)+load)
 	}
 	factor := new(mat.Cholesky)
-	solution := mat.NewVecDense(2*n, nil)
-	if !factor.Factorize(normal) || factor.SolveVecTo(solution, right) != nil {
-		solution.Zero()
+	if !factor.Factorize(normal) {
 		factor = nil
 	}
+	return t.refit(channelFit{taps: newLines(len(t.sent), taps), weights: slices.Clone(weights), normal: factor}, lines)
+}
 
-	c := channelFit{taps: newLines(len(t.sent), taps), lines: make([]complex128, t.period), normal: factor}
+// crossCorrelation returns Σ weights·conj(a)·b·exp(j2π·m·d/P) as a function of d.
+func (t *tracker) crossCorrelation(a, b []complex128, weights []float64) func(d int) complex128 {
+	ws := t.workspaces[0]
+	for i, w := range weights {
+		ws.product[(i+t.period-t.period/2)%t.period] = scalar.Scale(cmplx.Conj(a[i])*b[i], w)
+	}
+	sums := ws.fft.Inverse(make([]complex128, t.period), ws.product)
+	return func(d int) complex128 { return sums[(d+t.period)%t.period] }
+}
+
+// refit fits other lines with the weights of c, which saves most of the work.
+func (t *tracker) refit(c channelFit, lines []complex128) channelFit {
+	taps := len(c.taps[0])
+	n := taps * len(t.sent)
+	right, solution := mat.NewVecDense(2*n, nil), mat.NewVecDense(2*n, nil)
+	for u, sent := range t.sent {
+		seen := t.crossCorrelation(sent, lines, c.weights)
+		for l := range taps {
+			right.SetVec(u*taps+l, real(seen(l-precursorTaps(taps))))
+			right.SetVec(n+u*taps+l, imag(seen(l-precursorTaps(taps))))
+		}
+	}
+	if c.normal == nil || c.normal.SolveVecTo(solution, right) != nil {
+		solution.Zero()
+	}
+
+	c.taps, c.lines = newLines(len(t.sent), taps), make([]complex128, t.period)
 	for u, sent := range t.sent {
 		for l := range taps {
 			c.taps[u][l] = complex(solution.AtVec(u*taps+l), solution.AtVec(n+u*taps+l))
@@ -96,6 +111,11 @@ func (t *tracker) fitChannel(lines []complex128, weights []float64, taps int) ch
 		}
 	}
 	return c
+}
+
+// unexplained returns what no channel explains of lines, with the weights of c.
+func (t *tracker) unexplained(c channelFit, lines []complex128) []complex128 {
+	return difference(lines, t.refit(c, lines).lines)
 }
 
 func (t *tracker) lineFreq(i int) float64 { return float64(i-t.period/2) / float64(t.period) }

@@ -106,8 +106,12 @@ func TestEachFlawIsPutAtItsOwnEnd(t *testing.T) {
 		a := air{ppm: ppm, rate: 2e6, samples: 100_000, snrDB: 45, arrival: 40, leak: 0.1i, txImage: 0.05, image: 0.02i, dc: 0.1}.withDefaults()
 		r, _ := a.follow(t, 23)
 		l := r.Link
-		if math.Abs(l.Leakage/0.1-1) > 0.1 || math.Abs(l.TxImage/0.05-1) > 0.1 || math.Abs(l.Image/0.02-1) > 0.1 || l.ToneHz != nil || l.EndsAlike {
-			t.Errorf("%g ppm: leakage %.3f, images %.3f and %.3f, tone %v", ppm, l.Leakage, l.TxImage, l.Image, l.ToneHz)
+		if l.Flaws.EndsAlike {
+			t.Fatalf("%g ppm: the ends are not told apart", ppm)
+		}
+		leakage, txImage, image := math.Sqrt(l.Flaws.Leakage[0].Power), math.Sqrt(l.Flaws.TxImage[0].Power), math.Sqrt(l.Flaws.Image[0].Power)
+		if math.Abs(leakage/0.1-1) > 0.1 || math.Abs(txImage/0.05-1) > 0.1 || math.Abs(image/0.02-1) > 0.1 || l.ToneHz != nil {
+			t.Errorf("%g ppm: leakage %.3f, images %.3f and %.3f, tone %v", ppm, leakage, txImage, image, l.ToneHz)
 		}
 		// The subcarrier on the carrier has no pilot, and is left with the noise alone.
 		var empty, total float64

@@ -5,8 +5,6 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/cmplxs"
-
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
@@ -87,63 +85,90 @@ func standsStill(freq float64, folds foldSet) bool {
 // part that is a line of the signal. Both matter most between radios that
 // nearly share a clock, where DC and image stand still on the signal's lines.
 func (t *tracker) refineFrontEnd(l *lock, folds foldSet) frontEnd {
-	flipped := l.front
-	flipped.inverted = !flipped.inverted
-	mirror, _ := t.average(meanFilter(t.period, t.foldPeriods, l.loop.freq, flipped).slipping(l.loop.timingRate), folds)
+	mirror, _ := t.average(l.mirrorFilter(t.foldPeriods), folds)
 	refined := l.front
 	refined.dc, refined.image = slices.Clone(l.front.dc), make([]complex128, len(mirror))
-	// The image lies twice the carrier offset away, and stands still if that is whole lines.
-	still := standsStill(math.Remainder(2*l.loop.freq, 1/float64(t.period)), folds)
-	for v, weights := range l.weights() {
-		refined.image[v] = t.estimateImage(l.lines[v], l.channels[v].lines, mirror[v], weights, still)
-		refined.dc[v] -= t.signalAtDC(l, v, folds)
+	for v, channel := range l.channels {
+		image := t.estimateImage(l.lines[v], difference(l.lines[v], channel.lines), mirror[v], channel, l.loop.freq, folds)
+		refined.image[v] = image.correction(imageSigmas)
+		refined.dc[v] -= average(t.signalAtDC(l, channel.lines, folds, 0))
 	}
 	return refined
 }
 
-// estimateImage returns one channel's image, or 0 if none shows. fitted is the
-// channel's fit to lines. mirror, the lines of the conjugated samples, is overwritten.
-func (t *tracker) estimateImage(lines, fitted, mirror []complex128, weights []float64, still bool) complex128 {
-	// Where the image rotates away, the conjugate's fold is conj(image) × the signal.
-	image, variance := regress(mirror, lines, weights)
-	image = cmplx.Conj(image)
-	if still {
-		// Where it stands still, it is what no short channel explains.
-		cmplxs.Sub(mirror, t.fitChannel(mirror, weights, t.channelTaps()).lines)
-		unexplained := cmplxs.SubTo(make([]complex128, t.period), lines, fitted)
-		if other, otherVar := regress(unexplained, mirror, weights); otherVar < variance {
-			image, variance = other, otherVar
-		}
-	}
-	if scalar.Power(image) > imageSigmas*imageSigmas*variance && cmplx.Abs(image) < maxImage {
-		return image
+// mirrorFilter is a filter for the conjugated samples.
+func (l *lock) mirrorFilter(periods int) *combFilter {
+	flipped := l.front
+	flipped.inverted = !flipped.inverted
+	return meanFilter(l.loop.period, periods, l.loop.freq, flipped).slipping(l.loop.timingRate)
+}
+
+// correction returns an image's value if it is that many sigmas from none, or else 0.
+func (e estimate) correction(sigmas float64) complex128 {
+	if e.shows(sigmas) && cmplx.Abs(e.value) < maxImage {
+		return e.value
 	}
 	return 0
 }
 
-// signalAtDC returns what the signal's line nearest to DC adds to the mean of
-// channel v over the folds.
-func (t *tracker) signalAtDC(l *lock, v int, folds foldSet) complex128 {
-	i, offset := dcLine(t.period, l.loop.freq)
-	samples := float64(t.foldSamples())
-	var phasors complex128 // of that line, at the middle of each fold
-	for _, f := range folds.fits {
-		phasors += scalar.Turn(f.phase() + t.lineFreq(i)*((samples-1)/2-f.delay))
+// estimateImage returns one channel's image β. With y the signal and z its conjugate,
+// both folded at the carrier freq, the lines are y + β·z, and mirror, those of the
+// conjugated samples, z + conj(β)·y. left is what the model leaves of lines.
+func (t *tracker) estimateImage(lines, left, mirror []complex128, c channelFit, freq float64, folds foldSet) estimate {
+	// z lies twice the carrier offset away. Unless that is whole lines, it rotates out of the fold.
+	shift := math.Round(2 * freq * float64(t.period))
+	image := regress(mirror, c.weights, 0, lines)[0]
+	image.value = cmplx.Conj(image.value)
+
+	var other estimate
+	if standsStill(2*freq-shift/float64(t.period), folds) {
+		// Where it stands still, it is what no short channel explains.
+		other = regress(left, c.weights, c.unknowns(), t.unexplained(c, mirror))[0]
+	} else {
+		// Where it turns slowly, κ times the lines' own mirror image is left of it.
+		// That holds κ² of the image, too.
+		both := regress(mirror, c.weights, 0, lines, mirrorLines(lines, int(shift)))
+		kept := 1 - scalar.Power(both[1].value)
+		other = estimate{scalar.Scale(cmplx.Conj(both[0].value), 1/kept), both[0].variance / (kept * kept)}
 	}
-	mean := scalar.Scale(phasors*l.channels[v].lines[i], scalar.Sinc(offset*samples)/float64(len(folds.fits)))
-	if l.front.inverted {
-		return cmplx.Conj(mean)
+	if other.variance < image.variance {
+		return other
 	}
-	return mean
+	return image
 }
 
-// regress returns the weighted least-squares b in y = b·x, and its variance.
-func regress(y, x []complex128, weights []float64) (b complex128, variance float64) {
-	var xx, yy float64
-	for i, w := range weights {
-		b += scalar.Scale(cmplx.Conj(x[i])*y[i], w)
-		xx, yy = xx+w*scalar.Power(x[i]), yy+w*scalar.Power(y[i])
+// mirrorLines returns the lines of a signal's conjugate, moved down by shift lines.
+func mirrorLines(lines []complex128, shift int) []complex128 {
+	period := len(lines)
+	mirror := make([]complex128, period)
+	for i := range mirror {
+		if from := 2*(period/2) - i - shift; from >= 0 && from < period {
+			mirror[i] = cmplx.Conj(lines[from])
+		}
 	}
-	b = scalar.Scale(b, 1/xx)
-	return b, (yy/xx - scalar.Power(b)) / (float64(len(x)) / 2)
+	return mirror
+}
+
+// signalAtDC returns what a signal adds to the mean of each fold's samples, by
+// those of its lines that are within reach of the one nearest to DC.
+func (t *tracker) signalAtDC(l *lock, lines []complex128, folds foldSet, reach int) []complex128 {
+	nearest, _ := dcLine(t.period, l.loop.freq)
+	samples := float64(t.foldSamples())
+	means := make([]complex128, len(folds.fits))
+	for i := max(nearest-reach, 0); i <= min(nearest+reach, t.period-1); i++ {
+		freq := l.loop.freq + t.lineFreq(i)*(1+l.loop.timingRate/float64(t.period))
+		// The mean of a tone over the fold: Dirichlet's kernel, which changes sign with each
+		// whole cycle a sample if the middle lies between two samples.
+		gain := scalar.Sinc(wrap(freq)*samples) / scalar.Sinc(wrap(freq))
+		line := scalar.Scale(lines[i], gain) * scalar.Turn(math.Round(freq)*(samples-1)/2)
+		for j, f := range folds.fits {
+			means[j] += line * scalar.Turn(f.phase()+t.lineFreq(i)*((samples-1)/2-f.delay))
+		}
+	}
+	if l.front.inverted {
+		for j, mean := range means {
+			means[j] = cmplx.Conj(mean)
+		}
+	}
+	return means
 }

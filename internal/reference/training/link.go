@@ -2,8 +2,6 @@ package training
 
 import (
 	"math"
-	"math/cmplx"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -33,18 +31,8 @@ func (t *tracker) describeLink(l *lock, first int64) {
 		link.ArrivalSample = l.loop.arrival(first+1) + strongest
 	}
 	link.Response = t.responses(l.channels, strongest)
-	link.Pairs = nil
-	for v, weights := range l.weights() {
-		link.Pairs = append(link.Pairs, t.pairs(l.measured[v], weights, l.channels[v]))
-	}
-	link.DC, link.Image, link.ToneHz = 0, 0, nil
-	link.TxImage, link.Leakage, link.EndsAlike = l.transmitter.image, l.transmitter.leakage, l.endsAlike
-	for v, dc := range l.front.dc {
-		if !slices.Contains(l.front.unused, v) {
-			link.DC = max(link.DC, cmplx.Abs(dc))
-			link.Image = max(link.Image, cmplx.Abs(l.front.image[v]))
-		}
-	}
+	link.Pairs, link.Flaws = t.checkUp(l)
+	link.ToneHz = nil
 	if line, ok := t.strongestTone(l, first); ok {
 		link.ToneHz = new(wrap(t.lineFreq(line)+l.loop.freq) * t.RateHz)
 	}

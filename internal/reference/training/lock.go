@@ -3,7 +3,6 @@ package training
 import (
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
@@ -41,7 +40,7 @@ type lock struct {
 	ambiguous   bool
 	front       frontEnd
 	lines       [][]complex128 // of the template
-	measured    [][]complex128 // the same, before any denoising
+	folds       foldSet        // that it is the mean of
 	noise       noiseModel
 	channels    []channelFit
 	usual       usualFold
@@ -98,13 +97,13 @@ func (t *tracker) newLock(d detection) (*lock, bool) {
 	if len(folds.spans) < 2 { // a variance needs two
 		return nil, false
 	}
+	l.folds = folds
 	l.front.dc, l.endsAlike = t.meanOver(folds.extent()), standsStill(l.loop.freq, folds)
 	t.estimateTemplate(l, folds)
 	l.front = t.refineFrontEnd(l, folds)
 	t.estimateTemplate(l, folds)
 	t.declip(l, folds)
 	t.link.Declipped = l.declipper != nil && (t.link.Declipped || t.observedPeriods == 0)
-	l.measured = slices.Clone(l.lines)
 	l.denoise(len(folds.spans))
 	t.calibrate(l, folds)
 	return l, l.usual.match > 0 && (!d.long || l.template().energy > minFollowedSNR)
@@ -232,14 +231,19 @@ func steadyTone(lines, fitted []complex128, weights []float64) (line int, power 
 	return line, residuals[line], residuals[line] > limit
 }
 
+// fitAgain returns the folds' fits to a better template.
+func (t *tracker) fitAgain(l *lock, better *template, folds foldSet) []fit {
+	fits, filter := make([]fit, len(folds.spans)), l.filter(t.foldPeriods)
+	t.onAllCores(len(fits), func(ws *workspace, i int) {
+		fits[i] = better.fitNear(ws, ws.fold(ws.lines, filter, folds.spans[i].start), folds.fits[i].delay)
+	})
+	return fits
+}
+
 // calibrate fits the template's own folds to it, to learn what is usual for a
 // fold and to put the loop in the template's terms.
 func (t *tracker) calibrate(l *lock, folds foldSet) {
-	final, filter := l.template(), l.filter(t.foldPeriods)
-	fits := make([]fit, len(folds.spans))
-	t.onAllCores(len(fits), func(ws *workspace, i int) {
-		fits[i] = final.fitNear(ws, ws.fold(ws.lines, filter, folds.spans[i].start), folds.fits[i].delay)
-	})
+	fits := t.fitAgain(l, l.template(), folds)
 
 	var matches, misfits, phases, timings []float64
 	trial := l.loop

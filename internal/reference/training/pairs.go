@@ -3,6 +3,7 @@ package training
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
@@ -11,14 +12,21 @@ import (
 
 // pairs describes one receive antenna's channel from each transmit antenna. c is
 // the fit to lines.
-func (t *tracker) pairs(lines []complex128, weights []float64, c channelFit) []reference.Pair {
+func (t *tracker) pairs(lines []complex128, c channelFit) []reference.Pair {
 	pairs := make([]reference.Pair, len(t.sent))
-	covariance := c.covariance(lines, weights)
+	covariance := c.covariance(lines)
 	for u := range pairs {
 		p, freqs := &pairs[u], t.pilotFreqs(u)
-		for _, freq := range freqs {
-			p.Power += scalar.Power(c.response(u, freq)) / float64(len(freqs))
+		gains := make([]float64, len(freqs))
+		for k, freq := range freqs {
+			gains[k] = scalar.Power(c.response(u, freq))
 		}
+		levelAt := func(k int) reference.Level {
+			noise, _ := covariance.meanOver(u, freqs[k:k+1])
+			return reference.Level{Power: gains[k], Noise: noise}
+		}
+		p.Highest, p.Lowest = levelAt(floats.MaxIdx(gains)), levelAt(floats.MinIdx(gains))
+		p.Power = floats.Sum(gains) / float64(len(gains))
 		p.Noise, p.NoiseTerms = covariance.meanOver(u, freqs)
 		p.Delay = peakDelay([][]complex128{t.matchedLines(c, u)}, covariance.taps-precursorTaps(covariance.taps))
 	}
@@ -36,6 +44,32 @@ func (t *tracker) pilotFreqs(u int) (freqs []float64) {
 	return freqs
 }
 
+// unknowns returns the number of taps that were fitted.
+func (c channelFit) unknowns() int {
+	if c.normal == nil {
+		return 0
+	}
+	return len(c.taps) * len(c.taps[0])
+}
+
+// lineVariance returns the error of a line within the band that c was not fitted to,
+// from what it has left of the others. Those are smaller than their noise by the
+// share of the lines that the taps take up, and a prediction is worse by as much.
+func (c channelFit) lineVariance(left []complex128) float64 {
+	var sum, signal, used float64
+	for i, w := range c.weights {
+		if w > 0 {
+			power := w * scalar.Power(c.lines[i])
+			sum, signal, used = sum+power*scalar.Power(left[i]), signal+power, used+1
+		}
+	}
+	if signal == 0 {
+		return math.Inf(1)
+	}
+	free := max(used-float64(c.unknowns()), 1) / used
+	return sum / signal / (free * free)
+}
+
 // A tapCovariance is that of the errors in a channelFit's taps.
 type tapCovariance struct {
 	taps int // for each antenna
@@ -46,7 +80,7 @@ type tapCovariance struct {
 // covariance is the inverse of the normal equations, times the misfit for each
 // degree of freedom (Kay, Fundamentals of Statistical Signal Processing: Estimation
 // Theory, ch. 15). So it allows for distortion as well as for noise.
-func (c channelFit) covariance(lines []complex128, weights []float64) tapCovariance {
+func (c channelFit) covariance(lines []complex128) tapCovariance {
 	taps := len(c.taps[0])
 	unknowns := taps * len(c.taps)
 	parts := mat.NewSymDense(2*unknowns, nil)
@@ -54,7 +88,7 @@ func (c channelFit) covariance(lines []complex128, weights []float64) tapCovaria
 		_ = c.normal.InverseTo(parts) // an error only says that it is ill-conditioned, which the ridge bounds
 	}
 	var misfit, used float64
-	for i, w := range weights {
+	for i, w := range c.weights {
 		if w > 0 {
 			misfit, used = misfit+w*scalar.Power(lines[i]-c.lines[i]), used+1
 		}

@@ -15,6 +15,7 @@
 //	Coarse acquisition   coarse.go      carrier and timing rate, and from them K (foldlength.go)
 //	Template estimation  lock.go        the template, front end (frontend.go) and noise model (noise.go),
 //	                                    with clipped samples restored (declip.go)
+//	Check-up             checkup.go     once: the channel matrix and each radio's flaws
 //	Tracking             follow.go      each fold's fit (template.go) passes a gate (gate.go)
 //	                                    and updates the loop (loop.go)
 //

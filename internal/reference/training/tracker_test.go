@@ -82,8 +82,8 @@ func TestMeasuresThroughImpairments(t *testing.T) {
 			if r.Inverted != a.inverted || r.Ambiguous || (r.Link.ToneHz != nil) != (a.tone > 0) || a.tone > 0 && math.Abs(*r.Link.ToneHz-a.toneHz) > 50e3 {
 				t.Errorf("inverted %v, ambiguous %v, tone %v", r.Inverted, r.Ambiguous, r.Link.ToneHz)
 			}
-			if image := cmplx.Abs(a.image); math.Abs(r.Link.Image-image) > 0.2*image && image > 0 {
-				t.Errorf("image %.3f, want %.3f", r.Link.Image, image)
+			if image, got := cmplx.Abs(a.image), math.Sqrt(r.Link.Flaws.Image[0].Power); math.Abs(got-image) > 0.2*image && image > 0 {
+				t.Errorf("image %.3f, want %.3f", got, image)
 			}
 			if len(r.Gaps) != len(c.gaps) {
 				t.Fatalf("gaps %+v, want %+v", r.Gaps, c.gaps)

@@ -1,8 +1,6 @@
 package training
 
 import (
-	"math"
-	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
@@ -18,70 +16,83 @@ const flawSigmas = 4
 // waveform and follow its carrier, so they are in the template and do the tracker
 // no harm. But no channel explains them, so to a single block they are noise.
 type transmitterFlaws struct {
-	// leakage and image are amplitudes relative to the signal: the image that of the worst antenna.
-	leakage, image float64
+	images   []estimate // by transmit antenna, relative to its signal
+	carriers []estimate // by receive antenna: the leakage as it arrives
 	// lines is their part of the template, [rx][line], or nil if neither shows.
 	lines [][]complex128
 }
 
-// estimateTransmitter takes the flaws from what the channel leaves of the template.
-// Leakage is a line on the carrier. Antenna u's image is ρ·conj(x), whose lines are
-// ρ·conj(X(−f)), and it passes through that antenna's channel.
-func (t *tracker) estimateTransmitter(l *lock) (flaws transmitterFlaws) {
+// estimateTransmitter returns the flaws in the lock's template.
+func (t *tracker) estimateTransmitter(l *lock) transmitterFlaws {
 	if l.endsAlike {
-		return flaws // they have been taken out as the receiver's
+		return transmitterFlaws{} // they have been taken out as the receiver's
 	}
-	carrier := t.period / 2
-	weights := l.weights()
-	var left []complex128
-	var flat []float64
-	images := make([][]complex128, len(t.sent))   // [tx][rx·line], for ρ = 1
+	return t.fitTransmitter(l.lines, t.fitBesideCarrier(l.lines, l.weights(), l.front.unused))
+}
+
+// fitBesideCarrier fits each channel that is in use to all lines but the carrier's. It changes weights.
+func (t *tracker) fitBesideCarrier(lines [][]complex128, weights [][]float64, unused []int) (channels []channelFit) {
+	for v, row := range lines {
+		weights[v][t.period/2] = 0
+		if slices.Contains(unused, v) {
+			clear(weights[v])
+		}
+		channels = append(channels, t.fitChannel(row, weights[v], t.channelTaps()))
+	}
+	return channels
+}
+
+// fitTransmitter takes the flaws from what the channels leave of lines. Leakage is a
+// line on the carrier. Antenna u's image is ρ·conj(x), whose lines are ρ·conj(X(−f)),
+// and it passes through that antenna's channel.
+func (t *tracker) fitTransmitter(lines [][]complex128, channels []channelFit) (flaws transmitterFlaws) {
+	var left []complex128 // [rx·line], as are the next three
+	var weights []float64
+	images := make([][]complex128, len(t.sent))   // of each antenna, for ρ = 1
 	distinct := make([][]complex128, len(t.sent)) // the part of each that no channel could give
-	var signal float64
-	for v, row := range l.lines {
-		weights[v][carrier] = 0
-		fitted := t.fitChannel(row, weights[v], t.channelTaps())
-		signal += scalar.Energy(fitted.lines)
-		flat = append(flat, weights[v]...)
-		left = append(left, cmplxs.SubTo(make([]complex128, t.period), row, fitted.lines)...)
+	var unknowns int
+	for v, c := range channels {
+		left, weights = append(left, t.unexplained(c, lines[v])...), append(weights, c.weights...)
+		unknowns += c.unknowns()
 		for u := range t.sent {
-			image := t.imageLines(u, fitted)
-			images[u] = append(images[u], image...)
-			cmplxs.Sub(image, t.fitChannel(image, weights[v], t.channelTaps()).lines)
-			distinct[u] = append(distinct[u], image...)
+			image := t.imageLines(u, c)
+			images[u], distinct[u] = append(images[u], image...), append(distinct[u], t.unexplained(c, image)...)
 		}
 	}
 
 	found := make([]complex128, len(left))
-	for u := range t.sent {
-		rho, variance := regress(left, distinct[u], flat)
-		if scalar.Power(rho) > flawSigmas*flawSigmas*variance && cmplx.Abs(rho) < maxImage {
-			flaws.image = max(flaws.image, cmplx.Abs(rho))
-			cmplxs.AddScaled(found, rho, images[u])
-			cmplxs.AddScaled(left, -rho, distinct[u])
-		}
+	flaws.images = regress(left, weights, unknowns, distinct...)
+	for u, image := range flaws.images {
+		cmplxs.AddScaled(found, image.correction(flawSigmas), images[u])
+		cmplxs.AddScaled(left, -image.correction(flawSigmas), distinct[u])
 	}
-	var leaked float64
-	for v := range l.lines {
+	for v, c := range channels {
 		row := left[v*t.period:][:t.period]
-		if power := scalar.Power(row[carrier]); power > flawSigmas*flawSigmas*quantile(powers(row), meanQuantile) {
-			found[v*t.period+carrier] += row[carrier]
-			leaked += power
+		carrier := estimate{row[t.period/2], c.lineVariance(row)}
+		flaws.carriers = append(flaws.carriers, carrier)
+		if carrier.shows(flawSigmas) {
+			found[v*t.period+t.period/2] += carrier.value
 		}
 	}
-	if flaws.leakage = math.Sqrt(leaked / signal); flaws.leakage > 0 || flaws.image > 0 {
+	if scalar.Energy(found) > 0 {
 		flaws.lines = slices.Collect(slices.Chunk(found, t.period))
 	}
 	return flaws
 }
 
+// without returns channel v's lines less the flaws.
+func (f transmitterFlaws) without(v int, lines []complex128) []complex128 {
+	if f.lines == nil {
+		return lines
+	}
+	return difference(lines, f.lines[v])
+}
+
 // imageLines returns the lines of antenna u's conjugate, after its channel.
 func (t *tracker) imageLines(u int, c channelFit) []complex128 {
-	lines := make([]complex128, t.period)
+	lines := mirrorLines(t.sent[u], 0)
 	for i := range lines {
-		if mirror := 2*(t.period/2) - i; mirror < t.period {
-			lines[i] = cmplx.Conj(t.sent[u][mirror]) * c.response(u, t.lineFreq(i))
-		}
+		lines[i] *= c.response(u, t.lineFreq(i))
 	}
 	return lines
 }
