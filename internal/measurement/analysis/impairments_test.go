@@ -63,6 +63,8 @@ func TestFlawsLieWithinTheirUncertainty(t *testing.T) {
 		"2 by 2":            {two, -40, func(*cable) {}, false},
 		"inverted":          {one, -40, func(c *cable) { c.inverted, c.ppm = true, -3*c.ppm }, false},
 		"small offset":      {one, -40, func(c *cable) { c.ppm = 0.05 + c.ppm/200 }, false},
+		"a turn or two":     {one, -40, func(c *cable) { c.ppm = 0.009 + (c.ppm-5)/600 }, false},
+		"nearly on a line":  {one, -40, func(c *cable) { c.shiftHz, c.rateHz, c.ppm = 32*lineHz, 3e6, (c.ppm-5)/500 }, false},
 		"DC on a line":      {one, -40, func(c *cable) { c.ppm = 3 * lineHz / sentHz * 1e6 }, false},
 		"image on a line":   {one, -40, func(c *cable) { c.ppm = -1.5 * lineHz / sentHz * 1e6 }, false},
 		"resampled":         {one, -40, func(c *cable) { c.rateHz = 2.5e6 }, false},
@@ -120,9 +122,9 @@ func TestFlawsLieWithinTheirUncertainty(t *testing.T) {
 func TestOneClockGivesOnlyTheSum(t *testing.T) {
 	t.Parallel()
 	rng := rand.New(rand.NewPCG(1, 14))
-	for _, end := range []string{"receiver", "transmitter"} {
-		c := flawed(rng, -300, []float64{0})
-		if c.ppm = 0; end == "receiver" {
+	for n, ppm := range []float64{0, 0, 0.003, 0.003, -0.007, -0.007} { // up to 0.4 turns of the carrier
+		c, end := flawed(rng, -300, []float64{0}), []string{"receiver", "transmitter"}[n%2]
+		if c.ppm = ppm; end == "receiver" {
 			c.rxImage[0], c.dc[0] = at(-30, rng), at(-40, rng)
 		} else {
 			c.txImage[0], c.leakage[0] = at(-30, rng), at(-40, rng)/signalLevel/c.response(0, 0, 0)
@@ -133,7 +135,7 @@ func TestOneClockGivesOnlyTheSum(t *testing.T) {
 			t.Fatalf("%s: %+v, warnings %v", end, i, s.Warnings)
 		}
 		if image, dc := i.BothEnds.ImageDB, i.BothEnds.DCdBFS; math.Abs(image.Value+30) > 0.5 || math.Abs(dc.Value+40) > 0.3 {
-			t.Errorf("%s: image %+v and DC %+v, want -30 and -40", end, image, dc)
+			t.Errorf("%s at %g ppm: image %+v and DC %+v, want -30 and -40", end, ppm, image, dc)
 		}
 	}
 }

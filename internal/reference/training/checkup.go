@@ -22,12 +22,12 @@ const (
 	// A fold is disturbed if its misfit is disturbedMisfit times the lower quartile. A burst
 	// raises the template's own noise too, and with it every fold's misfit, so this is low.
 	disturbedMisfit = 2
-	// An antenna is heard if its best pair has heardRatio times its own noise, and
-	// heardShare of the strongest pair's power. Anything less is crosstalk.
-	heardRatio, heardShare = 10, 0.01
-	// An antenna's image can be measured if its band reaches both ways from the carrier,
-	// the shorter side by mirroredShare of the longer. Otherwise it falls where the channel is unknown.
-	mirroredShare = 0.5
+	// A line can be told from DC while the samples' mean holds under maxDCShare of
+	// it, as it does from half a turn on.
+	maxDCShare = 0.45
+	// Where the ends cannot be told apart, their sum is taken over sumCycles of the carrier,
+	// in which an image loses 0.2 dB to its turning, but over at least minSumFolds.
+	sumCycles, minSumFolds = 0.06, 4
 )
 
 // A checkUp measures the channel and the radios' flaws on the folds of the first
@@ -46,6 +46,10 @@ type checkUp struct {
 	// were lost before, while the stream's shift turned on.
 	imageTurn complex128
 
+	// dcLine is the signal's line nearest to DC, and dcShare the share of it that is in the samples' mean.
+	dcLine  int
+	dcShare float64
+
 	means         [][]complex128 // [rx][fold], of the samples
 	lines, mirror [][]complex128 // of r and conj(r); mirror may be nil
 	scatter       [][]float64    // the variance of each of lines, from fold to fold
@@ -62,7 +66,7 @@ func (t *tracker) checkUp(l *lock) (pairs [][]reference.Pair, flaws reference.Fl
 	for range flawRounds {
 		c.separate()
 	}
-	flaws.EndsAlike = c.hearsDC && standsStill(c.lock.loop.freq, c.lock.folds)
+	flaws.EndsAlike = c.lock.endsAlike
 	for v, channel := range c.channels {
 		pairs = append(pairs, t.pairs(c.clean[v], channel))
 		if flaws.EndsAlike && c.mirror != nil {
@@ -78,7 +82,7 @@ func (t *tracker) checkUp(l *lock) (pairs [][]reference.Pair, flaws reference.Fl
 	}
 	if c.hearsDC {
 		for v := range c.channels {
-			dc := c.dc(v, flaws.EndsAlike)
+			dc := c.dc(v)
 			c.lock.front.dc[v], flaws.DC = dc.value, append(flaws.DC, dc.level())
 		}
 	}
@@ -103,6 +107,13 @@ func (t *tracker) newCheckUp(l *lock) *checkUp {
 	}
 	moved.folds.fits = tuned.fitAgain(moved, newTemplate(l.lines, weights), l.folds)
 	moved.folds = undisturbed(moved.folds)
+	if moved.endsAlike = c.stillShare(1) > maxDCShare || c.stillShare(2) > maxImageShare; moved.endsAlike {
+		moved.folds = c.whileStill()
+	}
+	c.dcLine, _ = dcLine(t.period, moved.loop.freq)
+	if c.hearsDC {
+		c.dcShare = c.shareAtDC(c.dcLine)
+	}
 
 	moved.front.dc, c.means = c.foldMeans(tuned)
 	c.lines, c.scatter = c.finely(tuned, moved.filter(t.foldPeriods))
@@ -134,6 +145,33 @@ func undisturbed(folds foldSet) (kept foldSet) {
 		return folds
 	}
 	return kept
+}
+
+// stillShare returns the share that the folds' mean keeps of something that turns so many
+// times as fast as the carrier: once for DC against leakage, twice for one image against the other.
+func (c *checkUp) stillShare(times float64) float64 {
+	var sum complex128
+	for _, f := range c.lock.folds.fits {
+		sum += scalar.Turn(times * f.phase())
+	}
+	withinFold := scalar.Sinc(times * c.lock.loop.freq * float64(c.foldSamples()))
+	return scalar.Power(scalar.Scale(sum, withinFold/float64(len(c.lock.folds.fits))))
+}
+
+// whileStill returns the first folds, over which the carrier has hardly turned.
+func (c *checkUp) whileStill() foldSet {
+	folds := c.lock.folds
+	n := len(folds.spans)
+	for n > minSumFolds && math.Abs(c.lock.loop.freq)*float64(folds.spans[n-1].end-folds.spans[0].start) > sumCycles {
+		n--
+	}
+	return foldSet{spans: folds.spans[:n], fits: folds.fits[:n]}
+}
+
+// dcKept returns the share of the line nearest to DC that is left after the samples'
+// mean is taken off, and whether that is enough to restore the line from.
+func (c *checkUp) dcKept() (share float64, enough bool) {
+	return 1 - c.dcShare, c.dcShare <= maxDCShare && !c.lock.endsAlike
 }
 
 // foldMeans returns the mean of each channel of from over all the folds, and over each.
@@ -188,11 +226,14 @@ func (c *checkUp) separate() {
 		image, corrected := unknown, slices.Clone(lines)
 		if c.mirror != nil {
 			left := c.unexplained(c.channels[v], c.transmitter.without(v, lines))
-			image = c.estimateImage(lines, left, c.mirror[v], c.channels[v], c.lock.loop.freq, c.lock.folds)
+			image = c.estimateImage(c.lock, lines, left, c.mirror[v], c.channels[v])
 			// r − β·conj(r) = (1 − |β|²)·y
 			beta := image.correction(imageSigmas)
 			cmplxs.AddScaled(corrected, -beta, c.mirror[v])
 			cmplxs.ScaleReal(1/(1-scalar.Power(beta)), corrected)
+		}
+		if kept, enough := c.dcKept(); enough {
+			corrected[c.dcLine] = scalar.Scale(corrected[c.dcLine], 1/kept)
 		}
 		c.images, c.clean = append(c.images, image), append(c.clean, corrected)
 	}
@@ -220,14 +261,17 @@ func (c *checkUp) bothImages(v int) reference.Level {
 }
 
 // dc returns channel v's DC offset: its samples' mean, less what the signal adds to
-// that. With bothEnds, the transmitter's leakage is left in.
-func (c *checkUp) dc(v int, bothEnds bool) estimate {
+// that. Where the ends are alike, the transmitter's leakage is left in.
+func (c *checkUp) dc(v int) estimate {
 	l, channel := c.lock, c.channels[v]
-	nearest, _ := dcLine(c.period, l.loop.freq)
-	// Taking the mean off the samples has spoilt that line, so the model stands in for it.
 	signal := slices.Clone(c.clean[v])
-	signal[nearest] = channel.lines[nearest]
-	if !bothEnds && c.transmitter.lines != nil {
+	lineVariance := channel.lineVariance(difference(signal, channel.lines))
+	if kept, enough := c.dcKept(); enough {
+		lineVariance /= kept
+	} else {
+		signal[c.dcLine] = channel.lines[c.dcLine]
+	}
+	if !l.endsAlike && c.transmitter.lines != nil {
 		cmplxs.Add(signal, c.transmitter.lines[v])
 	}
 	beta := c.images[v].correction(imageSigmas)
@@ -244,7 +288,7 @@ func (c *checkUp) dc(v int, bothEnds bool) estimate {
 	}
 	// A few folds may agree by chance.
 	dc.variance = max(dc.variance, l.noise.power[v]/(n*float64(c.foldSamples())))
-	dc.variance += c.shareAtDC(nearest) * channel.lineVariance(difference(c.clean[v], channel.lines))
+	dc.variance += c.dcShare * lineVariance
 	return dc
 }
 
@@ -253,81 +297,4 @@ func (c *checkUp) shareAtDC(i int) float64 {
 	unit := make([]complex128, c.period)
 	unit[i] = 1
 	return scalar.Power(average(c.signalAtDC(c.lock, unit, c.lock.folds, 0)))
-}
-
-// heardAntennas lists the transmit antennas whose flaws can be measured.
-func heardAntennas(pairs [][]reference.Pair) (heard []int) {
-	var strongest float64
-	for _, p := range slices.Concat(pairs...) {
-		strongest = max(strongest, p.Power)
-	}
-	for u := range pairs[0] {
-		hears := func(row []reference.Pair) bool {
-			return row[u].Power > max(heardRatio*row[u].Noise, heardShare*strongest)
-		}
-		if slices.ContainsFunc(pairs, hears) {
-			heard = append(heard, u)
-		}
-	}
-	return heard
-}
-
-func (c *checkUp) txImages(heard []int) []reference.Level {
-	levels := slices.Repeat([]reference.Level{unknown.level()}, len(c.sent))
-	for _, u := range heard {
-		freqs := c.pilotFreqs(u)
-		below, above := -slices.Min(freqs), slices.Max(freqs)
-		if min(below, above) >= mirroredShare*max(below, above) {
-			levels[u] = c.transmitter.images[u].level()
-		}
-	}
-	return levels
-}
-
-// leakage refers the carriers that arrive back through the channel, by least
-// squares. With too few receive channels for that, it returns their sum.
-func (c *checkUp) leakage(heard []int) (levels []reference.Level, summed bool) {
-	carriers, weights := c.arrivingCarriers()
-	gains := newLines(len(c.sent), len(carriers)) // [tx][rx], at the carrier
-	var all float64
-	for u := range gains {
-		for v, channel := range c.channels {
-			gains[u][v] = channel.response(u, 0)
-		}
-		all += energy(gains[u], weights)
-	}
-	if used := len(carriers) - len(c.lock.front.unused); used < len(heard) {
-		return []reference.Level{{Power: energy(carriers, weights) / all, Noise: float64(used) / all}}, true
-	}
-
-	var columns [][]complex128
-	crosstalk := all
-	for _, u := range heard {
-		columns, crosstalk = append(columns, gains[u]), crosstalk-energy(gains[u], weights)
-	}
-	levels = slices.Repeat([]reference.Level{unknown.level()}, len(c.sent))
-	for i, u := range heard {
-		own := ownPart(columns, i, weights)
-		norm := energy(own, weights)
-		power := scalar.Power(inner(own, carriers, weights)) / (norm * norm)
-		// The channel's gain is uncertain by a line's noise for each tap, and the antennas
-		// that are hardly heard are taken to leak as much as this one.
-		others := float64(c.channelTaps()*len(c.sent)) + max(crosstalk, 0)
-		levels[u] = reference.Level{Power: power, Noise: (1 + power*others) / norm}
-	}
-	return levels, false
-}
-
-// arrivingCarriers returns the leakage in each receive channel, and the inverse of its variance.
-func (c *checkUp) arrivingCarriers() (carriers []complex128, weights []float64) {
-	kept := 1.0 // by taking the mean off the samples
-	if c.hearsDC {
-		kept -= c.shareAtDC(c.period / 2)
-	}
-	for v, carrier := range c.transmitter.carriers {
-		// A tone beside the carrier disturbs that line alone.
-		variance := max(carrier.variance, c.scatter[v][c.period/2]/float64(len(c.lock.folds.spans)))
-		carriers, weights = append(carriers, scalar.Scale(carrier.value, 1/kept)), append(weights, 1/variance)
-	}
-	return carriers, weights
 }

@@ -1,6 +1,7 @@
 package training
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -15,6 +16,9 @@ const (
 	imageSigmas, maxImage = 3, 0.5
 	// What turns by stillCycles or more over the template averages to a tenth or less.
 	stillCycles = 3
+	// The image can be told from the signal's mirror while the folds keep under
+	// maxImageShare of that, as they do from half a turn of the carrier on.
+	maxImageShare = 0.1
 )
 
 // A frontEnd is the receiver's flaws. A sample x is corrected to y − image·conj(y),
@@ -89,7 +93,7 @@ func (t *tracker) refineFrontEnd(l *lock, folds foldSet) frontEnd {
 	refined := l.front
 	refined.dc, refined.image = slices.Clone(l.front.dc), make([]complex128, len(mirror))
 	for v, channel := range l.channels {
-		image := t.estimateImage(l.lines[v], difference(l.lines[v], channel.lines), mirror[v], channel, l.loop.freq, folds)
+		image := t.estimateImage(l, l.lines[v], difference(l.lines[v], channel.lines), mirror[v], channel)
 		refined.image[v] = image.correction(imageSigmas)
 		refined.dc[v] -= average(t.signalAtDC(l, channel.lines, folds, 0))
 	}
@@ -111,30 +115,28 @@ func (e estimate) correction(sigmas float64) complex128 {
 	return 0
 }
 
-// estimateImage returns one channel's image β. With y the signal and z its conjugate,
-// both folded at the carrier freq, the lines are y + β·z, and mirror, those of the
-// conjugated samples, z + conj(β)·y. left is what the model leaves of lines.
-func (t *tracker) estimateImage(lines, left, mirror []complex128, c channelFit, freq float64, folds foldSet) estimate {
+// estimateImage returns one channel's image β, in the surest of three ways. With y the
+// signal and z its conjugate, both folded at the carrier, the lines are y + β·z, and
+// mirror, those of the conjugated samples, z + conj(β)·y. left is what the model leaves of lines.
+func (t *tracker) estimateImage(l *lock, lines, left, mirror []complex128, c channelFit) estimate {
 	// z lies twice the carrier offset away. Unless that is whole lines, it rotates out of the fold.
-	shift := math.Round(2 * freq * float64(t.period))
-	image := regress(mirror, c.weights, 0, lines)[0]
-	image.value = cmplx.Conj(image.value)
+	shift := math.Round(2 * l.loop.freq * float64(t.period))
+	rotated := regress(mirror, c.weights, 0, lines)[0]
+	ways := []estimate{{cmplx.Conj(rotated.value), rotated.variance}}
 
-	var other estimate
-	if standsStill(2*freq-shift/float64(t.period), folds) {
-		// Where it stands still, it is what no short channel explains.
-		other = regress(left, c.weights, c.unknowns(), t.unexplained(c, mirror))[0]
-	} else {
-		// Where it turns slowly, κ times the lines' own mirror image is left of it.
-		// That holds κ² of the image, too.
-		both := regress(mirror, c.weights, 0, lines, mirrorLines(lines, int(shift)))
-		kept := 1 - scalar.Power(both[1].value)
-		other = estimate{scalar.Scale(cmplx.Conj(both[0].value), 1/kept), both[0].variance / (kept * kept)}
+	// Where it turns slowly, a share of the lines' own mirror image is left of it, and that takes
+	// the same share of β with it: or less, where a filter has cut part of z off.
+	both := regress(mirror, c.weights, 0, lines, mirrorLines(lines, int(shift)))
+	if share := scalar.Power(both[1].value); share < maxImageShare {
+		beta := scalar.Scale(cmplx.Conj(both[0].value), 1/(1-share))
+		ways = append(ways, estimate{beta, both[0].variance/((1-share)*(1-share)) + share*share*scalar.Power(beta)/4})
 	}
-	if other.variance < image.variance {
-		return other
+
+	// Where it stands still, it is what no short channel explains. Without a shift, so is the transmitter's.
+	if standsStill(2*l.loop.freq-shift/float64(t.period), l.folds) && (shift != 0 || l.endsAlike) {
+		ways = append(ways, regress(left, c.weights, c.unknowns(), t.unexplained(c, mirror))[0])
 	}
-	return image
+	return slices.MinFunc(ways, func(a, b estimate) int { return cmp.Compare(a.variance, b.variance) })
 }
 
 // mirrorLines returns the lines of a signal's conjugate, moved down by shift lines.
