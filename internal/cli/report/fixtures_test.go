@@ -20,6 +20,7 @@ type result struct {
 var fixtures = map[string]func() result{
 	"run": runResult, "characterize": hourResult, "lte": lteResult, "wifi": wifiResult,
 	"aligned": alignedResult, "radios": radiosResult, "simulate": simulateResult, "sweep": sweepResult,
+	"link": linkResult, "one_clock": oneClockResult,
 }
 
 func seeded() *rand.Rand { return rand.New(rand.NewPCG(1, 2)) }

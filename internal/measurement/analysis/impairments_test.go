@@ -63,7 +63,7 @@ func TestFlawsLieWithinTheirUncertainty(t *testing.T) {
 		"2 by 2":            {two, -40, func(*cable) {}, false},
 		"inverted":          {one, -40, func(c *cable) { c.inverted, c.ppm = true, -3*c.ppm }, false},
 		"small offset":      {one, -40, func(c *cable) { c.ppm = 0.05 + c.ppm/200 }, false},
-		"a turn or two":     {one, -40, func(c *cable) { c.ppm = 0.009 + (c.ppm-5)/600 }, false},
+		"a turn or two":     {one, -40, func(c *cable) { c.ppm = 0.011 + (c.ppm-5)/600 }, false},
 		"nearly on a line":  {one, -40, func(c *cable) { c.shiftHz, c.rateHz, c.ppm = 32*lineHz, 3e6, (c.ppm-5)/500 }, false},
 		"DC on a line":      {one, -40, func(c *cable) { c.ppm = 3 * lineHz / sentHz * 1e6 }, false},
 		"image on a line":   {one, -40, func(c *cable) { c.ppm = -1.5 * lineHz / sentHz * 1e6 }, false},
@@ -146,7 +146,7 @@ func TestEVMIsNoiseAndImages(t *testing.T) {
 	for name, c := range map[string]struct{ snrDB, ppm, shiftHz, txImageDB, rxImageDB float64 }{
 		"noise":               {20, 10, 0, -300, -300},
 		"heavy noise":         {-3, 10, 0, -300, -300},
-		"a fast sample clock": {55, 90, 0, -300, -300},
+		"a fast sample clock": {50, 90, 0, -300, -300},
 		"shifted":             {40, 10, 200e3, -300, -300},
 		"transmitter's image": {40, 10, 0, -25, -300},
 		"receiver's image":    {40, 1, 0, -300, -25},

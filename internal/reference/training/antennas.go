@@ -15,6 +15,8 @@ const (
 	// An antenna's image can be measured if its band reaches both ways from the carrier,
 	// the shorter side by mirroredShare of the longer. Otherwise it falls where the channel is unknown.
 	mirroredShare = 0.5
+	// A line with under negligibleShare in the samples' mean is scattered by less than a fiftieth of itself.
+	negligibleShare = 4e-4
 )
 
 // heardAntennas lists the transmit antennas whose flaws can be measured.
@@ -87,8 +89,11 @@ func (c *checkUp) arrivingCarriers() (carriers []complex128, weights []float64) 
 		kept, _ = c.dcKept()
 	}
 	for v, carrier := range c.transmitter.carriers {
-		// A tone beside the carrier disturbs that line alone.
-		variance := max(carrier.variance, c.scatter[v][c.period/2]/float64(len(c.lock.folds.spans)))
+		variance := carrier.variance
+		if kept > 1-negligibleShare {
+			// A tone beside the carrier scatters that line alone. So does taking the mean off, which is undone.
+			variance = max(variance, c.scatter[v][c.period/2]/float64(len(c.lock.folds.spans)))
+		}
 		carriers, weights = append(carriers, carrier.value), append(weights, kept/variance)
 	}
 	return carriers, weights
