@@ -14,8 +14,8 @@ import (
 
 const (
 	// The check-up folds in pieces that the timing smears by fineSmear samples, which
-	// costs 0.001 dB of flatness.
-	fineSmear = 0.02
+	// costs 0.01 dB of flatness.
+	fineSmear = 0.07
 	// The channel is first fitted with the flaws in it. After a second round, what is
 	// left of that is of third order in them.
 	flawRounds = 2

@@ -156,20 +156,19 @@ func mirrorLines(lines []complex128, shift int) []complex128 {
 func (t *tracker) signalAtDC(l *lock, lines []complex128, folds foldSet, reach int) []complex128 {
 	nearest, _ := dcLine(t.period, l.loop.freq)
 	samples := float64(t.foldSamples())
-	means := make([]complex128, len(folds.fits))
+	kept := make([]complex128, t.period)
 	for i := max(nearest-reach, 0); i <= min(nearest+reach, t.period-1); i++ {
 		freq := l.loop.freq + t.lineFreq(i)*(1+l.loop.timingRate/float64(t.period))
 		// The mean of a tone over the fold: Dirichlet's kernel, which changes sign with each
 		// whole cycle a sample if the middle lies between two samples.
 		gain := scalar.Sinc(wrap(freq)*samples) / scalar.Sinc(wrap(freq))
-		line := scalar.Scale(lines[i], gain) * scalar.Turn(math.Round(freq)*(samples-1)/2)
-		for j, f := range folds.fits {
-			means[j] += line * scalar.Turn(f.phase()+t.lineFreq(i)*((samples-1)/2-f.delay))
-		}
+		kept[i] = scalar.Scale(lines[i], gain) * scalar.Turn(math.Round(freq)*(samples-1)/2)
 	}
-	if l.front.inverted {
-		for j, mean := range means {
-			means[j] = cmplx.Conj(mean)
+	means := make([]complex128, len(folds.fits))
+	for j, f := range folds.fits {
+		sum, _ := correlateAt(kept, (samples-1)/2-f.delay)
+		if means[j] = sum * scalar.Turn(f.phase()); l.front.inverted {
+			means[j] = cmplx.Conj(means[j])
 		}
 	}
 	return means

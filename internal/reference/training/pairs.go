@@ -3,9 +3,11 @@ package training
 import (
 	"math"
 
+	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hiltest/hiltest/internal/dsp/nco"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/reference"
 )
@@ -22,8 +24,7 @@ func (t *tracker) pairs(lines []complex128, c channelFit) []reference.Pair {
 			gains[k] = scalar.Power(c.response(u, freq))
 		}
 		levelAt := func(k int) reference.Level {
-			noise, _ := covariance.meanOver(u, freqs[k:k+1])
-			return reference.Level{Power: gains[k], Noise: noise}
+			return reference.Level{Power: gains[k], Noise: covariance.varianceAt(u, freqs[k])}
 		}
 		p.Highest, p.Lowest = levelAt(floats.MaxIdx(gains)), levelAt(floats.MinIdx(gains))
 		p.Power = floats.Sum(gains) / float64(len(gains))
@@ -103,16 +104,32 @@ func (c tapCovariance) at(u, l, k int) complex128 {
 	return complex(c.parts.At(i, j), c.parts.At(c.parts.SymmetricDim()/2+i, j))
 }
 
+// turns returns exp(j2π·freq·d) for each difference d between two taps, by d + taps.
+func (c tapCovariance) turns(freq float64) []complex128 {
+	turns := make([]complex128, 2*c.taps)
+	nco.Fill(turns, scalar.Turn(-freq*float64(c.taps)), freq)
+	return turns
+}
+
+// varianceAt returns that of antenna u's response at freq.
+func (c tapCovariance) varianceAt(u int, freq float64) (variance float64) {
+	turns := c.turns(freq)
+	for l := range c.taps {
+		for k := range c.taps {
+			variance += real(c.at(u, l, k) * turns[k-l+c.taps])
+		}
+	}
+	return max(variance, 0)
+}
+
 // meanOver returns the mean variance of antenna u's response at freqs, and how many
 // independent errors that mean holds (Satterthwaite, Biometrics Bulletin, 1946).
 // They are tr(M) and tr(M)²/tr(M²), where M is the covariance times the mean of
 // exp(j2π·freq·(k−m)) over the frequencies.
 func (c tapCovariance) meanOver(u int, freqs []float64) (variance, terms float64) {
 	overlap := make([]complex128, 2*c.taps) // by k − m + taps
-	for d := range overlap {
-		for _, freq := range freqs {
-			overlap[d] += scalar.Scale(scalar.Turn(freq*float64(d-c.taps)), 1/float64(len(freqs)))
-		}
+	for _, freq := range freqs {
+		cmplxs.AddScaled(overlap, complex(1/float64(len(freqs)), 0), c.turns(freq))
 	}
 	product := newLines(c.taps, c.taps)
 	for l, row := range product {
