@@ -25,7 +25,7 @@ func (m *measurement) follow() (err error) {
 	}
 	config.Wide = m.startNoise()
 	tuner := m.newTuner()
-	found, err := reference.Drive(m.Signal, m.window, config, tuner.add)
+	found, err := reference.Drive(m.Signal, m.window, config, m.endingMirror(tuner.add))
 	if err != nil {
 		return m.explainRate(err)
 	}
