@@ -42,6 +42,7 @@ func Files(ctx context.Context, paths []string, o Options) (*summary.Summary, er
 	if err != nil {
 		return nil, err
 	}
+	p.inputs = append(describeRecording(name, info, in), sent...)
 	outcome, err := p.measureRecording(ctx, reader, &in, slices.Contains(paths, "-"))
 	if outcome != nil {
 		outcome.Summary.Setup.Inputs = append(describeRecording(name, info, in), sent...)

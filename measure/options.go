@@ -73,6 +73,8 @@ type Options struct {
 	// The correction is then the other end's own error.
 	ReferenceEnd string
 	ReferencePPM float64
+	// ReferenceStdPPM is the standard error of ReferencePPM, which goes into the correction's.
+	ReferenceStdPPM float64
 	// SettlePPM is how steady the offset must be for warm-up to be over: 0.05 by default.
 	SettlePPM float64
 	// OnReading, if not nil, gets the offsets over each IntervalS as soon as they are
@@ -129,6 +131,7 @@ func (o Options) check() error {
 		{"Options.MaxOffsetPPM", o.MaxOffsetPPM, 0, maxPPM},
 		{"Options.SettlePPM", o.SettlePPM, 0, maxPPM},
 		{"Options.ReferencePPM", o.ReferencePPM, -maxPPM, maxPPM},
+		{"Options.ReferenceStdPPM", o.ReferenceStdPPM, 0, maxPPM},
 		{"Options.SingleBlocks", float64(*cmp.Or(o.SingleBlocks, new(int))), 0, maxSingleBlocks},
 	} {
 		if !(f.value >= f.lowest && f.value <= f.highest) {
@@ -143,7 +146,7 @@ func (o Options) check() error {
 	switch {
 	case o.ReferenceEnd != "" && o.ReferenceEnd != "tx" && o.ReferenceEnd != "rx":
 		return invalid(`Options.ReferenceEnd is %q; use "tx" or "rx"`, o.ReferenceEnd)
-	case o.ReferenceEnd == "" && o.ReferencePPM != 0:
+	case o.ReferenceEnd == "" && (o.ReferencePPM != 0 || o.ReferenceStdPPM != 0):
 		return invalid("Options.ReferencePPM needs the radio that it belongs to; pass Options.ReferenceEnd")
 	case o.Waveform != nil && o.WaveformFile != "":
 		return invalid("pass either Options.Waveform or Options.WaveformFile, not both")

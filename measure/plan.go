@@ -12,6 +12,7 @@ import (
 	"github.com/hiltest/hiltest/internal/measurement/command"
 	"github.com/hiltest/hiltest/internal/reference"
 	"github.com/hiltest/hiltest/internal/reference/signals"
+	"github.com/hiltest/hiltest/measure/summary"
 )
 
 // A plan is the options, completed from the recording and the defaults.
@@ -28,6 +29,8 @@ type plan struct {
 	// steppedGainDB is the gain that SetTxGain last set.
 	steppedGainDB *float64
 	giveUpS       float64
+	// inputs describes the radios or the recording.
+	inputs []summary.Input
 }
 
 // newPlan settles the reference first, and only then judges the options by it.
@@ -41,6 +44,9 @@ func newPlan(ctx context.Context, o Options, stored json.RawMessage) (*plan, err
 		Config: estimator.DefaultConfig(nil), Algorithms: []estimator.Algorithm{estimator.ML},
 		MaxOffsetPPM: defaultMaxOffsetPPM, SingleBlocks: defaultSingleBlocks,
 	})
+	if !p.spec.Own && !p.spec.IsStation() {
+		p.ReferenceEnd = cmp.Or(p.ReferenceEnd, "tx") // a signal generator is there to be the reference
+	}
 	p.SettlePPM = cmp.Or(p.SettlePPM, defaultSettlePPM)
 	return p, p.checkAgainstSignal()
 }
@@ -87,7 +93,7 @@ func (p *plan) announce(in analysis.Input) {
 }
 
 func (p *plan) analysisOptions(in analysis.Input) analysis.Options {
-	return analysis.Options{
+	o := analysis.Options{
 		Signal: p.signal, MaxOffsetPPM: p.MaxOffsetPPM,
 		SingleBlocks: *p.SingleBlocks, Algorithms: p.Algorithms, Estimator: *p.Estimator,
 		Stability: p.Characterize, IntervalS: p.IntervalS, SettlePPM: p.SettlePPM,
@@ -95,6 +101,10 @@ func (p *plan) analysisOptions(in analysis.Input) analysis.Options {
 		OnCarrier:  func(hz float64) { in.SentHz = hz; p.announce(in) },
 		OnProgress: func(doneS float64) { p.extras.OnProgress("measuring", doneS, in.DurationS) },
 	}
+	if p.Characterize && p.extras.OnSoFar != nil {
+		o.OnSoFar, o.SoFarEvery = p.showSoFar, p.extras.SoFarEvery
+	}
+	return o
 }
 
 // captureOptions says how to read a recording.

@@ -2,7 +2,9 @@ package measure
 
 import (
 	"cmp"
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/internal/clock/correction"
@@ -41,6 +43,15 @@ func (p *plan) result(name string, o *analysis.Outcome, err error) (*summary.Sum
 	return s, err
 }
 
+// showSoFar hands the command a result from the middle of a run.
+func (p *plan) showSoFar(o *analysis.Outcome) {
+	s, _ := p.result("", o, nil)
+	s.Setup.Inputs = p.inputs
+	s.Warnings = slices.Insert(s.Warnings, 0, summary.Warning{Code: command.Running, Message: fmt.Sprintf(
+		"This is the result of the first %.0f s. The run is still going, or was killed.", *s.DurationS)})
+	p.extras.OnSoFar(s, command.Details{Plots: o.Plots})
+}
+
 // correct adds the correction, where the options or the reference call for one.
 func (p *plan) correct(s *summary.Summary) {
 	switch {
@@ -50,7 +61,7 @@ func (p *plan) correct(s *summary.Summary) {
 		// whose error may lie anywhere within its tolerance.
 		s.Correction = correction.For(*s.ReceiverPPM, "tx", 0, p.spec.Station(s.CellID), p.spec.TolerancePPM/math.Sqrt(3))
 	case p.Characterize:
-		s.Correction = correction.For(*s.ReceiverPPM, p.ReferenceEnd, p.ReferencePPM, "", 0)
+		s.Correction = correction.For(*s.ReceiverPPM, p.ReferenceEnd, p.ReferencePPM, "", p.ReferenceStdPPM)
 	}
 }
 

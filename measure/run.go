@@ -31,6 +31,7 @@ const (
 // but not concurrently.
 func (b *Bench) Measure(ctx context.Context) (*summary.Summary, error) {
 	b.plan.announce(b.in)
+	b.plan.inputs = b.inputs()
 	measure := b.measureLive
 	if b.plan.RecordTo != "" && b.plan.OnReading == nil {
 		measure = b.recordAndMeasure

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -157,8 +156,8 @@ func measuring(do func(context.Context, *job.Request) (*job.Result, error)) cli.
 		var printErr error
 		if c.Bool("json") {
 			printErr = job.WriteJSON(os.Stdout, result.Summary)
-		} else if printErr = report.Text(os.Stdout, result.Summary); printErr == nil {
-			_, printErr = fmt.Printf("\nReport: %s\n", report.Printable(filepath.Join(result.Dir, job.ReportFile)))
+		} else if printErr = report.Text(os.Stdout, result.Summary); printErr == nil && result.Report != "" {
+			_, printErr = fmt.Printf("\nReport: %s\n", report.Printable(result.Report))
 		}
 		if err == nil && !limits.Passed(result.Summary.Limits) {
 			return errLimit

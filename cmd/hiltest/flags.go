@@ -33,7 +33,7 @@ var flagUsage = map[string]string{
 	"skip-bytes":    "pass an unknown header of `N` bytes",
 	"interval":      "`TIME` between readings (default: to suit the duration)",
 	"reference-end": "the `END` whose error is known: tx or rx",
-	"reference-ppm": "that end's error in `PPM`, positive when fast (default: 0)",
+	"reference-ppm": "that end's error in `PPM`, positive when fast, and if known its uncertainty: 0.3+-0.02 (default: 0)",
 	"trials":        "`N` trials at each SNR (default: 1000)",
 	"seed":          "`N` fixes the random numbers (default: 1)",
 	"snr":           "SNRs in dB, as `FROM:TO:STEP` (default: 0:30:5)",

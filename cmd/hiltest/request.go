@@ -104,7 +104,9 @@ func applyFlags(r *job.Request, c *cli.Context) error {
 
 	read(f, "interval", positive(units.ParseSeconds), func(s float64) { conf.Characterize.IntervalS = config.Seconds(s) })
 	read(f, "reference-end", parseWord, store(&conf.Characterize.ReferenceEnd))
-	read(f, "reference-ppm", parseNumber, func(ppm float64) { conf.Characterize.ReferencePPM = &ppm })
+	read(f, "reference-ppm", parseUncertain, func(ppm uncertain) {
+		conf.Characterize.ReferencePPM, conf.Characterize.ReferenceStdPPM = &ppm.value, ppm.std
+	})
 	if c.IsSet("keep-samples") {
 		conf.Characterize.KeepSamples = c.Bool("keep-samples")
 	}

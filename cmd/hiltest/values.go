@@ -21,7 +21,7 @@ type flagReader struct {
 
 // A flagValue is what a flag can hold.
 type flagValue interface {
-	~string | int | int64 | float64 | config.Grid
+	~string | int | int64 | float64 | config.Grid | uncertain
 }
 
 // read passes the flag's value to use, if the flag was given.
@@ -106,4 +106,19 @@ func parseReference(text string) (string, error) {
 		return signal.Spec().Name, nil
 	}
 	return "", fmt.Errorf("%q is not a reference signal; use one of %s, or --reference-end to name one of your radios", text, strings.Join(signals.Names(), ", "))
+}
+
+// uncertain is a number and its standard error.
+type uncertain struct{ value, std float64 }
+
+// parseUncertain reads 0.3, 0.3+-0.02, 0.3+/-0.02 or 0.3±0.02.
+func parseUncertain(text string) (u uncertain, err error) {
+	value, std, given := strings.Cut(strings.NewReplacer("+/-", "±", "+-", "±").Replace(text), "±")
+	if u.value, err = parseNumber(strings.TrimSpace(value)); err == nil && given {
+		u.std, err = parseNumber(strings.TrimSpace(std))
+	}
+	if err != nil || u.std < 0 {
+		return u, fmt.Errorf("%q is no number; write it like 0.3, or with its uncertainty like 0.3+-0.02", text)
+	}
+	return u, nil
 }

@@ -34,10 +34,11 @@ type Outcome struct {
 
 // A driver gives observations their time, and notes what lies between their runs.
 type driver struct {
-	window  *stream.Window
-	rateHz  float64
-	station bool
-	observe func(offset.Observation)
+	window   *stream.Window
+	rateHz   float64
+	station  bool
+	observe  func(offset.Observation)
+	progress func(*Outcome) // may be nil
 
 	lost     lostCount
 	gaps     gapMerger
@@ -51,7 +52,7 @@ type driver struct {
 // Drive searches w for the signal, follows it, and searches again after each
 // break, to the end of the stream. It calls observe for each observation.
 func Drive(s Signal, w *stream.Window, c Config, observe func(offset.Observation)) (Outcome, error) {
-	d := &driver{window: w, rateHz: c.RateHz, station: s.Spec().IsStation(), observe: observe}
+	d := &driver{window: w, rateHz: c.RateHz, station: s.Spec().IsStation(), observe: observe, progress: c.OnProgress}
 	d.outcome.Counts = map[string]int{}
 	d.gaps = gapMerger{window: w, rateHz: c.RateHz, outcome: &d.outcome}
 	tracker := s.NewTracker(w, c)
@@ -91,6 +92,10 @@ func (d *driver) emit(o Observation) {
 	d.last, d.stop = o, nil
 	d.observed++
 	d.gaps.settle(o.From)
+	if d.progress != nil {
+		d.outcome.EndS = o.TimeS
+		d.progress(&d.outcome)
+	}
 }
 
 // timeS returns the time of a sample, with the losses that were counted up to sample upTo.

@@ -72,6 +72,9 @@ func (s Spec) Station(id *int) string {
 
 // Config says what a tracker looks for.
 type Config struct {
+	// OnProgress, if not nil, gets the gaps and events so far after each observation.
+	OnProgress func(*Outcome)
+
 	RateHz float64 // of the window
 	// CarrierHz is the nominal frequency, or 0 if it is unknown.
 	CarrierHz float64

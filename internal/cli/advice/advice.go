@@ -34,6 +34,7 @@ var spellings = map[string]string{
 	"TxRateHz":            "--tx-rate",
 	"MaxOffsetPPM":        "estimator.max_offset_ppm",
 	"ReferenceEnd":        "--reference-end",
+	"ReferenceStdPPM":     "characterize.reference_std_ppm",
 	"ReferencePPM":        "--reference-ppm",
 	"SettlePPM":           "characterize.settle_ppm",
 	"IntervalS":           "--interval",

@@ -104,9 +104,10 @@ type Characterize struct {
 	IntervalS Seconds `toml:"interval_s"`
 	SettlePPM float64 `toml:"settle_ppm"`
 	// ReferenceEnd is "tx" or "rx": the end whose error is ReferencePPM.
-	ReferenceEnd string   `toml:"reference_end,omitempty"`
-	ReferencePPM *float64 `toml:"reference_ppm"`
-	KeepSamples  bool     `toml:"keep_samples"`
+	ReferenceEnd    string   `toml:"reference_end,omitempty"`
+	ReferencePPM    *float64 `toml:"reference_ppm"`
+	ReferenceStdPPM float64  `toml:"reference_std_ppm,omitzero"`
+	KeepSamples     bool     `toml:"keep_samples"`
 }
 
 // Limits turn a measurement into a pass or a fail.
@@ -115,6 +116,30 @@ type Limits struct {
 	MaxAbsSFOPPM       *float64 `toml:"max_abs_sfo_ppm"`
 	MaxAbsDriftPPMPerS *float64 `toml:"max_abs_drift_ppm_per_s"`
 	MinSNRdB           *float64 `toml:"min_snr_db"`
+
+	MaxRxImageDB    *float64 `toml:"max_rx_image_db"`
+	MaxRxDCdBFS     *float64 `toml:"max_rx_dc_dbfs"`
+	MaxTxImageDB    *float64 `toml:"max_tx_image_db"`
+	MaxLOLeakageDBC *float64 `toml:"max_lo_leakage_dbc"`
+	MaxEVMdB        *float64 `toml:"max_evm_db"`
+	MaxFlatnessDB   *float64 `toml:"max_flatness_db"`
+
+	MaxSpurDBC       *float64          `toml:"max_spur_dbc"`
+	MaxPhaseErrorDeg *float64          `toml:"max_phase_error_deg"`
+	MaxPhaseNoise    []PhaseNoiseLimit `toml:"max_phase_noise"`
+	MaxADev          []ADevLimit       `toml:"max_adev"`
+}
+
+// A PhaseNoiseLimit bounds L(f) at one offset.
+type PhaseNoiseLimit struct {
+	OffsetHz Hertz   `toml:"offset_hz"`
+	DBcPerHz float64 `toml:"dbc_per_hz"`
+}
+
+// An ADevLimit bounds the Allan deviation at one averaging time.
+type ADevLimit struct {
+	TauS Seconds `toml:"tau_s"`
+	ADev float64 `toml:"adev"`
 }
 
 // Mock is the link between the mock radio's two ends.

@@ -108,19 +108,40 @@ func (e Estimator) validate() error {
 }
 
 func (c Characterize) validate() error {
-	if c.ReferencePPM != nil && c.ReferenceEnd == "" {
+	if (c.ReferencePPM != nil || c.ReferenceStdPPM != 0) && c.ReferenceEnd == "" {
 		return errors.New(`characterize.reference_ppm needs the radio that it belongs to; set reference_end to "tx" or "rx"`)
 	}
 	return cmp.Or(
 		within("characterize.duration_s (--duration)", c.DurationS, 1e-6, maxDurationS),
 		within("characterize.interval_s", c.IntervalS, 0, maxDurationS),
 		within("characterize.settle_ppm", c.SettlePPM, 1e-9, maxPPM),
+		within("characterize.reference_std_ppm", c.ReferenceStdPPM, 0, maxPPM),
 		ifSet("characterize.reference_ppm", c.ReferencePPM, -maxPPM, maxPPM),
 	)
 }
 
 func (l Limits) validate() error {
+	var curves error
+	for _, p := range l.MaxPhaseNoise {
+		curves = cmp.Or(curves, within("limits.max_phase_noise.offset_hz", p.OffsetHz, 1e-6, 1e9), within("limits.max_phase_noise.dbc_per_hz", p.DBcPerHz, -250, 100))
+		if p.DBcPerHz == 0 {
+			curves = cmp.Or(curves, errors.New("limits.max_phase_noise has an entry without its level; write it like { offset_hz = 1e3, dbc_per_hz = -80 }"))
+		}
+	}
+	for _, p := range l.MaxADev {
+		curves = cmp.Or(curves, within("limits.max_adev.tau_s", p.TauS, 1e-6, maxDurationS), within("limits.max_adev.adev", p.ADev, 1e-20, 1))
+	}
 	return cmp.Or(
+		curves,
+		// A level above the signal's is a rejection ratio written without its minus sign.
+		ifSet("limits.max_rx_image_db", l.MaxRxImageDB, -200, 0),
+		ifSet("limits.max_rx_dc_dbfs", l.MaxRxDCdBFS, -200, 0),
+		ifSet("limits.max_tx_image_db", l.MaxTxImageDB, -200, 0),
+		ifSet("limits.max_lo_leakage_dbc", l.MaxLOLeakageDBC, -200, 0),
+		ifSet("limits.max_evm_db", l.MaxEVMdB, -200, 0),
+		ifSet("limits.max_spur_dbc", l.MaxSpurDBC, -200, 0),
+		ifSet("limits.max_flatness_db", l.MaxFlatnessDB, 0, 200),
+		ifSet("limits.max_phase_error_deg", l.MaxPhaseErrorDeg, 0, 1e9),
 		ifSet("limits.max_abs_cfo_ppm", l.MaxAbsCFOPPM, 0, 1e6),
 		ifSet("limits.max_abs_sfo_ppm", l.MaxAbsSFOPPM, 0, 1e6),
 		ifSet("limits.max_abs_drift_ppm_per_s", l.MaxAbsDriftPPMPerS, 0, 1e6),

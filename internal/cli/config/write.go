@@ -2,6 +2,7 @@ package config
 
 import (
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/BurntSushi/toml"
@@ -23,4 +24,24 @@ func (c Config) TOML() string {
 		panic(err) // only for a type that TOML cannot hold, whatever the values
 	}
 	return text.String()
+}
+
+// TOMLOf is TOML with only these tables and keys, such as "mock" or "radio.rx".
+func (c Config) TOMLOf(wanted []string) string {
+	var text strings.Builder
+	var table, header string
+	// The encoder writes each header and each key on a line of its own.
+	for line := range strings.Lines(c.TOML()) {
+		if strings.HasPrefix(line, "[") {
+			table, header = strings.Trim(line, "[]\n"), "\n"+line
+			continue
+		}
+		name, _, isKey := strings.Cut(line, " = ")
+		within := func(w string) bool { return strings.HasPrefix(join(table, name)+".", w+".") }
+		if isKey && slices.ContainsFunc(wanted, within) {
+			text.WriteString(header + line)
+			header = ""
+		}
+	}
+	return strings.TrimPrefix(text.String(), "\n")
 }

@@ -2,6 +2,7 @@ package job
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/hiltest/hiltest/internal/cli/report"
@@ -20,7 +22,7 @@ import (
 const (
 	summaryFile   = "summary.json"
 	blocksFile    = "blocks.jsonl"
-	ReportFile    = "report.html"
+	reportFile    = "report.html"
 	seriesFile    = "series.csv"
 	phaseFile     = "phase.csv"
 	curvesFile    = "curves.csv"
@@ -41,10 +43,15 @@ type folder struct {
 	dir        string
 	created    []string // folders, innermost first
 	blocks     *bufio.Writer
-	blocksFile *lazyFile
+	blocksFile *logFile
 	series     *seriesLog
 	phase      *phaseLog
-	open       []*lazyFile
+	logs       []*logFile
+	// reported is set once report.html is this run's own, and may be replaced.
+	reported bool
+	// failed says what became of each file that the disk refused, and why is the first reason.
+	failed []string
+	why    error
 }
 
 // openFolder makes dir, or a new folder under runs/ if that is "".
@@ -53,7 +60,7 @@ func openFolder(dir, command string) (*folder, error) {
 	if fresh {
 		dir = filepath.Join("runs", time.Now().Format("2006-01-02_150405_")+command)
 	}
-	for _, name := range []string{summaryFile, blocksFile, ReportFile, seriesFile, phaseFile, curvesFile, recordingFile, samplesFile} {
+	for _, name := range []string{summaryFile, blocksFile, reportFile, seriesFile, phaseFile, curvesFile, recordingFile, samplesFile} {
 		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil && !fresh {
 			return nil, usage("%s holds an earlier run (%s), which is never overwritten; pass another --out", dir, name)
 		}
@@ -83,46 +90,9 @@ func openFolder(dir, command string) (*folder, error) {
 
 func (f *folder) path(name string) string { return filepath.Join(f.dir, name) }
 
-// A lazyFile comes into being with its first write. It keeps its first error for close.
-type lazyFile struct {
-	path string
-	file *os.File
-	err  error
-}
-
-func (l *lazyFile) Write(p []byte) (n int, err error) {
-	if l.file == nil && l.err == nil {
-		l.file, err = os.OpenFile(l.path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-		l.err = diskFailed(err)
-	}
-	if l.err == nil {
-		n, err = l.file.Write(p)
-		l.err = diskFailed(err)
-	}
-	return n, l.err
-}
-
-func (l *lazyFile) close() error {
-	if l.file == nil {
-		return l.err
-	}
-	if err := l.file.Close(); l.err == nil {
-		return diskFailed(err)
-	}
-	return l.err
-}
-
-// discard removes what has been written, so that the next write starts the file anew.
-func (l *lazyFile) discard() {
-	if l.file != nil {
-		l.err = diskFailed(errors.Join(l.file.Close(), os.Remove(l.path)))
-		l.file = nil
-	}
-}
-
-func (f *folder) create(name string) *lazyFile {
-	f.open = append(f.open, &lazyFile{path: f.path(name)})
-	return f.open[len(f.open)-1]
+func (f *folder) create(name string) *logFile {
+	f.logs = append(f.logs, &logFile{path: f.path(name)})
+	return f.logs[len(f.logs)-1]
 }
 
 func (f *folder) blockLog() io.Writer {
@@ -133,44 +103,95 @@ func (f *folder) blockLog() io.Writer {
 	return f.blocks
 }
 
-// writeResults leaves failures of the disk for close to report, once.
-func (f *folder) writeResults(o *outcome) error {
-	s := o.Summary
-	// A measurement has its logs even if they are empty.
-	if f.blocksFile != nil {
-		_, _ = f.blocksFile.Write(nil)
+// put writes a file whole or not at all, and reports which. It leaves a failure of the disk for close.
+func (f *folder) put(name string, write func(io.Writer) error) (ok bool, err error) {
+	data, err := render(write)
+	if err != nil {
+		return false, err
 	}
-	if f.series != nil {
-		f.series.write()
+	replace := name == reportFile && f.reported
+	if err := writeWhole(f.path(name), data, replace); err != nil {
+		if replace {
+			f.fail(name+" is an earlier one of this run", err)
+		} else {
+			f.fail(name+" is missing", err)
+		}
+		return false, nil
 	}
-	err := WriteJSON(f.create(summaryFile), s)
-	if err == nil && s.Curves != nil {
-		err = report.CurvesCSV(f.create(curvesFile), s.Curves)
-	}
-	if err == nil {
-		err = report.HTML(f.create(ReportFile), s, &o.plots)
-	}
-	if errors.Is(err, fault.ErrDisk) {
-		return nil
-	}
-	return err
+	return true, nil
 }
 
-// close completes the files, and removes the folders that it made if they stayed empty.
-func (f *folder) close() (err error) {
+func (f *folder) fail(what string, why error) {
+	f.failed, f.why = append(f.failed, what), cmp.Or(f.why, cause(why))
+}
+
+// showSoFar replaces the report while the run goes on. One that cannot be written
+// is no loss, as the last takes its place.
+func (f *folder) showSoFar(write func(io.Writer) error) {
+	if data, err := render(write); err == nil && writeWhole(f.path(reportFile), data, f.reported) == nil {
+		f.reported = true
+	}
+}
+
+// writeResults returns the report's path, or "" if the disk refused it.
+func (f *folder) writeResults(s *summary.Summary, writeReport func(io.Writer) error) (string, error) {
+	// A log that filled the disk may leave room for the result as it goes.
+	f.closeLogs()
+	ok, err := f.put(summaryFile, func(w io.Writer) error { return WriteJSON(w, s) })
+	if ok {
+		f.addEmptyLogs()
+	}
+	if err == nil && s.Curves != nil {
+		_, err = f.put(curvesFile, func(w io.Writer) error { return report.CurvesCSV(w, s.Curves) })
+	}
+	if err == nil {
+		ok, err = f.put(reportFile, writeReport)
+	}
+	if !ok || err != nil {
+		return "", err
+	}
+	return f.path(reportFile), nil
+}
+
+// addEmptyLogs gives a measurement its logs even where nothing went into them.
+func (f *folder) addEmptyLogs() {
+	if l := f.blocksFile; l != nil && l.size == 0 && l.err == nil {
+		_, _ = f.create(blocksFile).Write(nil)
+	}
+	if f.series != nil && f.series.writer == nil {
+		f.series.file = f.create(seriesFile)
+		f.series.write()
+	}
+}
+
+func (f *folder) closeLogs() {
 	if f.blocks != nil {
 		_ = f.blocks.Flush() // the file keeps the error
 	}
 	f.phase.flush()
-	for _, file := range f.open {
-		if closeErr := file.close(); err == nil {
-			err = closeErr
+	for _, l := range f.logs {
+		// The readings of a long run cannot be had again, so their whole rows are kept.
+		switch kept, err := l.close(l != f.blocksFile); {
+		case err != nil && kept:
+			f.fail(filepath.Base(l.path)+" ends early", err)
+		case err != nil:
+			f.fail(filepath.Base(l.path)+" is missing", err)
 		}
 	}
+	f.logs = nil
+}
+
+// close completes the files, and removes the folders that it made if they stayed
+// empty. Its error names each file that the disk refused.
+func (f *folder) close() error {
+	f.closeLogs()
 	for _, dir := range f.created {
 		_ = os.Remove(dir) // fails, as it should, unless it is empty
 	}
-	return err
+	if f.why == nil {
+		return nil
+	}
+	return fault.Errorf(fault.ErrDisk, "%s: %w, so %s; free some space, or choose another place with --out", f.dir, f.why, strings.Join(f.failed, ", "))
 }
 
 // WriteJSON writes a summary as summary.json has it.

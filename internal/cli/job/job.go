@@ -5,12 +5,14 @@ package job
 import (
 	"context"
 	"errors"
+	"io"
 	"slices"
 
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/internal/cli/advice"
 	"github.com/hiltest/hiltest/internal/cli/config"
 	"github.com/hiltest/hiltest/internal/cli/limits"
+	"github.com/hiltest/hiltest/internal/cli/report"
 	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/command"
 	"github.com/hiltest/hiltest/internal/measurement/plots"
@@ -66,6 +68,8 @@ type Display interface {
 type Result struct {
 	Summary *summary.Summary
 	Dir     string
+	// Report is the path of report.html, or "" if it could not be written.
+	Report string
 }
 
 // An outcome is a summary, and the data for its report's figures.
@@ -95,15 +99,28 @@ func (r *Request) perform(ctx context.Context, t task) (_ *Result, err error) {
 		cut = nil // each row has its own failure
 	}
 	command.Complete(s, r.Command, r.Version, cut)
-	advice.Summary(s)
-	s.Setup.CommandLine, s.Setup.Config = r.CommandLine, r.Config.TOML()
-	if r.ConfigPath != "" {
-		s.Setup.Inputs = slices.Insert(s.Setup.Inputs, 0, summary.Input{Name: "config", Value: r.ConfigPath})
-	}
+	r.sign(s)
 	if s.Curves == nil && s.Radios == nil && r.Command != "scan" {
 		s.Limits = limits.Check(r.Config.Limits, s)
 	}
-	return &Result{s, f.dir}, errors.Join(err, f.writeResults(o))
+	reportPath, writeErr := f.writeResults(s, r.reportOf(o))
+	return &Result{s, f.dir, reportPath}, errors.Join(err, writeErr)
+}
+
+// sign puts s in the command's words, and adds what repeats the run.
+func (r *Request) sign(s *summary.Summary) {
+	advice.Summary(s)
+	s.Setup.CommandLine, s.Setup.Config = r.CommandLine, r.Config.TOML()
+	if r.ConfigPath != "" {
+		s.Setup.Inputs = slices.Concat([]summary.Input{{Name: "config", Value: r.ConfigPath}}, s.Setup.Inputs)
+	}
+}
+
+// reportOf returns what writes the report, which shows only the settings that the run used.
+func (r *Request) reportOf(o *outcome) func(io.Writer) error {
+	s := *o.Summary
+	s.Setup.Config = r.Config.TOMLOf(r.settingsUsed(&s))
+	return func(w io.Writer) error { return report.HTML(w, &s, &o.plots) }
 }
 
 // usage is an error that another command line or config cures.

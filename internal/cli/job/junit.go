@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 
 	"github.com/hiltest/hiltest/internal/cli/report"
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -31,7 +32,7 @@ func WithJUnit(path, command string, do func() (*Result, error)) (*Result, error
 
 // makeWay makes way for a JUnit file. A CI job uses one name for every run,
 // and a stale pass must not stand there, so an earlier report of hiltest's moves
-// to NAME.1, NAME.2 and so on. Any other file is refused.
+// to NAME.1, NAME.2 and so on. An empty file holds nothing to lose; any other is refused.
 func makeWay(path string) error {
 	file, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -45,6 +46,9 @@ func makeWay(path string) error {
 		head, _ = io.ReadAll(io.LimitReader(file, 1024))
 		file.Close()
 	}
+	if info, err := os.Lstat(path); err == nil && info.Mode().IsRegular() && info.Size() == 0 {
+		return diskFailed(os.Remove(path))
+	}
 	if !bytes.Contains(head, []byte(`<testsuite name="hiltest`)) {
 		return usage("--junit %s exists and is not a report of hiltest's, so it is left alone; pass another name", path)
 	}
@@ -57,10 +61,12 @@ func makeWay(path string) error {
 }
 
 func writeJUnit(path string, s *summary.Summary, failure error) error {
-	file := &lazyFile{path: path}
-	err := report.JUnit(file, s, failure)
-	if closeErr := file.close(); closeErr != nil {
-		return closeErr
+	data, err := render(func(w io.Writer) error { return report.JUnit(w, s, failure) })
+	if err != nil {
+		return err
 	}
-	return err
+	if err := writeWhole(path, data, false); err != nil {
+		return fault.Errorf(fault.ErrDisk, "%w, so %s is missing; free some space, or choose another place with --junit", cause(err), path)
+	}
+	return nil
 }

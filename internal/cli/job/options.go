@@ -2,11 +2,13 @@ package job
 
 import (
 	"cmp"
+	"time"
 
 	"github.com/hiltest/hiltest/internal/cli/config"
 	"github.com/hiltest/hiltest/internal/measurement/command"
 	"github.com/hiltest/hiltest/internal/reference/signals"
 	"github.com/hiltest/hiltest/measure"
+	"github.com/hiltest/hiltest/measure/summary"
 	"github.com/hiltest/hiltest/radio"
 )
 
@@ -23,6 +25,7 @@ func (r *Request) options() measure.Options {
 	if c.ReferencePPM != nil {
 		o.ReferencePPM = *c.ReferencePPM
 	}
+	o.ReferenceStdPPM = c.ReferenceStdPPM
 	if r.Said.TxAntennas {
 		o.TxSettings.Channels = *r.Config.Waveform.TxAntennas
 	}
@@ -71,10 +74,17 @@ func (r *Request) extras(d *command.Details) command.Extras {
 	}
 }
 
-// loggingExtras adds the logs in f.
+// reportEvery is how often a long characterisation's report is replaced.
+var reportEvery = 10 * time.Second
+
+// loggingExtras adds the logs and the growing report in f.
 func (r *Request) loggingExtras(f *folder, d *command.Details) command.Extras {
 	e := r.extras(d)
-	e.BlockLog = f.blockLog()
+	e.BlockLog, e.SoFarEvery = f.blockLog(), reportEvery
+	e.OnSoFar = func(s *summary.Summary, d command.Details) {
+		r.sign(s)
+		f.showSoFar(r.reportOf(&outcome{s, d.Plots}))
+	}
 	e.OnPlan = func(p command.Plan) {
 		r.adopt(p)
 		if f.series != nil {

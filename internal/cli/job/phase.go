@@ -10,7 +10,7 @@ const phaseFlushS = 0.25
 
 // A phaseLog is phase.csv. As with series.csv, its file keeps any error. A nil one does nothing.
 type phaseLog struct {
-	file     *lazyFile
+	file     *logFile
 	started  bool
 	rows     []byte
 	flushedS float64

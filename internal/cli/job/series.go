@@ -8,7 +8,7 @@ import (
 // A seriesLog is series.csv. Its file keeps any error for when the folder is
 // closed: a full disk is no reason to end a measurement that needs none.
 type seriesLog struct {
-	file      *lazyFile
+	file      *logFile
 	carrierHz float64
 	writer    *report.SeriesWriter
 }

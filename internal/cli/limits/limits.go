@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/hiltest/hiltest/internal/cli/config"
 	"github.com/hiltest/hiltest/measure/summary"
@@ -13,25 +14,8 @@ import (
 // Check gives a verdict for each limit that is set. A value on its limit
 // passes; a quantity that was not measured fails.
 func Check(l config.Limits, s *summary.Summary) []summary.Verdict {
-	var snr *summary.Measurement
-	if s.SNRdB != nil {
-		snr = &summary.Measurement{Value: *s.SNRdB}
-	}
-	const longer = "measure a longer stretch of the training waveform"
-	carrierCure := longer
-	if s.CenterFreqHz == nil {
-		carrierCure = "ppm needs the centre frequency; pass --freq"
-	}
-	atMost := func(value, limit float64) float64 { return limit - math.Abs(value) }
-	atLeast := func(value, limit float64) float64 { return value - limit }
-
 	var verdicts []summary.Verdict
-	for _, r := range []rule{
-		{"max_abs_cfo_ppm", "ppm", l.MaxAbsCFOPPM, s.CFOPPM, atMost, carrierCure},
-		{"max_abs_sfo_ppm", "ppm", l.MaxAbsSFOPPM, s.SFOPPM, atMost, longer},
-		{"max_abs_drift_ppm_per_s", "ppm/s", l.MaxAbsDriftPPMPerS, s.DriftPPMPerS, atMost, carrierCure},
-		{"min_snr_db", "dB", l.MinSNRdB, snr, atLeast, longer},
-	} {
+	for _, r := range slices.Concat(offsetRules(l, s), frontEndRules(l, s), oscillatorRules(l, s)) {
 		if r.limit != nil {
 			verdicts = append(verdicts, r.judge())
 		}
@@ -50,19 +34,36 @@ type rule struct {
 	measured  *summary.Measurement
 	margin    func(value, limit float64) float64 // negative outside the limit
 	cure      string                             // for a quantity that was not measured
+	// upperBound marks a value that is only the most that the link's noise could hide.
+	upperBound bool
+	// absent marks a quantity that was sought and is not there, which passes.
+	absent bool
 }
+
+func within(value, limit float64) float64  { return limit - math.Abs(value) }
+func atMost(value, limit float64) float64  { return limit - value }
+func atLeast(value, limit float64) float64 { return value - limit }
 
 func (r rule) judge() summary.Verdict {
 	v := summary.Verdict{Name: r.key, Limit: *r.limit, Unit: r.unit}
 	m := r.measured
+	if r.absent {
+		v.Pass = true
+		return v
+	}
 	if m == nil || math.IsNaN(m.Value) || math.IsInf(m.Value, 0) {
 		v.Note = "not measured: " + r.cure + ", or remove this limit"
 		return v
 	}
 	margin := r.margin(m.Value, v.Limit)
 	v.Value, v.Pass = new(m.Value), margin >= 0
-	if math.Abs(margin) < 2*m.Std {
-		v.Note = fmt.Sprintf("within two standard errors (2 × %.2g %s) of the limit, so another run may differ; measure for longer", m.Std, r.unit)
+	switch {
+	case r.upperBound && v.Pass:
+		v.Note = "an upper bound"
+	case r.upperBound:
+		v.Note = "only an upper bound, as the link's noise hides the truth; raise the SNR to show whether it passes"
+	case math.Abs(margin) < 2*m.Std:
+		v.Note = fmt.Sprintf("within two standard errors (2 × %s) of the limit, so another run may differ; measure for longer", strings.TrimSpace(fmt.Sprintf("%.2g %s", m.Std, r.unit)))
 	}
 	return v
 }

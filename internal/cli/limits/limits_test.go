@@ -16,6 +16,13 @@ func TestCheck(t *testing.T) {
 		SFOPPM:       &summary.Measurement{Value: 7, Std: 0.1},
 		DriftPPMPerS: &summary.Measurement{Value: -0.02, Std: 0.001},
 		SNRdB:        new(-3.0),
+		Impairments: &summary.Impairments{
+			RxImageDB: &summary.Flaw{Measurement: summary.Measurement{Value: -30, Std: 0.1}},
+			TxImageDB: &summary.Flaw{Measurement: summary.Measurement{Value: -50}, UpperBound: true},
+		},
+		PhaseNoise: []summary.PhaseNoisePoint{{OffsetHz: 100, DBcPerHz: -60}, {OffsetHz: 1e4, DBcPerHz: -100}},
+		Spurs:      []summary.Spur{{OffsetHz: 50, DBc: -55}, {OffsetHz: 100, DBc: -45}},
+		Allan:      []summary.AllanPoint{{TauS: 1, ADev: 1e-9}},
 	}
 	unmeasured := &summary.Summary{SNRdB: new(math.Inf(1)), SFOPPM: &summary.Measurement{Value: math.NaN()}}
 	for _, c := range []struct {
@@ -33,6 +40,16 @@ func TestCheck(t *testing.T) {
 		{config.Limits{MaxAbsDriftPPMPerS: new(0.0)}, measured, "max_abs_drift_ppm_per_s", "", -0.02, false},
 		{config.Limits{MinSNRdB: new(2.0)}, measured, "min_snr_db", "", -3, false},
 		{config.Limits{MinSNRdB: new(-4.0)}, measured, "min_snr_db", "", -3, true},
+		{config.Limits{MaxRxImageDB: new(-25.0)}, measured, "max_rx_image_db", "", -30, true},
+		{config.Limits{MaxRxImageDB: new(-35.0)}, measured, "max_rx_image_db", "", -30, false},
+		{config.Limits{MaxTxImageDB: new(-40.0)}, measured, "max_tx_image_db", "upper bound", -50, true},
+		{config.Limits{MaxTxImageDB: new(-60.0)}, measured, "max_tx_image_db", "raise the SNR", -50, false},
+		{config.Limits{MaxSpurDBC: new(-50.0)}, measured, "max_spur_dbc", "", -45, false},
+		{config.Limits{MaxPhaseNoise: []config.PhaseNoiseLimit{{OffsetHz: 1e3, DBcPerHz: -75}}}, measured, "max_phase_noise at 1000 Hz", "", -80, true},
+		{config.Limits{MaxADev: []config.ADevLimit{{TauS: 1, ADev: 5e-10}}}, measured, "max_adev at 1 s", "", 1e-9, false},
+		{config.Limits{MaxADev: []config.ADevLimit{{TauS: 1, ADev: 5e-10}}}, unmeasured, "max_adev at 1 s", "characterize", 0, false},
+		{config.Limits{MaxSpurDBC: new(-50.0)}, unmeasured, "max_spur_dbc", "characterize", 0, false},
+		{config.Limits{MaxEVMdB: new(-20.0)}, unmeasured, "max_evm_db", "training waveform", 0, false},
 		{config.Limits{MaxAbsCFOPPM: new(15.0)}, unmeasured, "max_abs_cfo_ppm", "--freq", 0, false},
 		{config.Limits{MaxAbsSFOPPM: new(15.0)}, unmeasured, "max_abs_sfo_ppm", "not measured", 0, false},
 		{config.Limits{MinSNRdB: new(0.0)}, unmeasured, "min_snr_db", "not measured", 0, false},
@@ -43,7 +60,7 @@ func TestCheck(t *testing.T) {
 		}
 		v := verdicts[0]
 		if v.Name != c.name || v.Pass != c.pass || (v.Note == "") != (c.note == "") || !strings.Contains(v.Note, c.note) ||
-			(v.Value == nil) != (c.s == unmeasured) || v.Value != nil && *v.Value != c.value {
+			(v.Value == nil) != (c.s == unmeasured) || v.Value != nil && math.Abs(*v.Value-c.value) > 1e-12*math.Abs(c.value) {
 			t.Errorf("got %+v, want %+v", v, c)
 		}
 	}

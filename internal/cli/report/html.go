@@ -9,6 +9,7 @@ import (
 	"sync"
 	"unicode"
 
+	"github.com/hiltest/hiltest/internal/measurement/command"
 	"github.com/hiltest/hiltest/internal/measurement/plots"
 	"github.com/hiltest/hiltest/measure/summary"
 )
@@ -40,6 +41,8 @@ type page struct {
 	Figures  []drawing
 	Closing  []section
 	Config   []string
+	// Running has a browser load the page again, as it will have been replaced.
+	Running bool
 }
 
 // HTML writes report.html: one page that needs neither network nor scripts.
@@ -57,17 +60,12 @@ func HTML(w io.Writer, s *summary.Summary, p *plots.Data) error {
 		Command: s.Command, Verdict: overallVerdict(s.Limits), Sentence: answer(s), Result: resultSection(s),
 		Sections: slices.DeleteFunc(sections, section.empty), Figures: drawings(s, p),
 		Closing: slices.Concat(curvesSections(s.Curves), noiseSections(s), []section{setupSection(s.Setup)}),
+		Running: slices.ContainsFunc(s.Warnings, func(w summary.Warning) bool { return w.Code == command.Running }),
 	}
 	for line := range strings.Lines(s.Setup.Config) {
 		content.Config = append(content.Config, strings.TrimRight(line, "\r\n"))
 	}
-	// The template writes in small pieces, and w is usually a file.
-	var b strings.Builder
-	if err := pageTemplate().Execute(&b, content); err != nil {
-		return err
-	}
-	_, err := io.WriteString(w, b.String())
-	return err
+	return pageTemplate().Execute(w, content)
 }
 
 func overallVerdict(verdicts []summary.Verdict) fact {

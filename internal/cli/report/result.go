@@ -199,15 +199,18 @@ func limitsSection(verdicts []summary.Verdict) section {
 
 func verdictLine(v summary.Verdict) string {
 	measured := "not measured"
+	if v.Pass {
+		measured = "none found"
+	}
 	if value := orNaN(v.Value); finite(value) {
 		// Rounding must not put a value on the limit, or across it.
 		digits, margin := 4, math.Abs(math.Abs(value)-math.Abs(v.Limit))
 		if margin > 0 && finite(margin) {
 			digits = max(digits, decade(value, digits)-decade(margin, maxDigits)+1)
 		}
-		measured = short(value, digits) + " " + v.Unit
+		measured = strings.TrimSpace(short(value, digits) + " " + v.Unit)
 	}
-	line := fmt.Sprintf("%s, limit %s %s", measured, short(v.Limit, maxDigits), v.Unit)
+	line := strings.TrimSpace(fmt.Sprintf("%s, limit %s %s", measured, short(v.Limit, maxDigits), v.Unit))
 	if v.Note != "" {
 		line += " (" + v.Note + ")"
 	}

@@ -3,6 +3,7 @@ package offset
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 )
 
 // minRunPoints is what thinning leaves of a run, so that it still shows a slope.
@@ -83,6 +84,14 @@ type phaseRecord struct {
 	walked     float64 // variance carried forward since the last run began
 	shift      float64 // added to the values since the last bridge
 	tail       []point // the latest observations of run maxRuns
+}
+
+func (rec phaseRecord) clone() phaseRecord {
+	rec.runs, rec.tail = slices.Clone(rec.runs), slices.Clone(rec.tail)
+	for i := range rec.runs {
+		rec.runs[i].points = slices.Clone(rec.runs[i].points)
+	}
+	return rec
 }
 
 // A datum is the part of an Observation that goes into one phaseRecord.

@@ -2,6 +2,7 @@ package offset
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hiltest/hiltest/internal/clock/stability"
 	"github.com/hiltest/hiltest/internal/fault"
@@ -101,6 +102,14 @@ func (r *Recorder) addToAllan(o Observation) {
 		r.allan.Break()
 	}
 	r.allan.Add(phaseS(o))
+}
+
+// SoFar is Finish on a copy, so that observations may follow.
+func (r *Recorder) SoFar(endS float64, untimed int) (Estimate, error) {
+	c := *r
+	c.whole.carrier, c.whole.clock = r.whole.carrier.clone(), r.whole.clock.clone()
+	c.series = series{kept: slices.Clone(r.series.kept)}
+	return c.Finish(endS, untimed)
 }
 
 // Finish returns the means over a capture whose last sample is at endS, or over the part

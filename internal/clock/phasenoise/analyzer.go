@@ -65,6 +65,11 @@ type Result struct {
 func (a *Analyzer) Finish() Result {
 	a.closeIn.cut()
 	a.wide.Cut()
+	return a.SoFar()
+}
+
+// SoFar returns the result of the segments that are complete, and changes nothing.
+func (a *Analyzer) SoFar() Result {
 	closeIn, wide := a.closeIn.spectra(), a.wide.spectra()
 
 	var r Result

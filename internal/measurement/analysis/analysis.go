@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"time"
 
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/estimator"
@@ -79,6 +80,9 @@ type Options struct {
 	OnReading  func(summary.Reading)
 	OnPhase    func(summary.PhaseSample) // with Stability
 	OnProgress func(doneS float64)
+	// OnSoFar, if not nil, gets the result up to now, each SoFarEvery by the wall clock.
+	OnSoFar    func(*Outcome)
+	SoFarEvery time.Duration
 }
 
 // An Outcome is a measurement.

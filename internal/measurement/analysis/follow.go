@@ -25,6 +25,7 @@ func (m *measurement) follow() (err error) {
 	}
 	config.Wide = m.startNoise()
 	tuner := m.newTuner()
+	config.OnProgress = m.watch(tuner)
 	found, err := reference.Drive(m.Signal, m.window, config, m.endingMirror(tuner.add))
 	if err != nil {
 		return m.explainRate(err)
@@ -64,7 +65,9 @@ func (m *measurement) follow() (err error) {
 	if found.Link != nil {
 		err = m.describeLink(found.Link, estimate)
 	}
-	m.setNoise()
+	if m.noise != nil {
+		m.setNoise(m.noise.analyzer.Finish())
+	}
 	return err
 }
 

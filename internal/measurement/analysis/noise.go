@@ -55,11 +55,8 @@ func (m *measurement) addToNoise(o offset.Observation) {
 }
 
 // setNoise fills in the phase noise and the deviations' floors, once single blocks have their score.
-func (m *measurement) setNoise() {
-	if m.noise == nil {
-		return
-	}
-	s, r := &m.Summary, m.noise.analyzer.Finish()
+func (m *measurement) setNoise(r phasenoise.Result) {
+	s := &m.Summary
 	s.PhaseNoise, s.Spurs, s.PhaseError = r.Points, r.Spurs, r.PhaseError()
 	if hz := m.CarrierHz(); hz != 0 {
 		stability.SetFloors(s.Allan, m.noise.stepS, r.WhiteVar/(hz*hz), r.StepVar/(hz*hz))

@@ -7,9 +7,11 @@ package command
 import (
 	"context"
 	"io"
+	"time"
 
 	"github.com/hiltest/hiltest/estimator"
 	"github.com/hiltest/hiltest/internal/measurement/plots"
+	"github.com/hiltest/hiltest/measure/summary"
 	"github.com/hiltest/hiltest/waveform"
 )
 
@@ -32,7 +34,13 @@ type Extras struct {
 	BlockLog io.Writer
 	// OnDetails is called after each measurement, even one that found no signal.
 	OnDetails func(Details)
+	// OnSoFar gets the result up to now, about each SoFarEvery of a characterisation.
+	OnSoFar    func(*summary.Summary, Details)
+	SoFarEvery time.Duration
 }
+
+// Running is the code of the warning that such a result has.
+const Running = "running"
 
 // A Plan is the settings once the recording or the radios have had their say.
 type Plan struct {

@@ -61,7 +61,7 @@ func (t *tracker) withoutSpur(l *lock) (lines [][]complex128, harmonic int) {
 			distinct = append(distinct, cmplxs.SubTo(make([]complex128, t.period), sideband, explained)...)
 			flatLeft, flatWeights = append(flatLeft, left[v]...), append(flatWeights, weights[v]...)
 		}
-		sizes[side], _ = regress(flatLeft, distinct, flatWeights)
+		sizes[side] = regress(flatLeft, flatWeights, 0, distinct)[0].value
 	}
 	a := (sizes[0] - cmplx.Conj(sizes[1])) / 2
 	if !(cmplx.Abs(a) < 1) {
