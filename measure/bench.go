@@ -76,6 +76,8 @@ func (p *plan) newBench(transmits bool, open func(bench.Request) (*bench.Bench, 
 		return nil, invalid("aligned blocks come from a recording, not from a radio; leave out Options.Reference")
 	case transmits && !p.spec.Own:
 		return nil, invalid("hiltest only listens to the reference %s; leave out Options.TX", p.spec.Name)
+	case bench.IsGroup(p.RX) && !p.spec.Own:
+		return nil, errGroupListens
 	}
 	radios, err := open(p.request())
 	if err != nil {
@@ -106,6 +108,8 @@ func (p *plan) request() bench.Request {
 	return r
 }
 
+var errGroupListens = invalid("a group of radios is aligned by the training waveform, and one antenna is enough for any other signal; name one radio as Options.RX")
+
 var errNotARecording = invalid("Options.Format, Options.StartS and Options.SkipBytes describe a recording; leave them out, or pass one")
 
 // prepare describes the stream to come, and refuses what could not be measured in it.
@@ -135,6 +139,9 @@ func (b *Bench) prepare() (err error) {
 	if b.sent, err = p.describeSender(&b.in, radios.Waveform, ""); err != nil {
 		return err
 	}
+	radios.Expect(bench.Sender{
+		Waveform: b.in.Waveform, RateHz: cmp.Or(b.in.SentRateHz, b.in.RateHz), FreqHz: b.in.CarrierHz(), MaxOffsetPPM: p.MaxOffsetPPM,
+	})
 	return analysis.Check(b.in, p.analysisOptions(b.in))
 }
 
@@ -193,7 +200,11 @@ func describeEnd(name string, info radio.Info, applied radio.Applied) string {
 }
 
 func nameWithSerial(name string, info radio.Info) string {
-	if serial := strings.TrimLeft(info.Serial, "0"); !strings.Contains(name, serial) {
+	serials := strings.Split(info.Serial, "+") // a group has several
+	for i := range serials {
+		serials[i] = strings.TrimLeft(serials[i], "0")
+	}
+	if serial := strings.Join(serials, "+"); !strings.Contains(name, serial) {
 		return name + " (serial " + serial + ")"
 	}
 	return name

@@ -37,12 +37,12 @@ type Options struct {
 	SkipBytes int64
 
 	// TX and RX name the radios for [Open], as --tx and --rx do: "mock",
-	// "hackrf:SERIAL", "soapy:ARGS" or, to receive, "file:PATH". Leave TX empty
-	// if something else transmits.
+	// "hackrf:SERIAL", "soapy:ARGS" or, to receive, "file:PATH". "hackrf:A+B" is a
+	// group of up to four on one clock. Leave TX empty if something else transmits.
 	TX, RX string
 	// TxSettings and RxSettings hold each end's gain and finer settings. Their
 	// frequency, rate and channels, where 0, are those above; but the transmitter's
-	// channels default to those it has, up to two.
+	// channels default to those it has, up to two unless it is a group.
 	TxSettings, RxSettings radio.Settings
 	// Mock is the link between the two ends of the radio "mock".
 	Mock *mock.Link

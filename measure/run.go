@@ -124,10 +124,13 @@ func (b *Bench) stream(ctx context.Context, consume func(*bench.Stream)) (_ []su
 		return nil, err
 	}
 	defer s.Stop() // for a panic
+	if err := b.recordAlignment(w, s.Shifts()); err != nil {
+		return nil, err
+	}
 	s.Tee(w)
 	b.plan.txUnderruns = s.TxUnderruns
 	consume(s)
-	err = s.Stop()
+	err = cmp.Or(s.Stop(), b.recordAlignment(w, s.Shifts()))
 	return warningsOf(b.radios.Notices()), err
 }
 
@@ -139,7 +142,7 @@ func (b *Bench) createRecording() (*capture.Writer, error) {
 	if err := bench.CheckDisk(filepath.Dir(path), in.DurationS, in.RateHz*float64(in.Channels*in.Format.SampleBytes())); err != nil {
 		return nil, err
 	}
-	m, err := b.metadata()
+	m, err := b.metadata(nil)
 	if err != nil {
 		return nil, err
 	}

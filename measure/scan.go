@@ -103,6 +103,9 @@ func surveyRadio(ctx context.Context, o Options, calibrate bool) (_ *summary.Sum
 	if o.Format != "" || o.StartS != 0 || o.SkipBytes != 0 {
 		return nil, errNotARecording
 	}
+	if bench.IsGroup(s.RX) {
+		return nil, errGroupListens
+	}
 	if s.RX == "" {
 		if s.RX, err = bench.OnlyRadio(); err != nil {
 			return nil, err

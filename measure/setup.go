@@ -9,6 +9,7 @@ import (
 	"github.com/hiltest/hiltest/internal/clock/crystal"
 	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/analysis"
+	"github.com/hiltest/hiltest/internal/measurement/group"
 	"github.com/hiltest/hiltest/radio"
 )
 
@@ -22,6 +23,8 @@ type setup struct {
 	OneRadio bool      `json:"one_radio,omitempty"`
 	TX       *endSetup `json:"tx"`
 	RX       *endSetup `json:"rx"`
+	// Alignment is how the radios of a group were moved. The samples are stored aligned, so a replay needs none of it.
+	Alignment []group.Shift `json:"alignment,omitempty"`
 	// Estimator is missing in version 1.0.0 of the format, which has it in Config.
 	Estimator *storedEstimator `json:"estimator"`
 	// Config is the settings of the command that made the recording, as TOML.
@@ -43,11 +46,11 @@ func newEndSetup(info radio.Info, a radio.Applied) *endSetup {
 }
 
 // metadata describes a recording of b.
-func (b *Bench) metadata() (capture.Metadata, error) {
+func (b *Bench) metadata(alignment []group.Shift) (capture.Metadata, error) {
 	radios, in, p := b.radios, b.in, b.plan
 	s := setup{
 		Reference: p.spec.Name, SentRateHz: in.SentRateHz, SentHz: in.SentHz, Steps: in.Steps, OneRadio: in.OneRadio,
-		RX: newEndSetup(radios.RxInfo, radios.RX), Estimator: p.storeEstimator(), Config: p.extras.ConfigText(),
+		RX: newEndSetup(radios.RxInfo, radios.RX), Estimator: p.storeEstimator(), Config: p.extras.ConfigText(), Alignment: alignment,
 	}
 	if radios.TX != nil {
 		s.TX = newEndSetup(radios.TxInfo, *radios.TX)
@@ -58,6 +61,18 @@ func (b *Bench) metadata() (capture.Metadata, error) {
 		Hardware: strings.TrimSpace(radios.RxInfo.Model + " " + radios.RxInfo.Serial), Recorder: "hiltest " + p.extras.Version,
 		Waveform: in.Waveform, Setup: encoded,
 	}, fault.Mark(ErrInvalid, err)
+}
+
+// recordAlignment adds to a recording how a group's radios have been moved so far.
+func (b *Bench) recordAlignment(w *capture.Writer, alignment []group.Shift) error {
+	if w == nil || alignment == nil {
+		return nil
+	}
+	m, err := b.metadata(alignment)
+	if err != nil {
+		return err
+	}
+	return diskFailed(w.SetSetup(m.Setup))
 }
 
 // recall takes from a recording's setup what the options leave open.

@@ -165,3 +165,25 @@ type Ranger interface {
 	// RxRange returns zeros for limits that the radio does not state.
 	RxRange() Range
 }
+
+// A Reloader is a transmitter whose loop can change while it runs. Only such radios
+// can transmit as a group, since a restart would lose their alignment.
+type Reloader interface {
+	// ReloadTx replaces the period of a running transmitter, and returns before that is
+	// on the air. The stream goes on: its sample n is the new period's n, modulo its length.
+	ReloadTx(period [][]complex64) error
+}
+
+// A Backlogger is a receiver that knows how far Read is behind its converter. By that,
+// the radios of a group match their samples in time.
+type Backlogger interface {
+	// RxBacklog returns how many samples the converter has taken that Read has yet to
+	// deliver, or to report as lost. It must not be called during a Read.
+	RxBacklog() (samples int64, known bool)
+}
+
+// A ClockSensor is a radio that can tell whether a reference reaches its clock input.
+type ClockSensor interface {
+	// ClockInput is not known where the firmware or the library cannot tell.
+	ClockInput() (present, known bool, err error)
+}

@@ -40,6 +40,9 @@ var (
 	_ radio.RateLister  = (*Radio)(nil)
 	_ radio.Notifier    = (*Radio)(nil)
 	_ radio.Ranger      = (*Radio)(nil)
+	_ radio.Reloader    = (*Radio)(nil)
+	_ radio.Backlogger  = (*Radio)(nil)
+	_ radio.ClockSensor = (*Radio)(nil)
 )
 
 // Info describes the radio. Serial has all its digits.
@@ -94,6 +97,45 @@ func (r *Radio) StartTx(period [][]complex64) error {
 		return r.named(err)
 	}
 	return r.start(tx, loop)
+}
+
+// ReloadTx replaces the period, which is on the air once libhackrf's four transfers have gone by.
+func (r *Radio) ReloadTx(period [][]complex64) error {
+	loop, err := flow.NewLoop(period, 1, iq.Int8, transferSamples)
+	if err != nil {
+		return r.named(err)
+	}
+	s := r.running(tx)
+	if s == nil {
+		return r.named(flow.ErrStopped)
+	}
+	s.loop.Store(loop)
+	return r.named(s.watch.Err())
+}
+
+// RxBacklog asks the radio how many samples it has taken, which needs library and
+// firmware of 2022.09.1 or later.
+func (r *Radio) RxBacklog() (samples int64, known bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	s := r.stream
+	if s == nil || s.dir != rx {
+		return 0, false
+	}
+	_, position, known := s.readCounter()
+	return position - s.keepFrom.Load() - s.queue.Passed(), known
+}
+
+// ClockInput reports whether CLKIN has a signal, which the radio takes at its next
+// start. It needs library and firmware of 2022.09.1 or later.
+func (r *Radio) ClockInput() (present, known bool, err error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.device == 0 {
+		return false, false, r.named(errClosed)
+	}
+	present, known, err = clockInput(r.device)
+	return present, known, r.named(err)
 }
 
 // StartRx starts receiving, and returns once the lead-in has been discarded.

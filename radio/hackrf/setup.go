@@ -86,21 +86,25 @@ func (s *setup) checkClock(d device) error {
 	if s.asked.ClockSource == "" {
 		return nil
 	}
-	var detected uint8
-	result := oldFirmware
-	if lib.readClockInput != nil {
-		result = lib.readClockInput(d, &detected)
-	}
-	switch {
-	case result == oldFirmware:
+	switch present, known, err := clockInput(d); {
+	case err != nil:
+		return err
+	case !known:
 		return fmt.Errorf("%w: checking the clock source needs libhackrf and firmware of 2022.09.1 or later; leave clock_source out", radio.ErrUnsupported)
-	case result != success:
-		return result.err("read the clock input")
-	case detected == 0 && s.asked.ClockSource == externalClock:
+	case !present && s.asked.ClockSource == externalClock:
 		return fmt.Errorf("%w: the clock source is to be external, but CLKIN has no signal; connect 10 MHz to it, "+
 			"and set clock_output if that comes from the other radio", radio.ErrUnsupported)
-	case detected != 0 && s.asked.ClockSource == internalClock:
+	case present && s.asked.ClockSource == internalClock:
 		return fmt.Errorf("%w: the clock source is to be internal, but CLKIN has a signal, which a HackRF always prefers; disconnect it", radio.ErrUnsupported)
 	}
 	return nil
+}
+
+func clockInput(d device) (present, known bool, err error) {
+	if lib.readClockInput == nil {
+		return false, false, nil
+	}
+	var detected uint8
+	result := lib.readClockInput(d, &detected)
+	return detected != 0, result == success, result.ifSupported().err("read the clock input")
 }

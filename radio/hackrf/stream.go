@@ -34,8 +34,8 @@ type stream struct {
 	dir    direction
 	plan   board.Plan
 	watch  *flow.Watch
-	loop   *flow.Loop  // when transmitting
-	queue  *flow.Queue // when receiving
+	loop   atomic.Pointer[flow.Loop] // when transmitting
+	queue  *flow.Queue               // when receiving
 
 	keepFrom   atomic.Int64 // the first sample after the lead-in
 	lossBefore atomic.Int64 // a sample before which the radio lost some, not yet reported
@@ -44,7 +44,8 @@ type stream struct {
 }
 
 func newStream(d device, dir direction, plan board.Plan, loop *flow.Loop, queues *flow.Store) *stream {
-	s := &stream{device: d, dir: dir, plan: plan, watch: flow.NewWatch(), loop: loop}
+	s := &stream{device: d, dir: dir, plan: plan, watch: flow.NewWatch()}
+	s.loop.Store(loop)
 	if dir == rx {
 		s.queue = queues.NewQueue(s.watch, iq.Int8, 1, plan.SampleRateHz, transferSamples)
 	}
@@ -167,8 +168,9 @@ func onTransmitted(t *transfer) uintptr {
 		return 0
 	}
 	s := found.(*stream)
+	loop := s.loop.Load()
 	for first := s.watch.Advance(len(buffer) / 2); len(buffer) > 0; {
-		copied := copy(buffer, s.loop.From(0, first))
+		copied := copy(buffer, loop.From(0, first))
 		buffer, first = buffer[copied:], first+int64(copied/2)
 	}
 	return 0

@@ -33,6 +33,7 @@ type Bench struct {
 	pacing                 pacing
 
 	mu     sync.Mutex
+	sender Sender
 	stream *Stream // the latest
 	closed bool
 }
@@ -193,11 +194,16 @@ func (b *Bench) Notices() (notices []capture.Notice) {
 	if file, ok := b.rx.device.(*playback.Receiver); ok {
 		return file.Notices()
 	}
+	var notifiers []radio.Notifier
 	for _, e := range []end{b.tx, b.rx} {
-		notifier, ok := e.device.(radio.Notifier)
-		if !ok {
-			continue
+		if notifier, ok := e.device.(radio.Notifier); ok {
+			notifiers = append(notifiers, notifier)
 		}
+	}
+	if b.stream != nil && b.stream.link != nil {
+		notifiers = append(notifiers, b.stream.link)
+	}
+	for _, notifier := range notifiers {
 		for _, n := range notifier.Notices() {
 			if !slices.Contains(notices, capture.Notice(n)) {
 				notices = append(notices, capture.Notice(n))

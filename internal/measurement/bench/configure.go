@@ -12,7 +12,7 @@ const (
 	mockFreqHz = 2430e6
 	// parkedHz, which nearly every radio tunes, is where a receiver waits to be retuned.
 	parkedHz = 800e6
-	// usualChannels is the most that either end uses unasked.
+	// usualChannels is the most that either end uses unasked, unless it is a group.
 	usualChannels = 2
 )
 
@@ -24,8 +24,8 @@ func (b *Bench) configure(r Request) (err error) {
 	if b.Waveform, err = b.chooseWaveform(r); err != nil {
 		return refusal("%w", err)
 	}
-	b.Channels = cmp.Or(r.RxSettings.Channels, max(min(b.RxInfo.RxChannels, b.Waveform.Antennas(), usualChannels), 1))
-	if err := b.checkChannels(); err != nil {
+	b.Channels = cmp.Or(r.RxSettings.Channels, len(b.rx.members), max(min(b.RxInfo.RxChannels, b.Waveform.Antennas(), usualChannels), 1))
+	if err := cmp.Or(b.checkChannels(), b.checkGroups()); err != nil {
 		return err
 	}
 	b.chooseRates(&r)
@@ -51,7 +51,7 @@ func (b *Bench) chooseWaveform(r Request) (*waveform.Waveform, error) {
 	if file, ok := b.rx.device.(*playback.Receiver); ok && file.Waveform() != nil {
 		return file.Waveform(), nil
 	}
-	return r.NewWaveform(max(min(b.TxInfo.TxChannels, usualChannels), 1))
+	return r.NewWaveform(cmp.Or(len(b.tx.members), max(min(b.TxInfo.TxChannels, usualChannels), 1)))
 }
 
 func (b *Bench) checkChannels() error {

@@ -14,18 +14,20 @@ import (
 
 // drivers is every kind of radio that can be named. A new one is a row here.
 var drivers = []driver{
-	{"mock", "mock", simulated, listMock, func(_ string, r Request) (device, error) { return mock.New("", r.Mock) }},
-	{"hackrf", "hackrf[:SERIAL]", hardware, listHackRF, func(serial string, _ Request) (device, error) { return hackrf.Open(serial) }},
-	{"soapy", "soapy:ARGS", hardware, listSoapy, func(args string, _ Request) (device, error) { return soapy.Open(args) }},
-	{"file", "file:PATH", recording, nil, func(path string, r Request) (device, error) { return playback.Open(path, r.File) }},
+	{"mock", "mock", simulated, false, listMock, func(_ string, r Request) (device, error) { return mock.New("", r.Mock) }},
+	{"hackrf", "hackrf[:SERIAL]", hardware, true, listHackRF, func(serial string, _ Request) (device, error) { return hackrf.Open(serial) }},
+	{"soapy", "soapy:ARGS", hardware, false, listSoapy, func(args string, _ Request) (device, error) { return soapy.Open(args) }},
+	{"file", "file:PATH", recording, false, nil, func(path string, r Request) (device, error) { return playback.Open(path, r.File) }},
 }
 
 type driver struct {
 	name string
 	form string // for messages
 	kind kind
-	list func() ([]Radio, error) // nil where there is nothing to find
-	open func(arg string, r Request) (device, error)
+	// joins marks radios of one channel that "+" makes a group of.
+	joins bool
+	list  func() ([]Radio, error) // nil where there is nothing to find
+	open  func(arg string, r Request) (device, error)
 }
 
 type kind int

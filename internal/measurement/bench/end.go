@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/radio"
 	"github.com/hiltest/hiltest/radio/mock"
 	"github.com/hiltest/hiltest/radio/playback"
@@ -27,7 +28,9 @@ type end struct {
 	name   string // as the user gave it
 	driver *driver
 	arg    string // what follows the colon
-	device device // nil until opened
+	// members is arg split, if it names a group.
+	members []string
+	device  device // nil until opened
 	// borrowed marks a device that is its owner's to close.
 	borrowed bool
 }
@@ -93,7 +96,7 @@ func (e *end) parse(option string, drivers []driver, otherForms ...string) error
 			return refusal("%s %s: write it as %s", option, e.name, d.form)
 		}
 		e.driver, e.arg = &d, arg
-		return nil
+		return e.parseGroup(option)
 	}
 	return refusal("%s %q is not a radio; use one of %s (`hiltest devices` lists those plugged in)", option, e.name, strings.Join(append(forms, otherForms...), ", "))
 }
@@ -123,6 +126,8 @@ func openEnds(tx, rx *end, r Request) (shared bool, err error) {
 	info := first.device.Info()
 	again := errors.Is(err, radio.ErrAlreadyOpen) && first.driver.name == second.driver.name
 	switch {
+	case again && (tx.members != nil || rx.members != nil):
+		return false, refusal("the transmitter %s and the receiver %s share a radio, which is half duplex or in a group; give each end radios of its own", tx.name, rx.name)
 	case again && info.FullDuplex:
 		second.device = first.device
 		return true, nil
@@ -142,6 +147,9 @@ func (e *end) names(serial string) bool {
 }
 
 func (e *end) open(r Request) error {
+	if e.members != nil {
+		return e.openGroup(r)
+	}
 	d, err := e.driver.open(e.arg, r)
 	if err == nil {
 		e.device = d
@@ -161,6 +169,8 @@ func (e *end) blame(err error) error {
 	switch {
 	case err == nil:
 		return nil
+	case !e.is(recording) && (errors.Is(err, fault.ErrRadio) || errors.Is(err, fault.ErrNoSignal) || errors.Is(err, fault.ErrInvalid)):
+		return err // a group's link, which has named the culprit
 	case errors.Is(err, radio.ErrUnsupported) || e.is(recording):
 		return refusal("%s: %w", e.role, err)
 	}

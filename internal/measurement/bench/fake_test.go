@@ -79,7 +79,7 @@ func pairRequest() Request {
 
 func (r *rig) open(c Request) (*Bench, error) {
 	busy := func(string, Request) (device, error) { return nil, errors.New("busy") }
-	return open(append([]driver{{"fake", "fake:NAME", hardware, nil, r.openRadio}, {"other", "other:ARGS", hardware, nil, busy}}, drivers...), c)
+	return open(append([]driver{{"fake", "fake:NAME", hardware, true, nil, r.openRadio}, {"other", "other:ARGS", hardware, false, nil, busy}}, drivers...), c)
 }
 
 func (r *rig) mustOpen(t testing.TB, c Request) *Bench {

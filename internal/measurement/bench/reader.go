@@ -13,10 +13,15 @@ import (
 
 const pieceSamples = 1 << 16
 
+// A source is a receiver, or the link that aligns a group.
+type source interface {
+	Read(ctx context.Context, dst [][]complex64) (radio.Received, error)
+}
+
 // A reader gathers a receiver's reads, whatever their size, into pieces. A gap
 // always begins a new piece.
 type reader struct {
-	rx     radio.Receiver
+	rx     source
 	left   int64   // samples still to read
 	open   *buffer // the piece being filled
 	room   stream.Floats
@@ -50,7 +55,7 @@ func (b *buffer) markGap(lost int64) {
 	}
 }
 
-func newReader(rx radio.Receiver, channels int, samples int64) *reader {
+func newReader(rx source, channels int, samples int64) *reader {
 	r := &reader{rx: rx, left: samples, room: make(stream.Floats, channels), origin: time.Now()}
 	r.open = r.take()
 	return r

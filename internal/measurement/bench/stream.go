@@ -13,6 +13,7 @@ import (
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/fault"
+	"github.com/hiltest/hiltest/internal/measurement/group"
 )
 
 // pacing holds the waits on real radios.
@@ -28,6 +29,7 @@ var realTime = pacing{poll: 200 * time.Millisecond, stall: 8 * time.Second}
 // goroutine; Stop and TxUnderruns may be called from any.
 type Stream struct {
 	bench *Bench
+	link  *group.Link // nil unless an end is a group
 	// ctx ends with the stream, and its cause is what Next then returns.
 	ctx context.Context
 	end context.CancelCauseFunc
@@ -48,7 +50,19 @@ type Stream struct {
 // discards its lead-in. The stream ends with io.EOF after durationS seconds of
 // samples, which may be +Inf; with ctx's error; or with a radio's or the disk's.
 // However it ends, the transmitter stops at once, whether or not anyone reads.
-func (b *Bench) Start(ctx context.Context, durationS float64) (_ *Stream, err error) {
+// Groups are aligned before it returns, and Close interrupts that.
+func (b *Bench) Start(ctx context.Context, durationS float64) (*Stream, error) {
+	s, err := b.start(ctx, durationS)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.align(); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func (b *Bench) start(ctx context.Context, durationS float64) (_ *Stream, err error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if err := cmp.Or(b.idle(), ctx.Err()); err != nil {
@@ -59,12 +73,20 @@ func (b *Bench) Start(ctx context.Context, durationS float64) (_ *Stream, err er
 		return nil, refusal("%g s holds no samples; give a longer Options.DurationS", durationS)
 	}
 	s := &Stream{bench: b, silent: make(chan struct{})}
-	s.reader = newReader(b.receiver(), b.Channels, int64(min(samples, 1<<62)))
+	if s.link, err = b.newLink(); err != nil {
+		return nil, err
+	}
+	var from source = b.receiver()
+	period := b.Waveform.Period()
+	if s.link != nil {
+		from, period = s.link, s.link.FirstPeriod()
+	}
+	s.reader = newReader(from, b.Channels, int64(min(samples, 1<<62)))
 	s.stopRx = sync.OnceValue(func() error { return b.rx.blame(b.receiver().StopRx()) })
 	s.ctx, s.end = context.WithCancelCause(context.WithoutCancel(ctx))
 	b.stream = s
 
-	err = b.startTx()
+	err = b.startTx(period)
 	go s.watch(ctx)
 	if err = cmp.Or(err, ctx.Err()); err == nil {
 		err = b.rx.blame(b.receiver().StartRx())
@@ -76,11 +98,11 @@ func (b *Bench) Start(ctx context.Context, durationS float64) (_ *Stream, err er
 	return s, nil
 }
 
-func (b *Bench) startTx() error {
+func (b *Bench) startTx(period [][]complex64) error {
 	if b.TX == nil {
 		return nil
 	}
-	return b.tx.blame(b.transmitter().StartTx(b.Waveform.Period()))
+	return b.tx.blame(b.transmitter().StartTx(period))
 }
 
 // watch has a goroutine of its own, so that a reader stuck on the disk cannot
@@ -120,8 +142,9 @@ func (s *Stream) checkTx() error {
 	return b.tx.blame(err)
 }
 
+// checkRx leaves a link to watch for itself, since it delivers nothing while it aligns.
 func (s *Stream) checkRx() error {
-	if b := s.bench; b.rx.is(hardware) && s.reader.waited() > b.pacing.stall {
+	if b := s.bench; s.link == nil && b.rx.is(hardware) && s.reader.waited() > b.pacing.stall {
 		return failure("receiver: %s has sent no samples for %v; check its cable, and unplug it and plug it in again", b.rx.name, b.pacing.stall)
 	}
 	return nil

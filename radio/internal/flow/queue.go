@@ -36,9 +36,10 @@ type Queue struct {
 	arrived       chan struct{}
 	reading       sync.Mutex // held by Read, so that the rings can be taken away
 
-	growing    gap  // the producer's: the loss since its last stored sample
-	overflowed bool // the producer's
-	next       gap  // the consumer's: the first gap not yet reported
+	growing    gap   // the producer's: the loss since its last stored sample
+	overflowed bool  // the producer's
+	next       gap   // the consumer's: the first gap not yet reported
+	lost       int64 // the consumer's: the samples known to lie in the gaps reported
 }
 
 // A Store makes one radio's queues. Each takes over the memory of the last, since
@@ -135,6 +136,7 @@ func (q *Queue) Read(ctx context.Context, dst [][]complex64) (radio.Received, er
 		if !q.next.inexact {
 			received.Lost = q.next.lost
 		}
+		q.lost += q.next.lost
 		q.next = gap{}
 	}
 	if q.peekGap() {
@@ -146,6 +148,13 @@ func (q *Queue) Read(ctx context.Context, dst [][]complex64) (radio.Received, er
 	q.taken.Add(count)
 	received.Samples = int(count)
 	return received, nil
+}
+
+// Passed returns how many samples Read has delivered, or gone past where they did not fit.
+func (q *Queue) Passed() int64 {
+	q.reading.Lock()
+	defer q.reading.Unlock()
+	return q.taken.Load() + q.lost
 }
 
 // wait returns how many samples are queued from index at, once there are any.

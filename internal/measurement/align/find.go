@@ -1,0 +1,184 @@
+package align
+
+import (
+	"cmp"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/hiltest/hiltest/internal/dsp/fft"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+)
+
+const (
+	// searchFolds are searched as one. That puts the carrier within a quarter of a cycle a fold.
+	searchFolds = 4
+	// MinFolds is the shortest dwell: enough for the scatter about a line to be known.
+	MinFolds = 16
+	// A comb is tried if it stands combSigmas above the noise's power.
+	combSigmas = 5
+	// falseAlarm is the chance that noise, or another signal, is taken for the one sought.
+	falseAlarm = 1e-6
+	// A signal with less than minLineSNR in the search is too weak to follow fold by fold.
+	minLineSNR = 0.8
+	// A lost sample moves the delay by twice maxDelayStep, and a signal that begins or
+	// ends in a fold leaves less than minLevel. Noise is allowed noiseSigmas beyond that.
+	maxDelayStep, minLevel, noiseSigmas = 0.5, 0.6, 5
+	// An antenna that is out of place is noticed if it has strayShare of the power.
+	strayShare = 0.02
+)
+
+// A Sighting is a signal as one channel heard it over a dwell.
+type Sighting struct {
+	// Delay is that of the strongest path, at the start of the dwell.
+	Delay float64
+	// SNR is that of a line in the search.
+	SNR float64
+	// Steady reports that the signal was there throughout, and no samples were lost.
+	Steady bool
+	// Stray reports that part of what repeats lies far from Delay.
+	Stray bool
+
+	signal   *Signal
+	freq     float64      // roughly, with the signal's offset
+	template []complex128 // the lines as heard, without the noise
+	misfit   float64      // of a usual fold
+	phases   []float64    // the carrier's in each fold, in cycles
+}
+
+// Find looks in x, which holds at least MinFolds, for signals of one period whose
+// carriers lie within maxOffset. It returns a Sighting for each, or nil.
+func Find(x []complex64, signals []*Signal, maxOffset float64) []*Sighting {
+	found := make([]*Sighting, len(signals))
+	first := signals[0]
+	// Each signal makes a comb, and its image another. DC and a tone may pass for two more.
+	for _, comb := range first.combs(x, 2*len(signals)+2) {
+		lines := first.fold(x, 0, searchFolds*first.foldPeriods, comb)
+		for i, s := range signals {
+			if found[i] != nil {
+				continue
+			}
+			if found[i] = s.identify(x, lines, comb, maxOffset); found[i] != nil {
+				found[i].follow(x)
+				break
+			}
+		}
+	}
+	return found
+}
+
+// combs returns the frequencies, modulo 1/P, of the strongest sets of lines in x.
+func (s *Signal) combs(x []complex64, most int) (freqs []float64) {
+	spacing := searchFolds * s.foldPeriods // in bins
+	n := spacing * s.period
+	windowed := widen(x[:n])
+	cmplxs.AddConst(-scalar.Scale(cmplxs.Sum(windowed), 1/float64(n)), windowed)
+	for i := range windowed {
+		windowed[i] = scalar.Scale(windowed[i], 1-math.Cos(2*math.Pi*float64(i)/float64(n)))
+	}
+	power := make([]float64, spacing)
+	for bin, y := range fft.New(n).Forward(make([]complex128, n), windowed) {
+		power[bin%spacing] += scalar.Power(y)
+	}
+	least := quantile(power, 0.25) * (1 + combSigmas/math.Sqrt(float64(s.period)))
+	var peaks []int
+	for i, p := range power {
+		if p > least && p > power[(i+spacing-1)%spacing] && p >= power[(i+1)%spacing] {
+			peaks = append(peaks, i)
+		}
+	}
+	slices.SortFunc(peaks, func(a, b int) int { return cmp.Compare(power[b], power[a]) })
+	for _, i := range peaks[:min(most, len(peaks))] {
+		freqs = append(freqs, (float64(i)+vertex(power, i))/float64(n))
+	}
+	return freqs
+}
+
+// identify tries each line of a comb as the carrier, and returns the best unless noise could fit as well.
+func (s *Signal) identify(x []complex64, lines []complex128, comb, maxOffset float64) *Sighting {
+	reach := min(int(maxOffset*float64(s.period))+2, s.period/2)
+	twice := slices.Concat(lines, lines)
+	var freq, best float64
+	for shift := -reach; shift <= reach; shift++ {
+		if _, power := s.strongestDelay(s.plan, twice[(shift+s.period)%s.period:], s.sent...); power > best {
+			best, freq = power, comb+float64(shift)/float64(s.period)
+		}
+	}
+	periods := searchFolds * s.foldPeriods
+	lines = s.keepUsed(s.fold(x, 0, periods, freq))
+	delay, _ := s.strongestDelay(s.finePlan, lines, s.sent...)
+	lines = delayed(lines, -delay)
+	fitted := make([]complex128, s.period)
+	for _, b := range s.basis {
+		cmplxs.AddScaled(fitted, cmplxs.Dot(b, lines), b)
+	}
+
+	// In white noise, the share of the energy that r of n dimensions leave follows Beta(n−r, r).
+	n, r := float64(len(s.used)), float64(len(s.basis))
+	left := max(1-scalar.Energy(fitted)/scalar.Energy(lines), 1e-12)
+	snr := (n-r)/(n*left) - 1
+	tries := float64((2*reach + 1) * s.period)
+	if !(snr > minLineSNR) || mathext.RegIncBeta(n-r, r, left)*tries > falseAlarm {
+		return nil
+	}
+	// The two halves differ only by noise, four times that of the whole. Twice that is allowed.
+	halves := s.fit(s.fold(x, periods/2*s.period, periods/2, freq), s.keepUsed(s.fold(x, 0, periods/2, freq)))
+	stray := 1/snr > halves.misfit/2+strayShare
+	return &Sighting{Delay: delay, SNR: snr, Stray: stray, signal: s, freq: freq, template: delayed(fitted, delay)}
+}
+
+// follow fits each fold of the dwell.
+func (g *Sighting) follow(x []complex64) {
+	s := g.signal
+	var steps, misfits, levels []float64
+	var last fit
+	var delay, phase float64
+	for start := 0; start+s.FoldSamples() <= len(x); start += s.FoldSamples() {
+		f := s.fit(s.fold(x, start, s.foldPeriods, g.freq), g.template)
+		if start > 0 {
+			step := s.wrap(f.delay - last.delay)
+			steps, delay = append(steps, step), delay+step
+			phase += cmplx.Phase(f.gain*cmplx.Conj(last.gain)) / (2 * math.Pi)
+		}
+		// The offset was made by the transmitter's sample clock, so it turns as that does.
+		g.phases = append(g.phases, phase+g.freq*float64(start)-s.offset*(float64(start)-delay))
+		misfits, levels, last = append(misfits, f.misfit), append(levels, cmplx.Abs(f.gain)), f
+	}
+	g.misfit = quantile(misfits, 0.5)
+	noise, usualStep := noiseSigmas*s.phaseStd(g.misfit), quantile(steps, 0.5)
+	jumped := slices.ContainsFunc(steps, func(step float64) bool { return math.Abs(step-usualStep) > maxDelayStep+noise })
+	g.Steady = !jumped && slices.Min(levels) > (minLevel-noise)*quantile(levels, 0.9)
+}
+
+// Persists reports whether the signal is still in the last fold of x.
+func (g *Sighting) Persists(x []complex64) bool {
+	s := g.signal
+	f := s.fit(s.fold(x, len(x)-s.FoldSamples(), s.foldPeriods, g.freq), g.template)
+	return cmplx.Abs(f.gain) > 0.5
+}
+
+// CarrierAbove returns how far g's carrier lies above that of another sighting in the
+// same dwell, and the deviation of that. Whatever wander they share cancels.
+func (g *Sighting) CarrierAbove(other *Sighting) (freq, std float64) {
+	n := float64(len(g.phases))
+	apart := make([]float64, len(g.phases))
+	var mean, moment, residuals float64
+	for k := range apart {
+		apart[k] = g.phases[k] - other.phases[k]
+		mean, moment = mean+apart[k]/n, moment+apart[k]*(float64(k)-(n-1)/2)
+	}
+	spread := n * (n*n - 1) / 12
+	slope := moment / spread
+	for k, phase := range apart {
+		residual := phase - mean - slope*(float64(k)-(n-1)/2)
+		residuals += residual * residual
+	}
+	fold := float64(g.signal.FoldSamples())
+	return slope / fold, math.Sqrt(residuals/(n-2)/spread) / fold
+}
+
+// After returns how much later than another g arrived, within half a period either way.
+func (g *Sighting) After(other *Sighting) float64 { return g.signal.wrap(g.Delay - other.Delay) }
