@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/hiltest/hiltest/internal/dsp/fft"
+	"github.com/hiltest/hiltest/internal/dsp/nco"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
@@ -22,8 +23,9 @@ const (
 	combSigmas = 5
 	// falseAlarm is the chance that noise, or another signal, is taken for the one sought.
 	falseAlarm = 1e-6
-	// A signal with less than minLineSNR in the search is too weak to follow fold by fold.
-	minLineSNR = 0.8
+	// A signal with less than minLineSNR in the search is too weak to follow fold by fold. The
+	// stronger of two on one comb has more.
+	minLineSNR = 0.6
 	// A lost sample moves the delay by twice maxDelayStep, and a signal that begins or
 	// ends in a fold leaves less than minLevel. Noise is allowed noiseSigmas beyond that.
 	maxDelayStep, minLevel, noiseSigmas = 0.5, 0.6, 5
@@ -46,6 +48,7 @@ type Sighting struct {
 	freq     float64      // roughly, with the signal's offset
 	template []complex128 // the lines as heard, without the noise
 	misfit   float64      // of a usual fold
+	fits     []fit        // of each fold
 	phases   []float64    // the carrier's in each fold, in cycles
 }
 
@@ -53,21 +56,53 @@ type Sighting struct {
 // carriers lie within maxOffset. It returns a Sighting for each, or nil.
 func Find(x []complex64, signals []*Signal, maxOffset float64) []*Sighting {
 	found := make([]*Sighting, len(signals))
+	for {
+		latest := findMore(found, x, signals, maxOffset)
+		if len(latest) == 0 || !slices.Contains(found, nil) {
+			return found
+		}
+		// A transmitter on another clock may have its comb right under one that was found.
+		x = slices.Clone(x)
+		for _, g := range latest {
+			g.subtractFrom(x)
+		}
+	}
+}
+
+// findMore fills in what it can of found, and returns that.
+func findMore(found []*Sighting, x []complex64, signals []*Signal, maxOffset float64) (latest []*Sighting) {
 	first := signals[0]
 	// Each signal makes a comb, and its image another. DC and a tone may pass for two more.
 	for _, comb := range first.combs(x, 2*len(signals)+2) {
-		lines := first.fold(x, 0, searchFolds*first.foldPeriods, comb)
+		lines := first.taperedFold(x, 0, searchFolds*first.foldPeriods, comb)
 		for i, s := range signals {
 			if found[i] != nil {
 				continue
 			}
 			if found[i] = s.identify(x, lines, comb, maxOffset); found[i] != nil {
 				found[i].follow(x)
+				latest = append(latest, found[i])
 				break
 			}
 		}
 	}
-	return found
+	return latest
+}
+
+func (g *Sighting) subtractFrom(x []complex64) {
+	s := g.signal
+	period, wave := make([]complex128, s.period), make([]complex128, s.FoldSamples())
+	for k, f := range g.fits {
+		s.plan.Inverse(period, delayed(g.template, f.delay))
+		for at := 0; at < len(wave); at += s.period {
+			copy(wave[at:], period)
+		}
+		start := k * len(wave)
+		nco.Mix(wave, scalar.Scale(f.gain, 1/float64(s.period))*scalar.Turn(g.freq*float64(start)), g.freq)
+		for i, y := range wave {
+			x[start+i] -= complex64(y)
+		}
+	}
 }
 
 // combs returns the frequencies, modulo 1/P, of the strongest sets of lines in x.
@@ -77,7 +112,7 @@ func (s *Signal) combs(x []complex64, most int) (freqs []float64) {
 	windowed := widen(x[:n])
 	cmplxs.AddConst(-scalar.Scale(cmplxs.Sum(windowed), 1/float64(n)), windowed)
 	for i := range windowed {
-		windowed[i] = scalar.Scale(windowed[i], 1-math.Cos(2*math.Pi*float64(i)/float64(n)))
+		windowed[i] = scalar.Scale(windowed[i], hann(float64(i)/float64(n)))
 	}
 	power := make([]float64, spacing)
 	for bin, y := range fft.New(n).Forward(make([]complex128, n), windowed) {
@@ -108,7 +143,7 @@ func (s *Signal) identify(x []complex64, lines []complex128, comb, maxOffset flo
 		}
 	}
 	periods := searchFolds * s.foldPeriods
-	lines = s.keepUsed(s.fold(x, 0, periods, freq))
+	lines = s.keepUsed(s.taperedFold(x, 0, periods, freq))
 	delay, _ := s.strongestDelay(s.finePlan, lines, s.sent...)
 	lines = delayed(lines, -delay)
 	fitted := make([]complex128, s.period)
@@ -125,7 +160,7 @@ func (s *Signal) identify(x []complex64, lines []complex128, comb, maxOffset flo
 		return nil
 	}
 	// The two halves differ only by noise, four times that of the whole. Twice that is allowed.
-	halves := s.fit(s.fold(x, periods/2*s.period, periods/2, freq), s.keepUsed(s.fold(x, 0, periods/2, freq)))
+	halves := s.fit(s.taperedFold(x, periods/2*s.period, periods/2, freq), s.keepUsed(s.taperedFold(x, 0, periods/2, freq)))
 	stray := 1/snr > halves.misfit/2+strayShare
 	return &Sighting{Delay: delay, SNR: snr, Stray: stray, signal: s, freq: freq, template: delayed(fitted, delay)}
 }
@@ -137,7 +172,7 @@ func (g *Sighting) follow(x []complex64) {
 	var last fit
 	var delay, phase float64
 	for start := 0; start+s.FoldSamples() <= len(x); start += s.FoldSamples() {
-		f := s.fit(s.fold(x, start, s.foldPeriods, g.freq), g.template)
+		f := s.fit(s.fold(x, start, g.freq), g.template)
 		if start > 0 {
 			step := s.wrap(f.delay - last.delay)
 			steps, delay = append(steps, step), delay+step
@@ -145,6 +180,7 @@ func (g *Sighting) follow(x []complex64) {
 		}
 		// The offset was made by the transmitter's sample clock, so it turns as that does.
 		g.phases = append(g.phases, phase+g.freq*float64(start)-s.offset*(float64(start)-delay))
+		g.fits = append(g.fits, f)
 		misfits, levels, last = append(misfits, f.misfit), append(levels, cmplx.Abs(f.gain)), f
 	}
 	g.misfit = quantile(misfits, 0.5)
@@ -156,7 +192,7 @@ func (g *Sighting) follow(x []complex64) {
 // Persists reports whether the signal is still in the last fold of x.
 func (g *Sighting) Persists(x []complex64) bool {
 	s := g.signal
-	f := s.fit(s.fold(x, len(x)-s.FoldSamples(), s.foldPeriods, g.freq), g.template)
+	f := s.fit(s.fold(x, len(x)-s.FoldSamples(), g.freq), g.template)
 	return cmplx.Abs(f.gain) > 0.5
 }
 

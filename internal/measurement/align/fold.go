@@ -20,9 +20,22 @@ const (
 	toneRatio, toneQuantile = 10, 0.9
 )
 
-// fold returns the mean lines of so many periods of x from sample start, without the
+// fold returns the mean lines of one fold of x from sample start, without the
 // receiver's DC, for a carrier at freq whose phase is 0 at sample 0.
-func (s *Signal) fold(x []complex64, start, periods int, freq float64) []complex128 {
+func (s *Signal) fold(x []complex64, start int, freq float64) []complex128 {
+	return s.weightedFold(x, start, s.foldPeriods, freq, func(float64) float64 { return 1 })
+}
+
+// taperedFold is for any number of periods. Its low sidelobes keep a strong signal from
+// being found on a comb that is not its own.
+func (s *Signal) taperedFold(x []complex64, start, periods int, freq float64) []complex128 {
+	return s.weightedFold(x, start, periods, freq, hann)
+}
+
+// hann has a mean of 1 over a span from 0 to 1.
+func hann(at float64) float64 { return 1 - math.Cos(2*math.Pi*at) }
+
+func (s *Signal) weightedFold(x []complex64, start, periods int, freq float64, window func(float64) float64) []complex128 {
 	x = x[start : start+periods*s.period]
 	var sum, weightSum complex128
 	for _, v := range x {
@@ -30,7 +43,7 @@ func (s *Signal) fold(x []complex64, start, periods int, freq float64) []complex
 	}
 	weights := make([]vec.Weight, periods)
 	for p := range weights {
-		w := scalar.Scale(scalar.Turn(-freq*float64(start+p*s.period)), 1/float64(periods))
+		w := scalar.Scale(scalar.Turn(-freq*float64(start+p*s.period)), window((float64(p)+0.5)/float64(periods))/float64(periods))
 		weights[p] = vec.NewWeight(w, 1i*w)
 		weightSum += w
 	}

@@ -80,7 +80,7 @@ func (m *Monitor) Check(x [][]complex64) Verdict {
 		if c == nil {
 			continue
 		}
-		lines[v] = s.keepUsed(s.fold(x[v], start, s.foldPeriods, m.freq))
+		lines[v] = s.keepUsed(s.fold(x[v], start, m.freq))
 		if fits[v] = s.fit(lines[v], c.template); fits[v].misfit > misfitMargin*c.misfit+strayShare {
 			return Changed
 		}
@@ -107,7 +107,7 @@ func (m *Monitor) Check(x [][]complex64) Verdict {
 // followCarrier takes the step of phase from the fold before the one at start, which gave last.
 func (m *Monitor) followCarrier(x []complex64, start int, last fit) {
 	s, c := m.signal, m.channels[m.anchor]
-	before := s.fit(s.fold(x, start-s.FoldSamples(), s.foldPeriods, m.freq), c.template)
+	before := s.fit(s.fold(x, start-s.FoldSamples(), m.freq), c.template)
 	if before.misfit <= misfitMargin*c.misfit+strayShare {
 		m.freq += learning * cmplx.Phase(last.gain/before.gain) / (2 * math.Pi * float64(s.FoldSamples()))
 	}

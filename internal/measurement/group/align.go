@@ -65,7 +65,7 @@ func (l *Link) alignTransmitters(ctx context.Context) (err error) {
 	for u, delay := range l.txDelays {
 		period[u] = align.DelayLoop(l.Period[u], delay)
 		if !slices.ContainsFunc(heard, func(p path) bool { return p.tx == u }) {
-			l.unheard = append(l.unheard, fmt.Sprintf("No receiver hears TX %d, %s, so it is not aligned. Check its cable.", u+1, l.tx.name(u)))
+			l.unheard = append(l.unheard, fmt.Sprintf("No receiver hears TX %d, %s, so it is not aligned. Check its cable, or raise the gains.", u+1, l.tx.name(u)))
 		}
 	}
 	if err := l.tx.reload(period); err != nil {
@@ -119,7 +119,7 @@ func (l *Link) alignReceivers(heard []path) {
 	}
 	for v, g := range sightings {
 		if g == nil && l.rx != nil {
-			l.unheard = append(l.unheard, fmt.Sprintf("RX %d, %s, hears no transmitter, so it is not aligned. Check its cable.", v+1, l.rx.name(v)))
+			l.unheard = append(l.unheard, fmt.Sprintf("RX %d, %s, hears no transmitter, so it is not aligned. Check its cable, or raise the gains.", v+1, l.rx.name(v)))
 		}
 	}
 	l.monitor = align.NewMonitor(sightings, l.advanceReceivers(late))
