@@ -333,3 +333,43 @@ func BenchmarkRetune(b *testing.B) {
 		})
 	}
 }
+
+func TestReloadKeepsTheStreamGoing(t *testing.T) {
+	if !onRig(t) {
+		return
+	}
+	tx, rx := link(t)
+	rt.Must(t, tx.ReloadTx([][]complex64{make([]complex64, 7)}))
+	dst := [][]complex64{make([]complex64, 1<<16)}
+	for read, loud := 0, true; loud; {
+		got, err := rx.Read(t.Context(), dst)
+		if read += got.Samples; err != nil || read > 8e6 {
+			t.Fatal("the tone goes on:", err)
+		}
+		x := dst[0][:got.Samples]
+		loud = slices.ContainsFunc(x, func(v complex64) bool { return real(v-x[0]) > amplitude/2 || real(x[0]-v) > amplitude/2 })
+	}
+	if modes := rigtest.History(t, "a1", "mode"); slices.Index(modes, "mode tx") != len(modes)-1 {
+		t.Error(modes)
+	}
+	rt.Must(t, tx.StopTx())
+	if tx.ReloadTx([][]complex64{{1}}) == nil {
+		t.Error("a silent radio takes a new period")
+	}
+}
+
+func TestClockInputFollowsTheOtherRadiosOutput(t *testing.T) {
+	if !onRig(t, "USBRIG_CLOCK_CABLES=a1>b2") {
+		return
+	}
+	leader, follower := open(t, "a1"), open(t, "b2")
+	for _, on := range []bool{true, false} {
+		s := settings(20)
+		s.ClockOutput = on
+		_, err := leader.ConfigureRx(s)
+		rt.Must(t, err)
+		if present, known, err := follower.ClockInput(); present != on || !known || err != nil {
+			t.Error(on, present, known, err)
+		}
+	}
+}

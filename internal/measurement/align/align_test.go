@@ -130,3 +130,19 @@ func BenchmarkMonitor(b *testing.B) {
 		}
 	}
 }
+
+// Four antennas that arrive nearly in phase correlate as well a quarter of a symbol away.
+func TestTrainingIsNotTakenForItsOwnShift(t *testing.T) {
+	period := training(t, 128, 32, 4)
+	s := NewSignal(period)
+	for seed := range uint64(20) {
+		random := rand.New(rand.NewPCG(seed, 1))
+		x, delay := noise(random, s, 0.01), random.IntN(160)
+		for _, loop := range period {
+			add(x, loop, delay, cmplx.Rect(0.2+0.2*random.Float64(), 0.5*random.NormFloat64()), 0.013)
+		}
+		if g := Find(x, []*Signal{s}, 0.05)[0]; g == nil || math.Abs(math.Remainder(g.Delay-float64(delay), 160)) > 0.2 || g.Stray {
+			t.Errorf("seed %d: want delay %d", seed, delay)
+		}
+	}
+}

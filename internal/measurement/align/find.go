@@ -29,6 +29,8 @@ const (
 	// A lost sample moves the delay by twice maxDelayStep, and a signal that begins or
 	// ends in a fold leaves less than minLevel. Noise is allowed noiseSigmas beyond that.
 	maxDelayStep, minLevel, noiseSigmas = 0.5, 0.6, 5
+	// The true peak has over rivalShare of the highest. Four antennas make up to maxRivals.
+	rivalShare, maxRivals = 0.4, 8
 	// An antenna that is out of place is noticed if it has strayShare of the power.
 	strayShare = 0.02
 )
@@ -138,18 +140,13 @@ func (s *Signal) identify(x []complex64, lines []complex128, comb, maxOffset flo
 	twice := slices.Concat(lines, lines)
 	var freq, best float64
 	for shift := -reach; shift <= reach; shift++ {
-		if _, power := s.strongestDelay(s.plan, twice[(shift+s.period)%s.period:], s.sent...); power > best {
+		if power := slices.Max(s.profile(s.plan, twice[(shift+s.period)%s.period:], s.sent...)); power > best {
 			best, freq = power, comb+float64(shift)/float64(s.period)
 		}
 	}
 	periods := searchFolds * s.foldPeriods
 	lines = s.keepUsed(s.taperedFold(x, 0, periods, freq))
-	delay, _ := s.strongestDelay(s.finePlan, lines, s.sent...)
-	lines = delayed(lines, -delay)
-	fitted := make([]complex128, s.period)
-	for _, b := range s.basis {
-		cmplxs.AddScaled(fitted, cmplxs.Dot(b, lines), b)
-	}
+	delay, fitted := s.fitChannel(lines)
 
 	// In white noise, the share of the energy that r of n dimensions leave follows Beta(n−r, r).
 	n, r := float64(len(s.used)), float64(len(s.basis))
@@ -162,7 +159,31 @@ func (s *Signal) identify(x []complex64, lines []complex128, comb, maxOffset flo
 	// The two halves differ only by noise, four times that of the whole. Twice that is allowed.
 	halves := s.fit(s.taperedFold(x, periods/2*s.period, periods/2, freq), s.keepUsed(s.taperedFold(x, 0, periods/2, freq)))
 	stray := 1/snr > halves.misfit/2+strayShare
-	return &Sighting{Delay: delay, SNR: snr, Stray: stray, signal: s, freq: freq, template: delayed(fitted, delay)}
+	return &Sighting{Delay: delay, SNR: snr, Stray: stray, signal: s, freq: freq, template: fitted}
+}
+
+// fitChannel returns the strongest path's delay, and the lines that short channels about
+// it give. Antennas that send shifts of one symbol correlate as well at several delays,
+// so each high peak is tried, and the one that explains most is taken.
+func (s *Signal) fitChannel(lines []complex128) (delay float64, fitted []complex128) {
+	profile := s.profile(s.finePlan, lines, s.sent...)
+	least, best := rivalShare*slices.Max(profile), -1.0
+	for try := 0; try < maxRivals && slices.Max(profile) >= least; try++ {
+		at := peakDelay(profile)
+		centred, projection := delayed(lines, -at), make([]complex128, s.period)
+		for _, b := range s.basis {
+			cmplxs.AddScaled(projection, cmplxs.Dot(b, centred), b)
+		}
+		if energy := scalar.Energy(projection); energy > best || fitted == nil {
+			best, delay, fitted = energy, at, delayed(projection, at)
+		}
+		for i := range profile {
+			if math.Abs(s.wrap(float64(i)/oversampling-at)) < float64(s.taps) {
+				profile[i] = 0
+			}
+		}
+	}
+	return delay, fitted
 }
 
 // follow fits each fold of the dwell.

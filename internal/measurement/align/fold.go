@@ -71,9 +71,9 @@ func (s *Signal) removeTones(lines []complex128) {
 	}
 }
 
-// strongestDelay returns where the correlations of lines with the templates, summed
-// in power, peak. The longer plan is, the finer the grid of delays.
-func (s *Signal) strongestDelay(plan *fft.Plan, lines []complex128, templates ...[]complex128) (delay, power float64) {
+// profile returns the correlations of lines with the templates, summed in power, at
+// as many delays over a period as plan is long.
+func (s *Signal) profile(plan *fft.Plan, lines []complex128, templates ...[]complex128) []float64 {
 	n := plan.Len()
 	product, correlation, profile := make([]complex128, n), make([]complex128, n), make([]float64, n)
 	for _, template := range templates {
@@ -88,8 +88,13 @@ func (s *Signal) strongestDelay(plan *fft.Plan, lines []complex128, templates ..
 			profile[d] += scalar.Power(c)
 		}
 	}
+	return profile
+}
+
+// peakDelay returns where a profile of finePlan's length peaks.
+func peakDelay(profile []float64) float64 {
 	best := floats.MaxIdx(profile)
-	return (float64(best) + vertex(profile, best)) * float64(s.period) / float64(n), profile[best]
+	return (float64(best) + vertex(profile, best)) / oversampling
 }
 
 // vertex returns how far from i the parabola through a ring's peak at i has its top.
@@ -111,7 +116,7 @@ type fit struct {
 }
 
 func (s *Signal) fit(lines, template []complex128) fit {
-	delay, _ := s.strongestDelay(s.finePlan, lines, template)
+	delay := peakDelay(s.profile(s.finePlan, lines, template))
 	lines = delayed(s.keepUsed(lines), -delay)
 	energy := scalar.Energy(template)
 	f := fit{gain: scalar.Scale(cmplxs.Dot(template, lines), 1/energy), delay: s.wrap(delay), misfit: math.Inf(1)}

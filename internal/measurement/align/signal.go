@@ -40,6 +40,7 @@ type Signal struct {
 	used   []int          // the lines that carry power
 	// basis is orthonormal, and spans what short channels at delay 0 make of sent.
 	basis          [][]complex128
+	taps           int // of those channels
 	plan, finePlan *fft.Plan
 }
 
@@ -71,10 +72,10 @@ func newSignal(sent [][]complex128, offset float64, combs int) *Signal {
 		}
 	}
 	// Half of the lines are left over, to tell the signal from noise.
-	taps := max(min(maxTaps, len(s.used)/2/len(sent)), 1)
+	s.taps = max(min(maxTaps, len(s.used)/2/len(sent)), 1)
 	for _, lines := range sent {
-		for tap := range taps {
-			s.extendBasis(delayed(s.keepUsed(lines), float64(tap-taps/3)))
+		for tap := range s.taps {
+			s.extendBasis(delayed(s.keepUsed(lines), float64(tap-s.taps/3)))
 		}
 	}
 	return s
