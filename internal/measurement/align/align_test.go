@@ -139,7 +139,7 @@ func TestTrainingIsNotTakenForItsOwnShift(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 1))
 		x, delay := noise(random, s, 0.01), random.IntN(160)
 		for _, loop := range period {
-			add(x, loop, delay, cmplx.Rect(0.2+0.2*random.Float64(), 0.5*random.NormFloat64()), 0.013)
+			add(x, loop, delay, cmplx.Rect(0.2+0.2*random.Float64(), 0.2*random.NormFloat64()), 0.013)
 		}
 		if g := Find(x, []*Signal{s}, 0.05)[0]; g == nil || math.Abs(math.Remainder(g.Delay-float64(delay), 160)) > 0.2 || g.Stray {
 			t.Errorf("seed %d: want delay %d", seed, delay)
