@@ -217,6 +217,12 @@ func (g *Sighting) Persists(x []complex64) bool {
 	return cmplx.Abs(f.gain) > 0.5
 }
 
+// Carrier returns the mean over the dwell, which the phases give far better than the search.
+func (g *Sighting) Carrier() float64 {
+	last := len(g.phases) - 1
+	return (g.phases[last] - g.phases[0]) / float64(last*g.signal.FoldSamples())
+}
+
 // CarrierAbove returns how far g's carrier lies above that of another sighting in the
 // same dwell, and the deviation of that. Whatever wander they share cancels.
 func (g *Sighting) CarrierAbove(other *Sighting) (freq, std float64) {

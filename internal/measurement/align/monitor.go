@@ -62,9 +62,7 @@ func NewMonitor(sightings []*Sighting, advances []float64) *Monitor {
 			m.signal, m.anchor = g.signal, v
 		}
 	}
-	// The phases give the carrier far better than the search did.
-	phases := sightings[m.anchor].phases
-	m.freq = (phases[len(phases)-1] - phases[0]) / float64((len(phases)-1)*m.signal.FoldSamples())
+	m.freq = sightings[m.anchor].Carrier()
 	return m
 }
 

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/hiltest/hiltest/estimator"
+	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/analysis"
 	"github.com/hiltest/hiltest/internal/reference/signals"
@@ -280,6 +281,29 @@ func TestAClockCableThatComesOffEndsTheRun(t *testing.T) {
 		wantKind(t, drainStream(s), fault.ErrRadio, "CLKIN of Air b2")
 		if a.running() != nil {
 			t.Error(a.running())
+		}
+	}
+}
+
+// A follower whose leader dies goes on from its own crystal, which must never be measured.
+func TestNothingIsDeliveredOnceTheLeaderIsGone(t *testing.T) {
+	for _, c := range []struct{ diesAt, mostDelivered float64 }{{110_000, 0}, {300_000, 100_000}} {
+		a := newAir(1)
+		leader := a.radios["a1"]
+		a.after(c.diesAt, func() {
+			leader.sending, a.radios["a2"].ppm = false, -3
+			a.after(0.8*airRateHz, func() { a.failAt = len(a.calls) + 1 }) // as a watchdog would
+		})
+		_, s, err := a.start(t, twoTx, "b1", 5)
+		delivered := 0
+		for err == nil {
+			var piece stream.Piece
+			if piece, err = s.Next(); err == nil {
+				delivered += piece.Len()
+			}
+		}
+		if !errors.Is(err, errInjected) || float64(delivered) > c.mostDelivered {
+			t.Errorf("%+v: %d samples, and then %v", c, delivered, err)
 		}
 	}
 }

@@ -18,8 +18,11 @@ const (
 	// patienceS of samples outlast the queues between a transmitter's loop and the
 	// receiver's Read, which hold 1.3 s on HackRFs.
 	patienceS = 3
-	// stragglerS is how long after the first antenna the others are waited for.
+	// stragglerS is how long a receiver that hears nothing is waited for once others do. A
+	// transmitter gets all of patienceS, in which its driver finds out if it has died.
 	stragglerS = 0.5
+	// A crystal moves by less than maxWanderPPM between the soundings and training.
+	maxWanderPPM = 0.05
 	// A lost period in each of two radios can fake a wrong clock in two dwells, but not in faultDwells.
 	faultDwells = 3
 
@@ -28,15 +31,15 @@ const (
 
 // alignAll aligns the transmitters by their soundings, and then the receivers by the training waveform.
 func (l *Link) alignAll(ctx context.Context) error {
-	// A transmitter may slip unnoticed between the two, which a second try cures.
+	// Between the two a transmitter may slip, or its leader die and leave it on its own
+	// crystal. A second try cures the one and shows the other.
 	for lastTry := l.tx == nil; ; lastTry = true {
 		l.unheard = nil
 		if err := l.alignTransmitters(ctx); err != nil {
 			return err
 		}
 		heard, err := l.listen(ctx, []*align.Signal{l.training})
-		stray := slices.ContainsFunc(heard, func(p path) bool { return p.Stray })
-		if !lastTry && (stray || errors.Is(err, fault.ErrNoSignal)) {
+		if !lastTry && (slices.ContainsFunc(heard, l.unlikeSoundings) || errors.Is(err, fault.ErrNoSignal)) {
 			continue
 		}
 		if err == nil {
@@ -44,6 +47,11 @@ func (l *Link) alignAll(ctx context.Context) error {
 		}
 		return err
 	}
+}
+
+func (l *Link) unlikeSoundings(training path) bool {
+	movedHz := math.Abs(training.Carrier()-l.sounded[0].Carrier()) * l.SentRateHz
+	return training.Stray || movedHz > maxWanderPPM*1e-6*l.SentHz
 }
 
 func (l *Link) alignTransmitters(ctx context.Context) (err error) {
@@ -64,10 +72,17 @@ func (l *Link) alignTransmitters(ctx context.Context) (err error) {
 	period := make([][]complex64, len(l.Period))
 	for u, delay := range l.txDelays {
 		period[u] = align.DelayLoop(l.Period[u], delay)
-		if !slices.ContainsFunc(heard, func(p path) bool { return p.tx == u }) {
-			l.unheard = append(l.unheard, fmt.Sprintf("No receiver hears TX %d, %s, so it is not aligned. Check its cable, or raise the gains.", u+1, l.tx.name(u)))
+		switch fromIt := func(p path) bool { return p.tx == u }; {
+		case slices.ContainsFunc(heard, fromIt):
+		case l.delivered > 0 && slices.ContainsFunc(l.sounded, fromIt):
+			// Without it, nothing shows that the others are still on the clock that they were.
+			return fault.Errorf(fault.ErrNoSignal, "TX %d, %s, is no longer heard; check its cable", u+1, l.tx.name(u))
+		default:
+			l.unheard = append(l.unheard, fmt.Sprintf("No receiver hears TX %d, %s, so it is not aligned, nor its clock compared with the others'. "+
+				"Check its cable, or raise the gains.", u+1, l.tx.name(u)))
 		}
 	}
+	l.sounded = heard
 	if err := l.tx.reload(period); err != nil {
 		return transmitterFailed(err)
 	}
@@ -156,7 +171,7 @@ func (l *Link) listen(ctx context.Context, signals []*align.Signal) ([]path, err
 			}
 			continue
 		}
-		if faults = 0; l.complete(heard, len(signals)) || heardS > stragglerS {
+		if faults = 0; heardS > l.waitForOthersS(heard, len(signals)) {
 			return heard, nil
 		}
 	}
@@ -190,11 +205,17 @@ func (l *Link) findPaths(dwell *chunk, signals []*align.Signal) (heard []path, b
 	return slices.DeleteFunc(heard, func(p path) bool { return !p.Steady }), broken, nil
 }
 
-// complete reports whether every signal is heard, and every radio of a receiving group hears one.
-func (l *Link) complete(heard []path, signals int) bool {
+// waitForOthersS is 0 if every signal is heard, and every radio of a receiving group hears one.
+func (l *Link) waitForOthersS(heard []path, signals int) float64 {
 	tx, rx := map[int]bool{}, map[int]bool{}
 	for _, p := range heard {
 		tx[p.tx], rx[p.rx] = true, true
 	}
-	return len(tx) == signals && (l.rx == nil || len(rx) == l.Channels)
+	switch {
+	case len(tx) < signals:
+		return patienceS
+	case l.rx != nil && len(rx) < l.Channels:
+		return stragglerS
+	}
+	return 0
 }

@@ -62,7 +62,8 @@ type Link struct {
 
 	monitor   *align.Monitor
 	txDelays  []float64
-	underruns int // when the transmitters were last aligned
+	sounded   []path // as the transmitters were last aligned
+	underruns int    // when the transmitters were last aligned
 	unheard   []string
 	shifts    []Shift
 
