@@ -81,7 +81,7 @@ func version1() Config {
 		Waveform:     Waveform{256, 64, new(1), filepath.Join("testdata", "pilots.csv")},
 		Estimator:    Estimator{"all", "paper", 8, false, Grid{-0.2, 0.3, 0.02}, Grid{-1e-3, 2e-3, 5e-5}, Range{-21, 20}, 50, 10},
 		Characterize: Characterize{5400, 2, 0.01, "tx", new(-0.5), 0, true},
-		Limits:       Limits{new(20.0), new(21.0), new(0.1), new(10.0)},
+		Limits:       Limits{MaxAbsCFOPPM: new(20.0), MaxAbsSFOPPM: new(21.0), MaxAbsDriftPPMPerS: new(0.1), MinSNRdB: new(10.0)},
 		Mock: Mock{
 			Seed: 7, TxPPM: 1, RxPPM: 2, TxDriftPPMPerS: 0.03, RxDriftPPMPerS: 0.04, ExtraCarrierPPM: 5, LinewidthHz: 6,
 			SNRDB: 7, LevelDBFS: -8, Paths: 9, DelaySpreadSamples: 10, DelaySamples: 11, StartDelayS: 0.12,
