@@ -3,22 +3,17 @@
 // by about 1e-16 with each. Frequencies are in cycles per sample.
 package nco
 
-import "github.com/hiltest/hiltest/internal/dsp/scalar"
+import (
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
+)
 
 // Fill sets dst[n] to first·exp(j2π·freq·n).
 func Fill(dst []complex128, first complex128, freq float64) {
-	step := scalar.Turn(freq)
-	for n := range dst {
-		dst[n] = first
-		first *= step
-	}
+	vec.Rotate(dst, nil, first, scalar.Turn(freq))
 }
 
 // Mix multiplies x[n] by first·exp(j2π·freq·n).
 func Mix(x []complex128, first complex128, freq float64) {
-	step := scalar.Turn(freq)
-	for n := range x {
-		x[n] *= first
-		first *= step
-	}
+	vec.Rotate(x, x, first, scalar.Turn(freq))
 }

@@ -12,11 +12,10 @@ import (
 	"github.com/hiltest/hiltest/internal/dsp/fft"
 	"github.com/hiltest/hiltest/internal/dsp/nco"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 const (
-	// worstScalloping is the least that the nearest bin shows of a tone's power: sinc²(½).
-	worstScalloping = 4 / (math.Pi * math.Pi)
 	// newtonSteps bring an error of half a bin to far below that of any noise.
 	newtonSteps = 3
 )
@@ -45,7 +44,7 @@ type Limits struct {
 // frequencies. DC counts among them if it is as strong. It takes one FFT, and one
 // more for each tone. A block that holds NaN or infinity becomes zeros.
 func (f *Finder) Remove(x []complex128, l Limits) (freqs []float64) {
-	energy := scalar.Energy(x)
+	energy := vec.Energy(x)
 	if math.IsNaN(energy) || math.IsInf(energy, 0) {
 		clear(x)
 		return nil
@@ -57,7 +56,7 @@ func (f *Finder) Remove(x []complex128, l Limits) (freqs []float64) {
 		if found {
 			freqs = append(freqs, freq)
 			f.subtract(x, freq)
-			energy, sum = scalar.Energy(x), cmplxs.Sum(x)
+			energy, sum = vec.Energy(x), cmplxs.Sum(x)
 		}
 		if dcEnergy := scalar.Power(sum) / float64(len(x)); dcEnergy > l.DCShare*energy {
 			RemoveDC(x)
@@ -76,7 +75,7 @@ func RemoveDC(x []complex128) {
 func (f *Finder) subtract(x []complex128, freq float64) {
 	tone := f.work[:len(x)]
 	nco.Fill(tone, 1, freq)
-	amplitude := scalar.Scale(cmplxs.Dot(tone, x), 1/float64(len(x)))
+	amplitude := scalar.Scale(vec.ConjDot(tone, x), 1/float64(len(x)))
 	cmplxs.AddScaled(x, -amplitude, tone)
 }
 
@@ -97,11 +96,13 @@ func (f *Finder) Strongest(x []complex128, minEnergy float64) (freq float64, ok 
 		}
 	}
 	threshold := minEnergy * float64(len(x))
-	if !(peak > worstScalloping*threshold) {
+	// A tone midway between two bins shows least, and the less for less padding.
+	scalloping := scalar.Sinc(0.5 * float64(len(x)) / float64(f.plan.Len()))
+	if !(peak > scalloping*scalloping*threshold) {
 		return 0, false
 	}
 	if padded {
-		freq, peak = climb(x, float64(bin)/float64(f.plan.Len()))
+		freq, peak = f.climb(x, float64(bin)/float64(f.plan.Len()))
 	} else {
 		freq, peak = interpolate(f.spectrum, bin)
 	}
@@ -124,17 +125,18 @@ func interpolate(spectrum []complex128, bin int) (freq, peak float64) {
 
 // climb returns the place and height of the peak near start, by Newton's method
 // on the logarithm of the periodogram, whose main lobe is concave.
-func climb(x []complex128, start float64) (freq, peak float64) {
+func (f *Finder) climb(x []complex128, start float64) (freq, peak float64) {
 	freq = start
 	for range newtonSteps {
 		var s0, s1, s2 complex128 // Σ nᵏ·x[n]·exp(−j2π·freq·n)
-		phasor, step := complex128(1), scalar.Turn(-freq)
-		for n, v := range x {
-			v *= phasor
+		turned := f.work[:len(x)]
+		vec.Rotate(turned, x, 1, scalar.Turn(-freq))
+		var n float64
+		for _, v := range turned {
 			s0 += v
-			s1 += scalar.Scale(v, float64(n))
-			s2 += scalar.Scale(v, float64(n*n))
-			phasor *= step
+			s1 += scalar.Scale(v, n)
+			s2 += scalar.Scale(v, n*n)
+			n++
 		}
 		peak = scalar.Power(s0)
 		if curvature := real(s2/s0 - s1*s1/(s0*s0)); curvature > 0 {

@@ -1,5 +1,7 @@
 package vec
 
+import "unsafe"
+
 // An Element is what a Matrix can hold.
 type Element interface {
 	float64 | complex64 | complex128
@@ -65,6 +67,34 @@ func BlendRows(dst Matrix[complex128], weights Matrix[float64], table Matrix[com
 	blendRows(dst, weights, table, first)
 }
 
+// WeighRows sets dst to Σₖ weights[k]·(row k of table).
+func WeighRows(dst, weights []float64, table Matrix[float64]) {
+	if !table.holds() || len(dst) != table.Cols || len(weights) != table.Rows {
+		panic("vec: shapes do not fit")
+	}
+	if !weighRowsFast(dst, weights, table) {
+		weighRowsGo(dst, weights, table.Data, table.Stride)
+	}
+}
+
+// ColumnPeaks sets dst[j] to the greatest number in column j of a, which holds no NaN.
+func ColumnPeaks(dst []float64, a Matrix[float64]) {
+	if !a.holds() || len(dst) != a.Cols {
+		panic("vec: shapes do not fit")
+	}
+	if columnPeaksFast(dst, a) {
+		return
+	}
+	copy(dst, a.Row(0))
+	for i := range a.Rows {
+		for j, x := range a.Row(i)[:len(dst)] {
+			if x > dst[j] {
+				dst[j] = x
+			}
+		}
+	}
+}
+
 // checkProduct stands in for the bounds checks that assembly lacks. The left
 // factor, as it enters the product, is rows×inner.
 func checkProduct[T Element](dst, a, b Matrix[T], rows, inner int) {
@@ -77,31 +107,61 @@ func (m Matrix[T]) holds() bool {
 	return m.Rows > 0 && m.Cols > 0 && m.Stride >= m.Cols && (m.Rows-1)*m.Stride+m.Cols <= len(m.Data)
 }
 
+// The plain forms add several terms to a row of sums in each pass over it, since
+// loading and storing the sums would otherwise cost more than the arithmetic.
+
 func realProductGo(dst, a, b Matrix[float64]) {
 	for i := range dst.Rows {
-		sum := dst.Row(i)
-		clear(sum)
-		for k, x := range a.Row(i) {
-			for j, y := range b.Row(k)[:len(sum)] {
-				sum[j] += x * y
-			}
+		weighRowsGo(dst.Row(i), a.Row(i), b.Data, b.Stride)
+	}
+}
+
+func weighRowsGo(sum, weights, table []float64, stride int) {
+	clear(sum)
+	n, at := len(sum), 0
+	for ; len(weights) >= 4; weights, at = weights[4:], at+4*stride {
+		w0, w1, w2, w3 := weights[0], weights[1], weights[2], weights[3]
+		y0, y1, y2, y3 := table[at:][:n], table[at+stride:][:n], table[at+2*stride:][:n], table[at+3*stride:][:n]
+		for j := range sum {
+			sum[j] += w0*y0[j] + w1*y1[j] + (w2*y2[j] + w3*y3[j])
+		}
+	}
+	for k, w := range weights {
+		for j, y := range table[at+k*stride:][:n] {
+			sum[j] += w * y
 		}
 	}
 }
 
 func complexProductGo(dst, a, b Matrix[complex128], adjoint bool) {
+	rowStep, termStep, sign := a.Stride, 1, 1.0
+	if adjoint {
+		rowStep, termStep, sign = 1, a.Stride, -1
+	}
+	n := dst.Cols
 	for i := range dst.Rows {
-		sum := dst.Row(i)
-		clear(sum)
-		for k := range b.Rows {
-			var x complex128
-			if adjoint {
-				x = a.Data[k*a.Stride+i]
-				x = complex(real(x), -imag(x))
-			} else {
-				x = a.Data[i*a.Stride+k]
+		left := a.Data[i*rowStep:]
+		term := func(k int) complex128 { return complex(real(left[k*termStep]), sign*imag(left[k*termStep])) }
+		sum, k := dst.Data[i*dst.Stride:][:n], 0
+		if n == 1 {
+			var total complex128
+			for ; k < b.Rows; k++ {
+				total += term(k) * b.Data[k*b.Stride]
 			}
-			for j, y := range b.Row(k)[:len(sum)] {
+			sum[0] = total
+			continue
+		}
+		clear(sum)
+		for ; k+2 <= b.Rows; k += 2 {
+			x0, x1 := term(k), term(k+1)
+			y0, y1 := b.Data[k*b.Stride:][:n], b.Data[(k+1)*b.Stride:][:n]
+			for j := range sum {
+				sum[j] += x0*y0[j] + x1*y1[j]
+			}
+		}
+		if k < b.Rows {
+			x := term(k)
+			for j, y := range b.Data[k*b.Stride:][:n] {
 				sum[j] += x * y
 			}
 		}
@@ -110,12 +170,11 @@ func complexProductGo(dst, a, b Matrix[complex128], adjoint bool) {
 
 func blendRowsGo(dst Matrix[complex128], weights Matrix[float64], table Matrix[complex128], first []int) {
 	for i, row := range first {
-		sum := dst.Row(i)
-		clear(sum)
-		for k, w := range weights.Row(i) {
-			for j, y := range table.Row(row + k)[:len(sum)] {
-				sum[j] += complex(w*real(y), w*imag(y))
-			}
-		}
+		weighRowsGo(Parts(dst.Row(i)), weights.Row(i), Parts(table.Data[row*table.Stride:]), 2*table.Stride)
 	}
+}
+
+// Parts returns the real and imaginary parts of x in turn, sharing its storage.
+func Parts(x []complex128) []float64 {
+	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(x))), 2*len(x))
 }

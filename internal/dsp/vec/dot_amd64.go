@@ -23,6 +23,20 @@ func realStripAVX2(s *productStrip)
 //go:noescape
 func complexStripAVX2(s *productStrip)
 
+// rowProductAVX2 sets rowProductColumns elements of one row of a·b. Steps are in
+// bytes, and they and signs mean what they do in a productStrip.
+//
+//go:noescape
+func rowProductAVX2(dst, a, b *complex128, terms, aStep, bStep int, signs *[2]float64)
+
+// columnProductAVX2 multiplies rows of a, aStride bytes apart, by the vector b.
+// Their number is a multiple of columnProductRows.
+//
+//go:noescape
+func columnProductAVX2(dst, a, b *complex128, rows, terms, aStride int)
+
+const rowProductColumns, columnProductRows = 8, 4
+
 // blendRowAVX2 needs a width of at least 4 elements.
 //
 //go:noescape
@@ -69,6 +83,21 @@ func complexProduct(dst, a, b Matrix[complex128], adjoint bool) {
 		rowStep, termStep, s.signs = 1, a.Stride, [2]float64{1, -1}
 	}
 	s.aStep = 16 * termStep
+	// A vector would fill only part of a strip. Its last group may overlap the one before.
+	switch {
+	case dst.Rows == 1 && dst.Cols >= rowProductColumns:
+		for j := 0; j < dst.Cols; j += rowProductColumns {
+			j := min(j, dst.Cols-rowProductColumns)
+			rowProductAVX2(&dst.Data[j], &a.Data[0], &b.Data[j], b.Rows, s.aStep, s.bStep, &s.signs)
+		}
+		return
+	case dst.Stride == 1 && b.Stride == 1 && !adjoint && dst.Rows >= columnProductRows:
+		columnProductAVX2(&dst.Data[0], &a.Data[0], &b.Data[0], dst.Rows-dst.Rows%columnProductRows, b.Rows, 16*a.Stride)
+		if last := dst.Rows - columnProductRows; last%columnProductRows != 0 {
+			columnProductAVX2(&dst.Data[last], &a.Data[last*a.Stride], &b.Data[0], columnProductRows, b.Rows, 16*a.Stride)
+		}
+		return
+	}
 	for k := 0; k < b.Rows; k += pieceRows {
 		s.b, s.terms, s.add = unsafe.Pointer(&b.Data[k*b.Stride]), min(pieceRows, b.Rows-k), k > 0
 		for i := 0; i < dst.Rows; i += 2 {
@@ -90,6 +119,32 @@ func blendRows(dst Matrix[complex128], weights Matrix[float64], table Matrix[com
 	for i, row := range first {
 		blendRowAVX2(&dst.Data[i*dst.Stride], dst.Cols, &weights.Data[i*weights.Stride], weights.Cols, &table.Data[row*table.Stride], table.Stride)
 	}
+}
+
+// weighRowsFast takes pairs of numbers as complex ones, for blendRowAVX2.
+func weighRowsFast(dst, weights []float64, table Matrix[float64]) bool {
+	if !hasAVX2 || len(dst) < 8 || len(dst)%2 != 0 || table.Stride%2 != 0 {
+		return false
+	}
+	blendRowAVX2((*complex128)(unsafe.Pointer(&dst[0])), len(dst)/2, &weights[0], len(weights), (*complex128)(unsafe.Pointer(&table.Data[0])), table.Stride/2)
+	return true
+}
+
+// columnPeaksAVX2 does peakColumns columns, of rows that are stride bytes apart.
+//
+//go:noescape
+func columnPeaksAVX2(dst, a *float64, rows, stride int)
+
+func columnPeaksFast(dst []float64, a Matrix[float64]) bool {
+	const peakColumns = 16
+	if !hasAVX2 || a.Cols < peakColumns {
+		return false
+	}
+	for j := 0; j < a.Cols; j += peakColumns {
+		j := min(j, a.Cols-peakColumns)
+		columnPeaksAVX2(&dst[j], &a.Data[j], a.Rows, 8*a.Stride)
+	}
+	return true
 }
 
 func lagSums(dst, x, table Matrix[complex64], scratch []complex64) {

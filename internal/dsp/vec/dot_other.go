@@ -8,3 +8,7 @@ var (
 	blendRows      = blendRowsGo
 	lagSums        = lagSumsGo
 )
+
+func weighRowsFast(_, _ []float64, _ Matrix[float64]) bool { return false }
+
+func columnPeaksFast([]float64, Matrix[float64]) bool { return false }

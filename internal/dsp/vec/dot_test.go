@@ -80,6 +80,57 @@ func TestProductKernelsAgreeWithTheirTwins(t *testing.T) {
 	}
 }
 
+func TestProductsMatchTheirDefinition(t *testing.T) {
+	type cmatrix = Matrix[complex128]
+	rng := rand.New(rand.NewPCG(5, 6))
+	for trial := range 300 {
+		rows, inner, cols := 1+rng.IntN(11), 1+rng.IntN(20), 1+rng.IntN(20)
+		a, b, out := framedMatrix[complex128](rng, rows, inner), framedMatrix[complex128](rng, inner, cols), framedMatrix[complex128](rng, rows, cols)
+		if trial%2 == 0 { // a column without gaps
+			b, out = cmatrix{inner, 1, 1, b.Data}, cmatrix{rows, 1, 1, out.Data}
+		}
+		by := func(term func(i, k int) complex128) func(cmatrix) {
+			return func(dst cmatrix) {
+				for i := range dst.Rows {
+					clear(dst.Row(i))
+					for k := range inner {
+						for j, y := range b.Row(k) {
+							dst.Row(i)[j] += term(i, k) * y
+						}
+					}
+				}
+			}
+		}
+		tall, weights := framedMatrix[complex128](rng, inner, rows), framedMatrix[float64](rng, rows, inner)
+		checkMatrixTwins(t, "ComplexProduct", out, func(dst cmatrix) { ComplexProduct(dst, a, b) },
+			by(func(i, k int) complex128 { return a.Row(i)[k] }))
+		checkMatrixTwins(t, "AdjointProduct", out, func(dst cmatrix) { AdjointProduct(dst, tall, b) },
+			by(func(i, k int) complex128 { return cmplx.Conj(tall.Row(k)[i]) }))
+		checkMatrixTwins(t, "BlendRows", out, func(dst cmatrix) { BlendRows(dst, weights, b, make([]int, rows)) },
+			by(func(i, k int) complex128 { return complex(weights.Row(i)[k], 0) }))
+	}
+}
+
+func TestWeighRowsAndColumnPeaksMatchTheirDefinition(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 8))
+	for range 200 {
+		rows, cols := 1+rng.IntN(11), 1+rng.IntN(50)
+		a, weights := framedMatrix[float64](rng, rows, cols), framedMatrix[float64](rng, 1, rows).Row(0)
+		sums, peaks := make([]float64, cols), make([]float64, cols)
+		WeighRows(sums, weights, a)
+		ColumnPeaks(peaks, a)
+		for j := range cols {
+			sum, peak := 0.0, a.Row(0)[j]
+			for i, w := range weights {
+				sum, peak = sum+w*a.Row(i)[j], max(peak, a.Row(i)[j])
+			}
+			if max(sums[j]-sum, sum-sums[j]) > 1e-12 || peaks[j] != peak {
+				t.Fatalf("%d×%d, column %d: sum %g and peak %g, want %g and %g", rows, cols, j, sums[j], peaks[j], sum, peak)
+			}
+		}
+	}
+}
+
 func TestProductRefusesAShortMatrix(t *testing.T) {
 	defer func() {
 		if recover() == nil {
