@@ -10,6 +10,7 @@ import (
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/tones"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 const (
@@ -43,11 +44,16 @@ type acquisition struct {
 // An acquirer tells preambles from whatever else sets off the trigger.
 type acquirer struct {
 	x, turned [][]complex128
+	paired    []complex128 // samples plus those a long symbol later
+	matches   []float64
 	tones     *tones.Finder
 }
 
 func newAcquirer(channels int) *acquirer {
-	return &acquirer{newRows(channels, searchLen), newRows(channels, searchLen), tones.NewFinder(searchLen)}
+	return &acquirer{
+		newRows(channels, searchLen), newRows(channels, searchLen),
+		make([]complex128, searchLen), make([]float64, searchLen), tones.NewFinder(searchLen),
+	}
 }
 
 // coherence returns the normalised correlation of n samples from from with
@@ -57,8 +63,8 @@ func coherence(rows [][]complex128, from, n, lag int) complex128 {
 	var total float64
 	for _, x := range rows {
 		a, b := x[from:from+n], x[from+lag:from+lag+n]
-		product += cmplxs.Dot(a, b)
-		total += (scalar.Energy(a) + scalar.Energy(b)) / 2
+		product += vec.ConjDot(a, b)
+		total += (vec.Energy(a) + vec.Energy(b)) / 2
 	}
 	return product * complex(1/total, 0)
 }
@@ -140,13 +146,22 @@ func conjugate(x []complex128) {
 // bestMatch returns where, within radius of centre, the matched filter for two
 // long symbols peaks, and its power there.
 func (a *acquirer) bestMatch(centre, radius int) (at int, best float64) {
-	for t := centre - radius; t <= min(centre+radius, len(a.x[0])-2*longLen); t++ {
-		var sum float64
-		for _, x := range a.turned {
-			sum += scalar.Power(cmplxs.Dot(longSymbol, x[t:t+longLen]) + cmplxs.Dot(longSymbol, x[t+longLen:t+2*longLen]))
+	from := centre - radius
+	count := min(centre+radius, len(a.x[0])-2*longLen) - from + 1
+	if count <= 0 {
+		return 0, 0
+	}
+	matches, paired := a.matches[:count], a.paired[:count+longLen-1]
+	clear(matches)
+	for _, x := range a.turned {
+		cmplxs.AddTo(paired, x[from:][:len(paired)], x[from+longLen:][:len(paired)])
+		for i := range matches {
+			matches[i] += scalar.Power(vec.ConjDot(longSymbol, paired[i:]))
 		}
-		if sum > best {
-			at, best = t, sum
+	}
+	for i, match := range matches {
+		if match > best {
+			at, best = from+i, match
 		}
 	}
 	return at, best

@@ -5,9 +5,11 @@ import (
 
 	"gonum.org/v1/gonum/cmplxs"
 
+	"github.com/hiltest/hiltest/internal/dsp/parallel"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/dsp/tones"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 	"github.com/hiltest/hiltest/internal/reference"
 )
 
@@ -35,13 +37,17 @@ type packet struct {
 
 const (
 	// A segment is scanned at once; the next starts a preamble before its end.
-	segmentLen = 4096
+	segmentLen  = 4096
+	segmentStep = segmentLen - preambleLen
+	// batchSegments, 12 ms in all, are shared out among the cores.
+	batchSegments = 64
 	// minContrast is 0.67 for a packet at 3 dB, and 0.12 rms for noise.
 	minContrast = 0.33
 	// minTonality of a segment's power in lag-16 correlation is worth a search for tones.
 	minTonality = 0.06
 )
 
+// A finder is one core's scratch space.
 type finder struct {
 	w        *stream.Window
 	raw      stream.Floats
@@ -52,11 +58,8 @@ type finder struct {
 	fitter   *fitter
 }
 
-// findPackets calls each, in order, for every packet in w, which runs at sampleRateHz.
-// Carrier offsets may reach ±625 kHz. A preamble that a reported gap cuts is
-// left out.
-func findPackets(w *stream.Window, each func(packet)) {
-	f := &finder{
+func newFinder(w *stream.Window) *finder {
+	return &finder{
 		w:        w,
 		raw:      stream.NewFloats(w.Channels(), segmentLen),
 		segment:  newRows(w.Channels(), segmentLen),
@@ -65,27 +68,78 @@ func findPackets(w *stream.Window, each func(packet)) {
 		acquirer: newAcquirer(w.Channels()),
 		fitter:   newFitter(w.Channels()),
 	}
-	var next int64 // no preamble starts before it
-	for from := int64(0); ; from += segmentLen - preambleLen {
+}
+
+// A trigger is a sample near which a preamble may start.
+type trigger struct {
+	at           int64
+	tried, found bool
+	packet       packet
+}
+
+// findPackets calls each, in order, for every packet in w, which runs at sampleRateHz.
+// Carrier offsets may reach ±625 kHz. A preamble that a reported gap cuts is
+// left out.
+//
+// Which triggers count depends on the packets before them. So each core takes
+// segments as if nothing came before, and a pass in order then makes up the difference.
+func findPackets(w *stream.Window, each func(packet)) {
+	crew := parallel.NewCrew()
+	finders := make([]*finder, crew.Size())
+	for i := range finders {
+		finders[i] = newFinder(w)
+	}
+	var triggers [batchSegments][]trigger
+	var next int64
+	for from := int64(0); ; from += batchSegments * segmentStep {
 		w.Discard(from - preambleLen)
-		w.Fill(from + segmentLen + preambleLen)
-		n := int(min(segmentLen, w.End()-from))
-		if n < preambleLen {
+		if w.Fill(from+(batchSegments-1)*segmentStep+segmentLen+preambleLen) < from+preambleLen {
 			return
 		}
-		f.scan(from, n)
-		for i := 0; i+preambleLen <= n; i += shortLen {
-			at := from + int64(i)
-			if at < next || !f.triggers(i/shortLen) {
-				continue
-			}
-			next = at + searchRadius
-			if p, ok := f.measure(at); ok {
-				each(p)
-				next = p.sample + 2*longLen
-			}
+		crew.For(batchSegments, func(worker, i int) {
+			triggers[i] = finders[worker].listTriggers(triggers[i][:0], from+int64(i)*segmentStep)
+			finders[worker].tryTriggers(triggers[i], 0, func(packet) {})
+		})
+		for _, ofSegment := range triggers {
+			next = finders[0].tryTriggers(ofSegment, next, each)
 		}
 	}
+}
+
+// listTriggers appends those of the segment that starts at sample from.
+func (f *finder) listTriggers(triggers []trigger, from int64) []trigger {
+	n := int(min(segmentLen, f.w.End()-from))
+	if n < preambleLen {
+		return triggers
+	}
+	f.scan(from, n)
+	for i := 0; i+preambleLen <= n; i += shortLen {
+		if f.triggers(i / shortLen) {
+			triggers = append(triggers, trigger{at: from + int64(i)})
+		}
+	}
+	return triggers
+}
+
+// tryTriggers calls each for the packets at triggers, given that no preamble
+// starts before sample next, and returns the same limit for later triggers.
+func (f *finder) tryTriggers(triggers []trigger, next int64, each func(packet)) int64 {
+	for i := range triggers {
+		t := &triggers[i]
+		if t.at < next {
+			continue
+		}
+		if !t.tried {
+			t.packet, t.found = f.measure(t.at)
+			t.tried = true
+		}
+		next = t.at + searchRadius
+		if t.found {
+			each(t.packet)
+			next = t.packet.sample + 2*longLen
+		}
+	}
+	return next
 }
 
 func newRows(channels, n int) [][]complex128 {
@@ -145,7 +199,7 @@ func accumulate(cells []cell, x []complex128) []cell {
 	cells = append(cells[:0], c)
 	for i := shortLen; i+shortLen <= len(x); i += shortLen {
 		now := x[i : i+shortLen]
-		c = cell{c.sum + cmplxs.Sum(now), c.lagged + cmplxs.Dot(x[i-shortLen:i], now), c.energy + scalar.Energy(now)}
+		c = cell{c.sum + cmplxs.Sum(now), c.lagged + vec.ConjDot(x[i-shortLen:i], now), c.energy + vec.Energy(now)}
 		cells = append(cells, c)
 	}
 	return cells

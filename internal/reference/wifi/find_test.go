@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -14,6 +15,7 @@ import (
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
+	"github.com/hiltest/hiltest/internal/dsp/stream/streamtest"
 	"github.com/hiltest/hiltest/internal/sim/recordings"
 	"github.com/hiltest/hiltest/waveform"
 )
@@ -225,11 +227,40 @@ func TestFindStreamsAndLeavesTheErrorInTheWindow(t *testing.T) {
 	rng := rand.New(rand.NewPCG(9, 10))
 	x := noise(rng, 1, 1001)
 	burst{start: 300, snrDB: 20}.send(rng, x)
-	src, packets := &endless{x: x, left: 100}, 0
+	src, packets := &endless{x: x, left: 600}, 0
 	w := stream.NewWindow(src, 1)
 	findPackets(w, func(packet) { packets++ })
-	if w.Err() != errUnplugged || packets != 100 || src.most > 7 {
+	if w.Err() != errUnplugged || packets != 600 || src.most > batchSegments*segmentLen/1001 {
 		t.Errorf("%d packets with up to %d pieces held, then %v", packets, src.most, w.Err())
+	}
+}
+
+func TestSharingOutSegmentsChangesNoPacket(t *testing.T) {
+	x, _ := scene{channels: 1, snrDB: 10, idle: 700}.record(rand.New(rand.NewPCG(11, 12)), 300)
+	w := stream.NewWindow(&streamtest.Pieces{{Samples: x}}, 1)
+	var want []packet
+	f, end := newFinder(w), w.Fill(math.MaxInt64)
+	for from, next := int64(0), int64(0); from < end; from += segmentStep {
+		next = f.tryTriggers(f.listTriggers(nil, from), next, func(p packet) { want = append(want, p) })
+	}
+	if got := find(t, x); end < batchSegments*segmentStep || len(got) < 290 || !reflect.DeepEqual(got, want) {
+		t.Errorf("%d packets in %d samples, which differ from the %d found in order", len(got), end, len(want))
+	}
+}
+
+func TestProjectingByRepeatsIsProjectingInFull(t *testing.T) {
+	whole, longOnly := models()
+	for _, m := range []*model{whole, longOnly} {
+		got := make([]complex128, fitLen)
+		for i, v := range noise(rand.New(rand.NewPCG(13, 14)), 1, fitLen)[0] {
+			got[i] = m.used[i] * complex128(v)
+		}
+		want := slices.Clone(got)
+		m.projectOut(got, new(scratch))
+		projectOut(want, m.orthonormalDelays())
+		if distance := cmplxs.Distance(got, want, 2); distance > 1e-8*cmplxs.Norm(want, 2) {
+			t.Errorf("%g samples: the two differ by %g", m.count, distance)
+		}
 	}
 }
 

@@ -3,12 +3,12 @@ package wifi
 import (
 	"math"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/cmplxs"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/tones"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // The fit uses the samples of the preamble where every path repeats: not the
@@ -28,44 +28,6 @@ const (
 	lineOverNoise = 14
 )
 
-// A model is the preamble behind any channel. Its vectors run from fitFrom to
-// fitTo, and are zero at the samples that it does not use.
-type model struct {
-	used  []complex128 // 1 or 0
-	count float64
-	basis [][]complex128 // orthonormal
-}
-
-func newModel(from int) *model {
-	m := &model{used: make([]complex128, fitLen)}
-	for n := from; n < fitTo; n++ {
-		if n < joinFrom || n >= joinTo {
-			m.used[n-fitFrom] = 1
-			m.count++
-		}
-	}
-	for delay := firstTap; delay <= lastTap; delay++ {
-		v := make([]complex128, fitLen)
-		for i := range v {
-			v[i] = m.used[i] * preambleAt(fitFrom+i, delay)
-		}
-		// Empty subcarriers make the delays nearly dependent, hence the second pass.
-		projectOut(v, m.basis)
-		projectOut(v, m.basis)
-		cmplxs.ScaleReal(1/math.Sqrt(scalar.Energy(v)), v)
-		m.basis = append(m.basis, v)
-	}
-	return m
-}
-
-var models = sync.OnceValues(func() (whole, longOnly *model) { return newModel(fitFrom), newModel(joinTo) })
-
-func projectOut(v []complex128, basis [][]complex128) {
-	for _, q := range basis {
-		cmplxs.AddScaled(v, -cmplxs.Dot(q, v), q)
-	}
-}
-
 // A channelFit is the least-squares fit of one receive channel at one carrier
 // offset ω: x[n]·exp(−jωn) = (preamble ∗ h)[n] + DC and tones + noise.
 type channelFit struct {
@@ -76,9 +38,9 @@ type channelFit struct {
 	slope, curvature, boundCurvature float64
 }
 
-func (m *model) fitChannel(x []complex128, radians float64, tones []float64) channelFit {
+func (m *model) fitChannel(x []complex128, radians float64, tones []float64, room *scratch) channelFit {
 	line := func(tone float64) []complex128 {
-		u := slices.Clone(m.used)
+		u := room.clone(m.used)
 		rotate(u, tone-radians)
 		return u
 	}
@@ -88,50 +50,54 @@ func (m *model) fitChannel(x []complex128, radians float64, tones []float64) cha
 		interference = append(interference, line(tone), ramped(line(tone)))
 	}
 
-	fit := channelFit{clean: cmplxs.MulTo(make([]complex128, fitLen), x, m.used)}
+	fit := channelFit{clean: room.clone(x)}
+	cmplxs.Mul(fit.clean, m.used)
 	rotate(fit.clean, -radians)
-	fit.residual = slices.Clone(fit.clean)
-	projectOut(fit.residual, m.basis)
+	fit.residual = room.clone(fit.clean)
+	m.projectOut(fit.residual, room)
 	// Gram–Schmidt on the vectors' parts outside the model, with the same steps
 	// done to the whole vectors.
 	var parts, wholes [][]complex128
 	for _, whole := range interference {
-		part, size := slices.Clone(whole), scalar.Energy(whole)
-		projectOut(part, m.basis)
+		part, size := room.clone(whole), vec.Energy(whole)
+		m.projectOut(part, room)
 		for i, q := range parts {
-			c := -cmplxs.Dot(q, part)
+			c := -vec.ConjDot(q, part)
 			cmplxs.AddScaled(part, c, q)
 			cmplxs.AddScaled(whole, c, wholes[i])
 		}
-		left := scalar.Energy(part)
+		left := vec.Energy(part)
 		if left < 1e-10*size {
 			continue
 		}
 		cmplxs.ScaleReal(1/math.Sqrt(left), part)
 		cmplxs.ScaleReal(1/math.Sqrt(left), whole)
 		parts, wholes = append(parts, part), append(wholes, whole)
-		c := -cmplxs.Dot(part, fit.residual)
+		c := -vec.ConjDot(part, fit.residual)
 		cmplxs.AddScaled(fit.residual, c, part)
 		cmplxs.AddScaled(fit.clean, c, whole)
 	}
 
-	signal := cmplxs.SubTo(make([]complex128, fitLen), fit.clean, fit.residual)
-	taps := float64(len(m.basis))
-	fit.noise = scalar.Energy(fit.residual) / (m.count - taps - float64(len(parts)))
-	fit.signal = (scalar.Energy(signal) - taps*fit.noise) / m.count
+	signal := room.clone(fit.clean)
+	cmplxs.Sub(signal, fit.residual)
+	taps := m.taps()
+	fit.noise = vec.Energy(fit.residual) / (m.count - taps - float64(len(parts)))
+	fit.signal = (vec.Energy(signal) - taps*fit.noise) / m.count
 
 	d := ramped(signal)
-	projectOut(d, m.basis)
-	fit.boundCurvature = scalar.Energy(d)
+	m.projectOut(d, room)
+	fit.boundCurvature = vec.Energy(d)
 	projectOut(d, parts)
-	fit.slope, fit.curvature = imag(cmplxs.Dot(d, fit.residual)), scalar.Energy(d)
+	fit.slope, fit.curvature = imag(vec.ConjDot(d, fit.residual)), vec.Energy(d)
 	return fit
 }
 
 // ramped multiplies x by the time from its middle, and returns it.
 func ramped(x []complex128) []complex128 {
-	for n := range x {
-		x[n] *= complex(float64(n-len(x)/2), 0)
+	time := float64(-(len(x) / 2))
+	for n, v := range x {
+		x[n] = scalar.Scale(v, time)
+		time++
 	}
 	return x
 }
@@ -145,21 +111,21 @@ type estimate struct {
 }
 
 // estimate takes one Gauss–Newton step from radians, weighting each channel by its noise.
-func (m *model) estimate(x [][]complex128, radians float64, tones [][]float64) estimate {
+func (m *model) estimate(x [][]complex128, radians float64, tones [][]float64, room *scratch) estimate {
 	e := estimate{fittedAt: radians}
 	var slope, curvature, information, boundInformation float64
 	for c := range x {
-		fit := m.fitChannel(x[c], radians, tones[c])
+		fit := m.fitChannel(x[c], radians, tones[c], room)
 		e.channels = append(e.channels, fit)
 		e.signal += fit.signal / float64(len(x))
 		e.noise += fit.noise / float64(len(x))
-		if !(fit.signal > 0 && fit.noise > 1e-20*scalar.Energy(x[c])) {
+		if !(fit.signal > 0 && fit.noise > 1e-20*vec.Energy(x[c])) {
 			continue // nothing but noise, or a constant
 		}
 		slope += fit.slope / fit.noise
 		curvature += fit.curvature / fit.noise
 		// The fitted channel is partly noise, which adds curvature and no information.
-		trueShare := fit.signal / (fit.signal + fit.noise*float64(len(m.basis))/m.count)
+		trueShare := fit.signal / (fit.signal + fit.noise*m.taps()/m.count)
 		information += 2 * trueShare * fit.curvature / fit.noise
 		boundInformation += 2 * trueShare * fit.boundCurvature / fit.noise
 	}
@@ -172,23 +138,24 @@ func (m *model) estimate(x [][]complex128, radians float64, tones [][]float64) e
 type fitter struct {
 	x     [][]complex128
 	tones *tones.Finder
+	room  scratch
 }
 
 func newFitter(channels int) *fitter {
-	return &fitter{newRows(channels, fitLen), tones.NewFinder(fitLen)}
+	return &fitter{x: newRows(channels, fitLen), tones: tones.NewFinder(fitLen)}
 }
 
 // converge iterates to the maximum of the likelihood, adding to tones those that
 // the residual shows.
 func (f *fitter) converge(m *model, radians float64, tones [][]float64) (e estimate) {
 	for range 4 * maxTones {
-		e = m.estimate(f.x, radians, tones)
+		e = m.estimate(f.x, radians, tones, &f.room)
 		if radians = e.radians; math.Abs(e.radians-e.fittedAt) > e.std {
 			continue
 		}
 		done := true
 		for c, fit := range e.channels {
-			freq, ok := f.tones.Strongest(fit.residual, lineOverNoise*scalar.Energy(fit.residual)/fitLen)
+			freq, ok := f.tones.Strongest(fit.residual, lineOverNoise*vec.Energy(fit.residual)/fitLen)
 			if ok && len(tones[c]) < maxTones {
 				tones[c], done = append(tones[c], 2*math.Pi*freq+e.fittedAt), false
 			}
@@ -202,6 +169,7 @@ func (f *fitter) converge(m *model, radians float64, tones [][]float64) (e estim
 
 // packet measures the preamble in f.x, which starts at sample start.
 func (f *fitter) packet(start int64, found acquisition) (packet, bool) {
+	f.room.reset()
 	if found.inverted {
 		for c, x := range f.x {
 			conjugate(x)
@@ -231,7 +199,7 @@ func (f *fitter) packet(start int64, found acquisition) (packet, bool) {
 		p.blocks[b].Sample = start + int64(from)
 		p.blocks[b].CarrierHz = e.fittedAt * hzPerRadian
 		for _, fit := range e.channels {
-			p.blocks[b].Samples = append(p.blocks[b].Samples, fit.clean[from-fitFrom:][:longLen:longLen])
+			p.blocks[b].Samples = append(p.blocks[b].Samples, slices.Clone(fit.clean[from-fitFrom:][:longLen]))
 		}
 	}
 	return p, e.std > 0 && e.signal/(e.signal+e.noise) > max(minCoherence, minExplained*found.repeating)

@@ -1,0 +1,136 @@
+package wifi
+
+import (
+	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/cmplxs"
+
+	"github.com/hiltest/hiltest/internal/dsp/vec"
+)
+
+// maxDistinct is how many values a preamble takes behind any channel: those of one
+// short symbol and of one long one.
+const maxDistinct = shortLen + longLen
+
+// A model is the preamble behind any channel. Its vectors run from fitFrom to
+// fitTo, and are zero at the samples that it does not use.
+type model struct {
+	used  []complex128 // 1 or 0
+	count float64
+	// basis, [distinct value][tap], is orthonormal once its rows are repeated as
+	// the symbols are.
+	basis   vec.Matrix[complex128]
+	repeats []repeat
+}
+
+// A repeat is a run of samples that takes its values from a run of the basis's rows.
+type repeat struct{ sample, row, length int }
+
+var models = sync.OnceValues(func() (whole, longOnly *model) { return newModel(fitFrom), newModel(joinTo) })
+
+func newModel(from int) *model {
+	m := &model{used: make([]complex128, fitLen)}
+	rows := 0
+	for n := from; n < fitTo; n++ {
+		if n >= joinFrom && n < joinTo {
+			continue
+		}
+		m.used[n-fitFrom] = 1
+		m.count++
+		row := n % longLen
+		if n < shortEnd {
+			row = longLen + n%shortLen
+		}
+		m.addRepeat(n-fitFrom, row)
+		rows = max(rows, row+1)
+	}
+	vectors := m.orthonormalDelays()
+	m.basis = vec.NewMatrix[complex128](rows, len(vectors))
+	for _, r := range m.repeats {
+		for tap, v := range vectors {
+			for i := range r.length {
+				m.basis.Row(r.row + i)[tap] = v[r.sample+i]
+			}
+		}
+	}
+	return m
+}
+
+func (m *model) addRepeat(sample, row int) {
+	if len(m.repeats) > 0 {
+		if last := &m.repeats[len(m.repeats)-1]; sample == last.sample+last.length && row == last.row+last.length {
+			last.length++
+			return
+		}
+	}
+	m.repeats = append(m.repeats, repeat{sample, row, 1})
+}
+
+// orthonormalDelays returns a basis of the preamble at every tap's delay, written out in full.
+func (m *model) orthonormalDelays() (basis [][]complex128) {
+	for delay := firstTap; delay <= lastTap; delay++ {
+		v := make([]complex128, fitLen)
+		for i := range v {
+			v[i] = m.used[i] * preambleAt(fitFrom+i, delay)
+		}
+		// Empty subcarriers make the delays nearly dependent, hence the second pass.
+		projectOut(v, basis)
+		projectOut(v, basis)
+		cmplxs.ScaleReal(1/math.Sqrt(vec.Energy(v)), v)
+		basis = append(basis, v)
+	}
+	return basis
+}
+
+func projectOut(v []complex128, basis [][]complex128) {
+	for _, q := range basis {
+		cmplxs.AddScaled(v, -vec.ConjDot(q, v), q)
+	}
+}
+
+func (m *model) taps() float64 { return float64(m.basis.Cols) }
+
+// projectOut takes from v all that the model can explain. It adds up the repeats
+// first, which leaves under a third of the products.
+func (m *model) projectOut(v []complex128, room *scratch) {
+	column := func(x []complex128) vec.Matrix[complex128] {
+		return vec.Matrix[complex128]{Rows: len(x), Cols: 1, Stride: 1, Data: x}
+	}
+	values, taps := room.values[:m.basis.Rows], room.taps[:]
+	clear(values)
+	for _, r := range m.repeats {
+		sums := values[r.row:][:r.length]
+		for i, x := range v[r.sample:][:len(sums)] {
+			sums[i] += x
+		}
+	}
+	vec.AdjointProduct(vec.Matrix[complex128]{Rows: 1, Cols: len(taps), Stride: len(taps), Data: taps}, column(values), m.basis)
+	conjugate(taps)
+	vec.ComplexProduct(column(values), m.basis, column(taps))
+	for _, r := range m.repeats {
+		rest := v[r.sample:][:r.length]
+		for i, x := range values[r.row:][:len(rest)] {
+			rest[i] -= x
+		}
+	}
+}
+
+// scratch is the room for one packet's fits.
+type scratch struct {
+	values  [maxDistinct]complex128
+	taps    [lastTap - firstTap + 1]complex128
+	vectors [][]complex128
+	taken   int
+}
+
+// clone returns a copy of one of a model's vectors, which lasts until reset.
+func (s *scratch) clone(v []complex128) []complex128 {
+	if s.taken == len(s.vectors) {
+		s.vectors = append(s.vectors, make([]complex128, fitLen))
+	}
+	s.taken++
+	return append(s.vectors[s.taken-1][:0], v...)
+}
+
+func (s *scratch) reset() { s.taken = 0 }
