@@ -19,6 +19,7 @@ import (
 	"math"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // An Algorithm is a way to search for ε, η and θ.
@@ -138,7 +139,7 @@ func (e *Estimator) load(block [][]complex128) (float64, error) {
 	case peak < 1e-100 || peak > 1e100:
 		return 0, fmt.Errorf("the block's largest sample is %g, outside 1e-100 to 1e100: check the sample format", peak)
 	}
-	norm := math.Sqrt(scalar.Energy(e.block.Data))
+	norm := math.Sqrt(vec.Energy(e.block.Data))
 	for i, x := range e.block.Data {
 		e.block.Data[i] = scalar.Scale(x, 1/norm)
 	}
@@ -149,6 +150,10 @@ func (e *Estimator) load(block [][]complex128) (float64, error) {
 // first on. D, equation (6), turns by cycles a sample.
 func derotate(dst cmatrix, first int, block cmatrix, cycles float64) {
 	step, phasor := scalar.Turn(-cycles), complex(1, 0)
+	if dst.Stride == 1 {
+		vec.Rotate(dst.Data[:block.Cols], block.Data, phasor, step)
+		return
+	}
 	for i := range block.Cols {
 		row := dst.Data[i*dst.Stride+first:][:block.Rows]
 		for v := range row {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // A narrowFit is the model on L taps at one point, in the frame that D's
@@ -41,6 +42,10 @@ func (f *narrowFit) moveTo(at point, signals, factors *cache) {
 		f.resampler.read(&f.scratch, f.narrow.signals, f.n, at.eta, float64(at.theta))
 		return f.scratch
 	})
+	if factors == nil && f.whiteners().read(&f.factor, at.eta, at.theta) {
+		f.whitener = f.factor
+		return
+	}
 	f.whitener = factors.get(key, func() cmatrix {
 		lowerProduct(&f.gram, f.signals, f.signals)
 		return whiten(&f.factor, f.gram)
@@ -78,7 +83,7 @@ func (f *narrowFit) unwhiten(dst *cmatrix) {
 func (f *narrowFit) explained(block cmatrix, at point) float64 {
 	f.moveTo(at, f.narrowSignals, f.narrowFactors)
 	f.projectBlock(block)
-	return scalar.Energy(f.whitened.Data)
+	return vec.Energy(f.whitened.Data)
 }
 
 // solve fits the channel by least squares, ĥ = A⁺r in equation (48), and returns
@@ -94,7 +99,7 @@ func (f *narrowFit) solve(block cmatrix, at point) float64 {
 	for i, x := range f.model.Data {
 		f.residual.Data[i] -= x
 	}
-	f.solved, f.residualEnergy = true, scalar.Energy(f.residual.Data)
+	f.solved, f.residualEnergy = true, vec.Energy(f.residual.Data)
 	return f.residualEnergy
 }
 

@@ -1,5 +1,7 @@
 package estimator
 
+import "github.com/hiltest/hiltest/internal/dsp/vec"
+
 // searchML returns the grid point at which J1 is greatest, equation (43). It
 // screens the whole grid, and computes J1 exactly at the points that could still win.
 func (e *Estimator) searchML() (epsilon, eta float64) {
@@ -12,14 +14,7 @@ func (e *Estimator) searchML() (epsilon, eta float64) {
 
 	s.peaks.Resize(1, surface.Cols)
 	peaks := s.peaks.Data
-	copy(peaks, surface.Row(0))
-	for i := range surface.Rows {
-		for j, value := range surface.Row(i)[:len(peaks)] {
-			if value > peaks[j] {
-				peaks[j] = value
-			}
-		}
-	}
+	vec.ColumnPeaks(peaks, surface)
 	// contenders returns the values of ε that could be best at the j-th η.
 	contenders := func(j int) axis {
 		s.candidates = s.candidates[:0]

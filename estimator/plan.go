@@ -23,8 +23,9 @@ type plan struct {
 	gains    []float64
 	cfo, sfo axis
 
-	narrow narrowBasis
-	wide   func() *wideBasis
+	narrow    narrowBasis
+	whiteners func() *whitenerTable
+	wide      func() *wideBasis
 	// The search over η is screened by lags, or where that is too large and so
 	// nil, by spectral.
 	lags     func() *lagTable
@@ -80,6 +81,7 @@ func newPlan(c Config) *plan {
 		}
 	}
 	p.narrow = p.newNarrowBasis()
+	p.whiteners = sync.OnceValue(p.newWhitenerTable)
 	p.wide = sync.OnceValue(p.newWideBasis)
 	p.lags = sync.OnceValue(p.newLagTable)
 	p.spectral = sync.OnceValue(func() offsetAxis { return p.newOffsetAxis(spectralNodes) })

@@ -91,32 +91,38 @@ func tabulate(table *cmatrix, spectra cmatrix) {
 
 // A resampler reads tables at the instants n(1+η) − delay.
 type resampler struct {
-	eta, delay      float64
-	first           []int // for each instant, the first table row under the window
+	// The weights are for eta, and for what is left of the delay past whole table rows.
+	eta, fraction   float64
 	powers, weights rmatrix
+	// For each instant, the first table row under the window: before those whole rows, and after.
+	undelayed, first []int
 }
 
 // read sets dst to the table's signals at n instants, as [instant][signal].
 func (r *resampler) read(dst *cmatrix, table cmatrix, n int, eta, delay float64) {
-	if len(r.first) != n || eta != r.eta || delay != r.delay {
-		r.place(n, eta, delay)
+	rows := tableRows(n)
+	whole, fraction := math.Modf(delay * float64(rows) / float64(n))
+	if len(r.first) != n || eta != r.eta || fraction != r.fraction {
+		r.place(n, eta, fraction)
+	}
+	for i, row := range r.undelayed {
+		r.first[i] = (row - int(whole)) & (rows - 1)
 	}
 	dst.Resize(n, table.Cols)
 	vec.BlendRows(*dst, r.weights, table, r.first)
 }
 
-func (r *resampler) place(n int, eta, delay float64) {
-	r.eta, r.delay = eta, delay
+func (r *resampler) place(n int, eta, fraction float64) {
+	r.eta, r.fraction = eta, fraction
 	if len(r.first) != n {
-		r.first = make([]int, n)
+		r.undelayed, r.first = make([]int, n), make([]int, n)
 	}
-	rows := tableRows(n)
-	perSample := float64(rows) / float64(n)
+	perSample := float64(tableRows(n)) / float64(n)
 	r.powers.Resize(n, windowTerms)
-	for i := range r.first {
-		at := (float64(i) - delay + float64(i)*eta) * perSample
+	for i := range r.undelayed {
+		at := (float64(i)+float64(i)*eta)*perSample - fraction
 		whole := math.Floor(at)
-		r.first[i] = (int(whole) + 1 - windowRows/2) & (rows - 1)
+		r.undelayed[i] = int(whole) + 1 - windowRows/2
 		x := 2*(at-whole) - 1
 		x2 := x * x
 		x3, x4, base := x2*x, x2*x2, 1.0

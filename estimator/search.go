@@ -3,7 +3,7 @@ package estimator
 import (
 	"math"
 
-	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // rounding exceeds the error of any score in double precision. A block's energy is 1.
@@ -80,8 +80,9 @@ func (e *Estimator) searchTiming(cfo axis, eta float64) point {
 	e.wide.moveTo(eta)
 	byTap := e.wide.correlate(e.block, cfo.nodes, p.wide().fromTaps)
 	best, top := point{}, math.Inf(-1)
+	whiteners := e.wide.timingWhiteners()
 	for i := range p.config.timings() {
-		t := e.wide.timingWhitener(i)
+		t := whiteners.View(i*whiteners.Cols, 0, whiteners.Cols, whiteners.Cols)
 		product(&s.whitened, byTap.View(0, i*p.tx, byTap.Rows, t.Rows), t)
 		if epsilon, energy := e.peakEnergy(cfo, s.whitened); energy > top {
 			best, top = point{epsilon, eta, p.config.TimingMin + i}, energy
@@ -97,7 +98,7 @@ func (e *Estimator) peakEnergy(cfo axis, whitened cmatrix) (epsilon, top float64
 	s.row.Resize(1, len(cfo.nodes))
 	size := len(whitened.Data) / len(cfo.nodes)
 	for i := range cfo.nodes {
-		s.row.Data[i] = scalar.Energy(whitened.Data[i*size:][:size])
+		s.row.Data[i] = vec.Energy(whitened.Data[i*size:][:size])
 	}
 	values := cfo.onGrid(&s.line, s.row).Data
 	best := argmax(values)

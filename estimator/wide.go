@@ -7,14 +7,13 @@ type wideView struct {
 	eta       float64
 	resampler resampler
 	signals   cmatrix // W, [sample][basis]
-	tapGram   cmatrix // the lower triangle of (WC)ᴴWC; no rows until it is needed
 
-	scratch, gram, factor, rotated, products, result cmatrix
+	scratch, gram, factor, stacked, rotated, products, result cmatrix
 }
 
 func (w *wideView) moveTo(eta float64) {
 	if w.signals.Rows == 0 || eta != w.eta {
-		w.eta, w.tapGram.Rows = eta, 0
+		w.eta = eta
 		w.signals = w.wideSignals.get(cacheKey{eta: eta}, func() cmatrix {
 			w.resampler.read(&w.scratch, w.wide().signals, w.n, eta, 0)
 			return w.scratch
@@ -31,16 +30,18 @@ func (w *wideView) whitener(eta float64) cmatrix {
 	})
 }
 
-// timingWhitener returns the same for the columns of W·C that belong to the
-// i-th θ of the range.
-func (w *wideView) timingWhitener(i int) cmatrix {
-	return w.timingFactors.get(cacheKey{w.eta, i}, func() cmatrix {
-		if w.tapGram.Rows == 0 {
-			product(&w.rotated, w.signals, w.wide().fromTaps)
-			lowerProduct(&w.tapGram, w.rotated, w.rotated)
-		}
+// timingWhiteners returns the same for the columns of W·C that belong to each θ
+// of the range, one below the other.
+func (w *wideView) timingWhiteners() cmatrix {
+	return w.timingFactors.get(cacheKey{eta: w.eta}, func() cmatrix {
+		product(&w.rotated, w.signals, w.wide().fromTaps)
+		lowerProduct(&w.gram, w.rotated, w.rotated)
 		size := w.config.Taps * w.tx
-		return whiten(&w.factor, w.tapGram.View(i*w.tx, i*w.tx, size, size))
+		w.stacked.Resize(w.config.timings()*size, size)
+		for i := range w.config.timings() {
+			copy(w.stacked.Data[i*size*size:], whiten(&w.factor, w.gram.View(i*w.tx, i*w.tx, size, size)).Data)
+		}
+		return w.stacked
 	})
 }
 

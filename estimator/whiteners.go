@@ -1,0 +1,81 @@
+package estimator
+
+import (
+	"math"
+	"sync"
+
+	"github.com/hiltest/hiltest/internal/dsp/vec"
+)
+
+// The whitener of the narrow basis turns by at most a cycle for each sample of
+// slip, ηN. Over cellSlip, whitenerTerms of its Chebyshev series hold it to
+// about 1e-12, unless W is close to losing rank.
+const (
+	cellSlip      = 0.125
+	whitenerTerms = 8
+	// maxLastTerm is some forty times the error, by the rate at which the terms fall.
+	maxLastTerm      = 1e-9
+	maxWhitenerBytes = 32 << 20
+)
+
+// A whitenerTable spares refinement a Gram matrix and its factorisation at every
+// step. It covers as many cells either side of η = 0 as maxWhitenerBytes allows,
+// and fills each on its first use.
+type whitenerTable struct {
+	*plan
+	reach int
+	cells []whitenerCell // [cell][θ]
+}
+
+type whitenerCell struct {
+	once   sync.Once
+	series rmatrix // [term][part of T]; no rows where it would be inexact
+}
+
+func (p *plan) newWhitenerTable() *whitenerTable {
+	const maxReach = 64 // 8 samples of slip
+	size, timings := p.narrow.signals.Cols, p.config.timings()
+	reach := min(maxReach, maxWhitenerBytes/(2*timings*whitenerTerms*16*size*size))
+	return &whitenerTable{p, reach, make([]whitenerCell, max(0, 2*reach-1)*timings)}
+}
+
+// read sets dst to T at η and θ, and reports whether the table holds it.
+func (t *whitenerTable) read(dst *cmatrix, eta float64, theta int) bool {
+	place := eta * float64(t.n) / cellSlip
+	centre := math.Round(place)
+	if !(math.Abs(centre) < float64(t.reach)) || theta < t.config.TimingMin || theta > t.config.TimingMax {
+		return false
+	}
+	cell := &t.cells[(int(centre)+t.reach-1)*t.config.timings()+theta-t.config.TimingMin]
+	cell.once.Do(func() { cell.series = t.series(centre, theta) })
+	if cell.series.Rows == 0 {
+		return false
+	}
+	x := 2 * (place - centre)
+	chebyshev := [whitenerTerms]float64{1, x}
+	for k := 2; k < whitenerTerms; k++ {
+		chebyshev[k] = 2*x*chebyshev[k-1] - chebyshev[k-2]
+	}
+	dst.Resize(t.narrow.signals.Cols, t.narrow.signals.Cols)
+	vec.WeighRows(vec.Parts(dst.Data), chebyshev[:], cell.series)
+	return true
+}
+
+func (t *whitenerTable) series(centre float64, theta int) (series rmatrix) {
+	var reader resampler
+	var w, gram, whitener cmatrix
+	size := t.narrow.signals.Cols
+	values := vec.NewMatrix[float64](whitenerTerms, 2*size*size)
+	for i, place := range chebyshevNodes(centre-0.5, centre+0.5, whitenerTerms) {
+		reader.read(&w, t.narrow.signals, t.n, place*cellSlip/float64(t.n), float64(theta))
+		lowerProduct(&gram, w, w)
+		copy(values.Row(i), vec.Parts(whiten(&whitener, gram).Data))
+	}
+	realProduct(&series, chebyshevAnalysis(whitenerTerms, whitenerTerms), values)
+	for _, x := range series.Row(whitenerTerms - 1) {
+		if !(math.Abs(x) < maxLastTerm) {
+			return rmatrix{}
+		}
+	}
+	return series
+}
