@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"math/bits"
 
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 )
@@ -44,8 +45,9 @@ func New(src stream.Source, channels int, inRateHz, outRateHz, shiftHz float64) 
 	// Short filters take the rate down by powers of two, which leaves it exact.
 	for inRateHz >= 4*outRateHz {
 		midRateHz := inRateHz / min(maxDecimation, math.Ldexp(1, math.Ilogb(inRateHz/outRateHz)-1))
-		src = newStage(src, channels, fixedRatio(inRateHz, midRateHz), passEdge*lower/inRateHz, (midRateHz-stopEdge*lower)/inRateHz)
-		inRateHz = midRateHz
+		s := newStage(src, channels, fixedRatio(inRateHz, midRateHz), passEdge*lower/inRateHz, (midRateHz-stopEdge*lower)/inRateHz)
+		s.eager = true
+		src, inRateHz = s, midRateHz
 	}
 	if inRateHz != outRateHz {
 		src = newStage(src, channels, fixedRatio(inRateHz, outRateHz), passEdge*lower/inRateHz, stopEdge*lower/inRateHz)
@@ -79,6 +81,13 @@ func fixedFromBig(x *big.Int) fixed {
 func (f fixed) big() *big.Int {
 	x := big.NewInt(f.whole)
 	return x.Add(x.Lsh(x, 64), new(big.Int).SetUint64(f.frac))
+}
+
+// plus returns f + n·step, for n ≥ 0.
+func (f fixed) plus(n int, step fixed) fixed {
+	whole, frac := bits.Mul64(uint64(n), step.frac)
+	frac, carry := bits.Add64(frac, f.frac, 0)
+	return fixed{f.whole + int64(n)*step.whole + int64(whole+carry), frac}
 }
 
 // skip moves the origin on by n. It returns the first of f, f+step, … that is

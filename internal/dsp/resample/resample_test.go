@@ -13,6 +13,7 @@ import (
 
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/dsp/stream/streamtest"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 var ratePairs = [][2]float64{
@@ -49,6 +50,7 @@ func run(t testing.TB, src stream.Source, in, out, shift float64) result {
 	w := stream.NewWindow(s, 2)
 	x := stream.NewFloats(2, int(w.Fill(math.MaxInt64)))
 	w.Read(x, 0)
+	w.Discard(w.End())
 	return result{x, w.Gaps(-1, w.End()), w.Err()}
 }
 
@@ -193,13 +195,95 @@ func TestNewRefusesTheAbsurdAndSkipsTheNeedless(t *testing.T) {
 	}
 }
 
+func TestFoldingBeforeTheFilterIsFoldingAfterIt(t *testing.T) {
+	const period, periods = 160, 120
+	rng := rand.New(rand.NewPCG(7, 8))
+	random := func() complex128 { return complex(rng.NormFloat64(), rng.NormFloat64()) }
+	x, weights := stream.NewFloats(2, 240_000), make([][]vec.Weight, 2)
+	for c := range x {
+		for i := range x[c] {
+			x[c][i] = complex64(random())
+		}
+		for range periods {
+			weights[c] = append(weights[c], vec.NewWeight(random(), random()))
+		}
+	}
+	// The last two have no phase that recurs.
+	for i, r := range [][3]float64{{20e6, 8e6}, {2.4e6, 2e6, 1e5}, {2.048e6, 2e6}, {2e6, 2.4e6}, {20e6, 2e6}, {2e6, 2.000001e6}, {math.Pi, 3}} {
+		s, _ := New(&streamtest.Pieces{{Samples: x}}, 2, r[0], r[1], r[2])
+		p, _ := s.Next()
+		for _, from := range []int{0, 77, p.Len() - (periods-1)*period} {
+			got, want, y := stream.NewFloats(2, period), stream.NewFloats(2, period), stream.NewFloats(2, (periods-1)*period)
+			folded := p.Samples.(stream.Foldable).Fold(got, from, weights, 1, periods-1)
+			p.Decode(y, from)
+			for c := range y {
+				vec.Fold(want[c], y[c], weights[c][1:])
+			}
+			if folded != (i < 5) || folded && worst(got, want, 0) > 1e-4 {
+				t.Errorf("%v from %d: folded %t, with an error of %g", r, from, folded, worst(got, want, 0))
+			}
+		}
+	}
+}
+
+// signedBytes is one channel of stream.CS8.
+type signedBytes []byte
+
+func (b signedBytes) Len() int                           { return len(b) / 2 }
+func (b signedBytes) Decode(dst [][]complex64, from int) { vec.FromInt8(dst[0], b[2*from:]) }
+
+func (b signedBytes) WithCS8(from, n int, use func([]byte)) bool {
+	use(b[2*from:][: 2*n : 2*n])
+	return true
+}
+
+func TestFoldingBytesIsFoldingTheirSamples(t *testing.T) {
+	const period, periods = 160, 61
+	rng := rand.New(rand.NewPCG(9, 10))
+	x, weights := make(signedBytes, 100_000), [][]vec.Weight{nil}
+	for i := range x {
+		x[i] = byte(rng.Uint32())
+	}
+	for range periods {
+		turn := cmplx.Rect(1, 7*rng.Float64())
+		weights[0] = append(weights[0], vec.NewWeight(turn, 1i*turn))
+	}
+	for _, r := range [][2]float64{{20e6, 8e6}, {2.048e6, 2e6}, {2e6, 2.4e6}} {
+		s, _ := New(&streamtest.Pieces{{Samples: x}}, 1, r[0], r[1], 0)
+		w := stream.NewWindow(s, 1)
+		w.Fill(1)
+		for _, at := range []int64{0, 333, w.End() - periods*period} {
+			got, want, y := stream.NewFloats(1, period), stream.NewFloats(1, period), stream.NewFloats(1, periods*period)
+			w.Read(y, at)
+			vec.Fold(want[0], y[0], weights[0])
+			if n := w.Fold(got, at, weights, 0, periods); n != periods || worst(got, want, 0) > 1e-4 {
+				t.Errorf("%v at %d: %d periods, with an error of %g", r, at, n, worst(got, want, 0))
+			}
+		}
+	}
+}
+
+func BenchmarkFold(b *testing.B) {
+	const period, periods = 160, 50
+	s, _ := New(&streamtest.Pieces{{Samples: tone(0.1, 1, 0, 1<<16)[:1]}}, 1, 20e6, 8e6, 0)
+	w := stream.NewWindow(s, 1)
+	w.Fill(period * periods)
+	sums, weights := stream.NewFloats(1, period), [][]vec.Weight{make([]vec.Weight, periods)}
+	for b.Loop() {
+		w.Fold(sums, 0, weights, 0, periods)
+	}
+	b.ReportMetric(float64(b.N)*period*periods*2.5/b.Elapsed().Seconds()/1e6, "Minputs/s")
+}
+
 func BenchmarkResample(b *testing.B) {
 	x := tone(0.1, 1, 0, 1<<16)[:1]
 	for _, c := range [][3]float64{{2.4e6, 2e6}, {20e6, 1.92e6}, {61.44e6, 1.92e6}, {20e6, 1.92e6, 1e6}} {
 		b.Run(fmt.Sprintf("%g-%g-%g", c[0]/1e6, c[1]/1e6, c[2]/1e6), func(b *testing.B) {
 			src := streamtest.Pieces(slices.Repeat([]stream.Piece{{Samples: x}}, b.N))
 			s, _ := New(&src, 1, c[0], c[1], c[2])
+			var room rows
 			for p, err := s.Next(); err == nil; p, err = s.Next() {
+				p.Decode(room.resize(1, p.Len()), 0)
 				p.Release()
 			}
 			b.ReportMetric(float64(b.N*x.Len())/b.Elapsed().Seconds()/1e6, "Minputs/s")

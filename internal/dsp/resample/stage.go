@@ -1,79 +1,101 @@
 package resample
 
 import (
-	"math/bits"
 	"sync"
+	"sync/atomic"
 
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
-const (
-	inputSamples  = 2048 // decoded at a time, to be filtered while in the cache
-	outputSamples = 8192
-)
+// maxPieceSamples bounds what one piece of output can come to hold where the rate rises.
+const maxPieceSamples = 1 << 18
 
 // A stage is one polyphase filter. It works through its source one unbroken
-// segment at a time, with zeros before and after each.
+// segment at a time, with zeros before and after each. It only places its
+// outputs: they are computed by whichever core first asks for them.
 type stage struct {
-	src  stream.Source
-	bank vec.FIRBank
-	taps int
-	step fixed // input samples per output sample
+	src      stream.Source
+	channels int
+	bank     vec.FIRBank
+	taps     int
+	step     fixed // input samples per output sample
+	// eager computes each piece at once, so that a much longer input is not held.
+	eager bool
 
-	piece stream.Piece // being decoded; its Samples are nil between pieces
-	used  int
-	err   error
+	in   *input // nil when it has no more outputs
+	at   fixed  // the first sample under the filter for the next output, counted as in.read does
+	left int64  // outputs that in still has
+	past stream.Floats
 
-	// in[c][:filled] is the input, which starts taps/2 − 1 samples before the
-	// origin of at, the time of the next output.
-	in     stream.Floats
-	filled int
-	at     fixed
-	ended  bool // in holds the segment's end and its zeros
+	afterGap *stream.Piece // waits while the zeros that end a segment go through
+	err      error
 
 	// The gap that the next output will carry.
 	gap, lostUnknown bool
 	lost             int64
 
-	steps []vec.FIRStep
-	view  stream.Floats
-	pool  sync.Pool // of *output
+	scratch, chunks sync.Pool // of *scratch, and of *stream.Floats
 }
 
-type output struct {
-	samples stream.Floats
-	release func()
+// An input is a piece of the source behind the taps − 1 samples that came before it.
+type input struct {
+	past  stream.Floats
+	piece stream.Piece
+	users atomic.Int32
+}
+
+// read fills dst from sample from on, where 0 is the first of the past.
+func (in *input) read(dst stream.Floats, from int) {
+	old := in.past.Len() - from
+	switch {
+	case old <= 0:
+		in.piece.Decode(dst, -old)
+	case old >= dst.Len():
+		in.past.Decode(dst, from)
+	default:
+		in.past.Decode(dst, from)
+		in.piece.Decode(dst.Slice(old, dst.Len()), 0)
+	}
+}
+
+func (in *input) release() {
+	if in.users.Add(-1) == 0 && in.piece.Release != nil {
+		in.piece.Release()
+	}
 }
 
 func newStage(src stream.Source, channels int, step fixed, pass, stop float64) *stage {
-	s := &stage{src: src, step: step, view: make(stream.Floats, channels)}
+	s := &stage{src: src, channels: channels, step: step}
 	phases := 1 << phaseBits
 	if step.frac == 0 {
 		phases = 1
 	}
 	s.bank, s.taps = lowPass(pass, stop, phases)
-	s.in = stream.NewFloats(channels, s.taps+inputSamples)
-	s.pad(s.taps/2 - 1)
-	s.pool.New = func() any {
-		o := &output{samples: stream.NewFloats(channels, outputSamples)}
-		o.release = func() { s.pool.Put(o) }
-		return o
-	}
+	s.scratch.New = func() any { return new(scratch) }
+	s.chunks.New = func() any { return new(stream.NewFloats(channels, chunkSamples)) }
+	s.startSegment()
 	return s
 }
 
+// startSegment takes s.at from the segment's first sample to a past of zeros.
+func (s *stage) startSegment() {
+	s.past = stream.NewFloats(s.channels, s.taps-1)
+	s.at.whole += int64(s.taps / 2)
+}
+
 func (s *stage) Next() (stream.Piece, error) {
-	out := s.pool.Get().(*output)
-	n := s.produce(out.samples)
-	for n == 0 && s.err == nil {
-		s.crossGap()
-		n = s.produce(out.samples)
+	for s.in == nil {
+		if err := s.advance(); err != nil {
+			return stream.Piece{}, err
+		}
 	}
-	if n == 0 {
-		return stream.Piece{}, s.err
+	out := s.newOutput(int(min(s.left, maxPieceSamples)))
+	s.at, s.left = s.at.plus(out.samples, s.step), s.left-int64(out.samples)
+	if s.left == 0 {
+		s.leaveInput()
 	}
-	p := stream.Piece{Samples: out.samples.Slice(0, n), Gap: s.gap, Release: out.release}
+	p := stream.Piece{Samples: out, Gap: s.gap, Release: out.release}
 	if !s.lostUnknown {
 		p.Lost = s.lost
 	}
@@ -81,87 +103,52 @@ func (s *stage) Next() (stream.Piece, error) {
 	return p, nil
 }
 
-// produce fills dst, or as much of it as the segment has left.
-func (s *stage) produce(dst stream.Floats) (n int) {
-	for {
-		s.plan(dst.Len() - n)
-		for c := range dst {
-			s.bank.Filter(dst[c][n:], s.in[c][:s.filled], s.steps)
-		}
-		n += len(s.steps)
-		if n == dst.Len() || s.ended {
-			return n
-		}
-		s.refill()
+// advance takes up the next piece of input, or the zeros that end a segment.
+func (s *stage) advance() error {
+	switch {
+	case s.err != nil:
+		return s.err
+	case s.afterGap != nil:
+		s.crossGap(s.afterGap.Lost)
+		s.enterInput(*s.afterGap)
+		s.afterGap = nil
+		return nil
 	}
+	piece, err := s.src.Next()
+	if err == nil && !piece.Gap {
+		s.enterInput(piece)
+		return nil
+	}
+	s.err, s.afterGap = err, new(piece)
+	s.enterInput(stream.Piece{Samples: stream.NewFloats(s.channels, s.taps/2)})
+	return nil
 }
 
-// plan lists the outputs, up to limit, whose inputs are all at hand.
-func (s *stage) plan(limit int) {
-	steps, at, last := s.steps[:0], s.at, int64(s.filled-s.taps)
-	for len(steps) < limit && at.whole <= last {
-		steps = append(steps, vec.FIRStep{
-			At:     uint32(at.whole),
-			Row:    uint32(at.frac >> (64 - phaseBits)),
-			Weight: float32(int32(at.frac<<phaseBits>>40)) / (1 << 24),
-		})
-		frac, carry := bits.Add64(at.frac, s.step.frac, 0)
-		at = fixed{at.whole + s.step.whole + int64(carry), frac}
+func (s *stage) enterInput(piece stream.Piece) {
+	s.in = &input{past: s.past, piece: piece}
+	s.in.users.Store(1)
+	n := piece.Len()
+	s.past = stream.NewFloats(s.channels, s.taps-1)
+	s.in.read(s.past, n)
+	if s.at.whole >= int64(n) {
+		s.leaveInput()
+		return
 	}
-	s.steps, s.at = steps, at
+	_, s.left = s.at.skip(int64(n), s.step)
 }
 
-// refill drops the input that no output needs, and adds more or ends the segment.
-func (s *stage) refill() {
-	for _, in := range s.in {
-		copy(in, in[s.at.whole:s.filled])
-	}
-	s.filled -= int(s.at.whole)
-	s.at.whole = 0
-
-	if s.piece.Samples == nil {
-		s.piece, s.err = s.src.Next()
-		s.used = 0
-		if s.err != nil || s.piece.Gap {
-			s.ended = true
-			s.pad(s.taps / 2)
-			return
-		}
-	}
-	if n := min(inputSamples, s.piece.Len()-s.used); n > 0 {
-		s.piece.Decode(s.extend(n), s.used)
-		s.used += n
-	}
-	if s.used == s.piece.Len() {
-		if s.piece.Release != nil {
-			s.piece.Release()
-		}
-		s.piece = stream.Piece{}
-	}
+func (s *stage) leaveInput() {
+	s.at.whole -= int64(s.in.piece.Len())
+	s.in.release()
+	s.in = nil
 }
 
-// extend returns the room for n more input samples.
-func (s *stage) extend(n int) stream.Floats {
-	for c, in := range s.in {
-		s.view[c] = in[s.filled : s.filled+n]
-	}
-	s.filled += n
-	return s.view
-}
-
-func (s *stage) pad(n int) {
-	for _, x := range s.extend(n) {
-		clear(x)
-	}
-}
-
-// crossGap starts the segment that begins with s.piece.
-func (s *stage) crossGap() {
-	s.at.whole -= int64(s.filled - s.taps + 1)
+// crossGap starts the segment that follows the loss of that many input samples,
+// or of an unknown number for 0.
+func (s *stage) crossGap(inputs int64) {
 	var lost int64
-	s.at, lost = s.at.skip(s.piece.Lost, s.step)
+	s.at, lost = s.at.skip(inputs, s.step)
 	s.lost += lost
-	s.gap, s.lostUnknown = true, s.lostUnknown || s.piece.Lost == 0 || s.lost < 0
-	s.filled, s.ended = 0, false
-	s.pad(s.taps/2 - 1)
+	s.gap, s.lostUnknown = true, s.lostUnknown || inputs == 0 || s.lost < 0
+	s.startSegment()
 }

@@ -2,6 +2,8 @@
 // of an endless run of samples, whether from a file or from a radio.
 package stream
 
+import "github.com/hiltest/hiltest/internal/dsp/vec"
+
 // Samples is a run of samples in whatever form they arrived. Keeping them raw
 // until they are needed lets each core convert its own share, in its own cache.
 type Samples interface {
@@ -9,6 +11,19 @@ type Samples interface {
 	// Decode fills every channel of dst from sample from on. It is safe for
 	// concurrent use.
 	Decode(dst [][]complex64, from int)
+}
+
+// CS8 is Samples that may be stored as one channel of signed bytes, as in capture.Block.
+type CS8 interface {
+	WithCS8(from, n int, use func([]byte)) bool
+}
+
+// Foldable is Samples that can add up periods for less than it costs to decode them.
+type Foldable interface {
+	// Fold does for each channel what vec.Fold does, on count periods from sample
+	// from on, with weights[channel][first:]. It reports false, having done
+	// nothing, if that would save no work. It is safe for concurrent use.
+	Fold(sums [][]complex64, from int, weights [][]vec.Weight, first, count int) bool
 }
 
 // A Piece is the next part of a stream.

@@ -5,6 +5,8 @@ import (
 	"io"
 	"slices"
 	"sort"
+
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // A Gap is a loss of samples that the source reported just before sample At.
@@ -82,10 +84,19 @@ func (w *Window) Read(dst [][]complex64, at int64) {
 // holds all n samples. Calls may run concurrently, as those of Read.
 func (w *Window) WithCS8(at int64, n int, use func([]byte)) bool {
 	p := &w.held[w.find(at)]
-	stored, ok := p.Samples.(interface {
-		WithCS8(from, n int, use func([]byte)) bool
-	})
+	stored, ok := p.Samples.(CS8)
 	return ok && at+int64(n) <= p.end && stored.WithCS8(int(at-p.start), n, use)
+}
+
+// Fold folds as many of count periods from sample at on as one Foldable piece
+// will, and returns how many. Calls may run concurrently, as those of Read.
+func (w *Window) Fold(sums [][]complex64, at int64, weights [][]vec.Weight, first, count int) int {
+	p := &w.held[w.find(at)]
+	count = min(count, int(p.end-at)/len(sums[0]))
+	if f, ok := p.Samples.(Foldable); !ok || !f.Fold(sums, int(at-p.start), weights, first, count) {
+		return 0
+	}
+	return count
 }
 
 // find returns the index of the piece that holds sample at.

@@ -1,5 +1,8 @@
 package vec
 
+// FoldMultiple divides the lengths of period that fold quickest.
+const FoldMultiple = 16
+
 // A Weight says what the real and the imaginary unit of a period count for in a
 // fold. With im = j·re it is the complex factor re. Other values also conjugate
 // the input or correct its IQ imbalance, at no further cost.
@@ -24,30 +27,54 @@ func Fold(acc, x []complex64, weights []Weight) {
 }
 
 // FoldInt8 is FromInt8 and Fold in one pass.
-func FoldInt8(acc []complex64, x []byte, weights []Weight) {
+func FoldInt8(acc []complex64, x []byte, weights []Weight) { FoldInt8Every(acc, x, len(acc), weights) }
+
+// FoldInt8Every is FoldInt8 for periods that start stride samples apart, and so
+// may overlap or leave samples out.
+func FoldInt8Every(acc []complex64, x []byte, stride int, weights []Weight) {
 	if len(weights) > 0 {
-		x = x[:2*len(acc)*len(weights)]
-		foldInt8Go(acc, x, weights, foldInt8Fast(acc, x, weights))
+		x = x[:2*(stride*(len(weights)-1)+len(acc))]
+		foldInt8Go(acc, x, stride, weights, foldInt8Fast(acc, x, stride, weights))
 	}
 }
 
-// foldGo does Fold's work on acc[from:].
+// foldGo does Fold's work on acc[from:]. Two periods in a pass halve the loads and stores of acc.
 func foldGo(acc, x []complex64, weights []Weight, from int) {
 	part := acc[from:]
-	for p := 0; p < len(weights) && len(part) > 0; p++ {
-		w := weights[p]
-		for i, v := range x[p*len(acc)+from:][:len(part)] {
-			part[i] += w.times(real(v), imag(v))
+	for p := 0; p < len(weights) && len(part) > 0; p += 2 {
+		a, wa := x[p*len(acc)+from:][:len(part)], weights[p]
+		if p+1 == len(weights) {
+			for i, v := range a {
+				part[i] += wa.times(real(v), imag(v))
+			}
+			return
+		}
+		b, wb := x[(p+1)*len(acc)+from:][:len(part)], weights[p+1]
+		for i, v := range a {
+			part[i] += wa.times(real(v), imag(v)) + wb.times(real(b[i]), imag(b[i]))
 		}
 	}
 }
 
-func foldInt8Go(acc []complex64, x []byte, weights []Weight, from int) {
+func foldInt8Go(acc []complex64, x []byte, stride int, weights []Weight, from int) {
 	part := acc[from:]
 	for p := 0; p < len(weights) && len(part) > 0; p++ {
-		w, row := Weight{weights[p].straight / 128, weights[p].crossed / 128}, x[2*(p*len(acc)+from):][:2*len(part)]
-		for i := range part {
-			part[i] += w.times(float32(int8(row[2*i])), float32(int8(row[2*i+1])))
+		w, row := weights[p].overFullScale(), x[2*(p*stride+from):]
+		for i := 0; i < len(part) && len(row) >= 2; i, row = i+1, row[2:] {
+			part[i] += w.times(int8Values[row[0]], int8Values[row[1]])
 		}
 	}
 }
+
+func (w Weight) overFullScale() Weight {
+	const by = 1.0 / 128
+	return Weight{complex(real(w.straight)*by, imag(w.straight)*by), complex(real(w.crossed)*by, imag(w.crossed)*by)}
+}
+
+// int8Values is quicker than converting, on processors that must first move a byte between register files.
+var int8Values = func() (values [256]float32) {
+	for b := range values {
+		values[b] = float32(int8(b))
+	}
+	return values
+}()

@@ -12,10 +12,10 @@ func foldFast(acc, x []complex64, weights []Weight) int {
 	return n
 }
 
-func foldInt8Fast(acc []complex64, x []byte, weights []Weight) int {
+func foldInt8Fast(acc []complex64, x []byte, stride int, weights []Weight) int {
 	n := foldColumns(acc)
 	if n > 0 {
-		foldInt8AVX2(&acc[0], &x[0], &weights[0], n, 2*len(acc), len(weights))
+		foldInt8AVX2(&acc[0], &x[0], &weights[0], n, 2*stride, len(weights))
 	}
 	return n
 }
@@ -24,7 +24,7 @@ func foldColumns(acc []complex64) int {
 	if !hasAVX2 {
 		return 0
 	}
-	return len(acc) &^ 15
+	return len(acc) &^ (FoldMultiple - 1)
 }
 
 //go:noescape

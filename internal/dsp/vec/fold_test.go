@@ -36,7 +36,7 @@ func (c foldCase) ways() map[string]func(acc []complex64) {
 		"float":    func(acc []complex64) { Fold(acc, c.floats, c.weights) },
 		"float-go": func(acc []complex64) { foldGo(acc, c.floats, c.weights, 0) },
 		"int8":     func(acc []complex64) { FoldInt8(acc, c.bytes, c.weights) },
-		"int8-go":  func(acc []complex64) { foldInt8Go(acc, c.bytes, c.weights, 0) },
+		"int8-go":  func(acc []complex64) { foldInt8Go(acc, c.bytes, len(acc), c.weights, 0) },
 	}
 }
 
