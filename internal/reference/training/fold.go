@@ -175,6 +175,10 @@ func (ws *workspace) foldPiece(dst [][]complex128, c *combFilter, start int64, f
 
 func (ws *workspace) convertAndSum(c *combFilter, start int64, from, to int) {
 	for p := from; p < to; {
+		if n := ws.window.Fold(ws.sums, start+int64(p*ws.period), c.weights, p, to-p); n > 0 {
+			p += n
+			continue
+		}
 		n := min(to-p, ws.room.Len()/ws.period)
 		for v, x := range ws.read(start+int64(p*ws.period), n) {
 			vec.Fold(ws.sums[v], x, c.weights[v][p:p+n])
