@@ -130,16 +130,20 @@ func (f *narrowFit) differentiate() (known, unknown information) {
 	product(&f.modelSlope, f.slopes, f.coordinates)
 	rx, step := f.model.Cols, 2*math.Pi/float64(f.n)
 	f.derivatives.Resize(f.n, 2*rx)
-	for i := range f.n {
-		row, slope, n := f.derivatives.Row(i), f.modelSlope.Row(i), float64(i)
-		for v, x := range f.model.Row(i) {
-			turned := complex(-imag(x)*step*n, real(x)*step*n)
-			row[v] = scalar.Scale(turned, 1+f.at.eta)
-			row[rx+v] = scalar.Scale(turned, f.at.epsilon+f.centre()) + scalar.Scale(slope[v], n)
+	byEpsilon, byEta := step*(1+f.at.eta), step*(f.at.epsilon+f.centre())
+	model, derivatives := f.model.Data, f.derivatives.Data
+	slopes := f.modelSlope.Data[:len(model)]
+	for v := range rx {
+		for i, n := v, 0.0; i < len(model); i, n = i+rx, n+1 {
+			turned := complex(-imag(model[i])*n, real(model[i])*n)
+			x, y := scalar.Scale(turned, byEpsilon), scalar.Scale(turned, byEta)+scalar.Scale(slopes[i], n)
+			derivatives[2*i-v], derivatives[2*i-v+rx] = x, y
+			known.epsilon += scalar.Power(x)
+			known.eta += scalar.Power(y)
+			known.cross += real(x)*real(y) + imag(x)*imag(y)
 		}
 	}
 	f.project(f.derivatives)
-	known = pairProducts(f.derivatives)
 	imitated := pairProducts(cmatrix{Rows: 1, Cols: len(f.whitened.Data), Data: f.whitened.Data})
 	return known, information{known.epsilon - imitated.epsilon, known.eta - imitated.eta, known.cross - imitated.cross}
 }

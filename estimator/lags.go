@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// maxLagBytes is where streaming a lagTable from memory stops paying.
+	// maxLagBytes is where a lagTable, which grows as N², falls behind an amplitudeTable.
 	maxLagBytes = 12 << 20
 	// lagRounding is several times the largest error seen from the table's single
 	// precision, for a block of unit energy.
@@ -112,13 +112,9 @@ func (s *lagScreen) mmlScores(dst []float64, both cmatrix, rampedEnergy float64)
 			ramped += float64(real(sums[i+width]))
 		}
 		terms := mmlTerms{fitted, -step * moment, rampedEnergy - ramped}
-		var offset float64
-		offset, dst[k] = terms.peak()
-		// The error scales with the energy of r − jε′s, unless it swamps the curvature.
-		margin = max(margin, lagRounding*(1+offset*offset*rampedEnergy))
-		if terms.curvature < 100*lagRounding*rampedEnergy {
-			margin = 1
-		}
+		var doubt float64
+		dst[k], doubt = terms.screened(lagRounding, rampedEnergy)
+		margin = max(margin, doubt)
 	}
 	return margin
 }

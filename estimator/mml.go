@@ -35,6 +35,17 @@ func (t mmlTerms) peak() (offset, score float64) {
 	return offset, t.fitted + offset*t.cross
 }
 
+// screened returns peak's score and its margin, for terms from a screen that errs
+// by miss on a signal of unit energy.
+func (t mmlTerms) screened(miss, rampedEnergy float64) (score, margin float64) {
+	offset, score := t.peak()
+	// The error scales with the energy of r − jε′s, unless it swamps the curvature.
+	if t.curvature < 100*miss*rampedEnergy {
+		return score, 1
+	}
+	return score, miss * (1 + offset*offset*rampedEnergy)
+}
+
 // searchMML returns the η with the least J3, equation (59), and its ε.
 func (e *Estimator) searchMML() (epsilon, eta float64) {
 	p, s := e.plan, &e.search

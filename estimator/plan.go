@@ -27,9 +27,9 @@ type plan struct {
 	whiteners func() *whitenerTable
 	wide      func() *wideBasis
 	// The search over η is screened by lags, or where that is too large and so
-	// nil, by spectral.
-	lags     func() *lagTable
-	spectral func() offsetAxis
+	// nil, by amplitudes.
+	lags       func() *lagTable
+	amplitudes func() *amplitudeTable
 
 	wideSignals, narrowSignals                *cache
 	wideFactors, timingFactors, narrowFactors *cache
@@ -45,8 +45,8 @@ type narrowBasis struct {
 
 // A wideBasis spans every delay of the timing range: A1 in equation (40).
 type wideBasis struct {
-	spectra, signals cmatrix // the basis by subcarrier, and as a table
-	fromTaps         cmatrix
+	signals  cmatrix // the basis as a table
+	fromTaps cmatrix
 }
 
 const (
@@ -84,7 +84,7 @@ func newPlan(c Config) *plan {
 	p.whiteners = sync.OnceValue(p.newWhitenerTable)
 	p.wide = sync.OnceValue(p.newWideBasis)
 	p.lags = sync.OnceValue(p.newLagTable)
-	p.spectral = sync.OnceValue(func() offsetAxis { return p.newOffsetAxis(spectralNodes) })
+	p.amplitudes = sync.OnceValue(p.newAmplitudeTable)
 	return p
 }
 
@@ -135,7 +135,7 @@ func (b *narrowBasis) ambiguous() bool { return b.fromTaps.Rows < b.fromTaps.Col
 func (p *plan) newWideBasis() *wideBasis {
 	x := p.spectra(p.config.TimingMin, p.config.delays())
 	u, _ := orthonormalise(x, wideTolerance)
-	b := &wideBasis{spectra: u}
+	b := new(wideBasis)
 	tabulate(&b.signals, u)
 	adjointProduct(&b.fromTaps, u, x)
 	return b

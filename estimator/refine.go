@@ -114,10 +114,13 @@ func (e *Estimator) refine(at point, free freedom) point {
 func (f *narrowFit) newtonStep(free freedom) (dEpsilon, dEta, gain float64) {
 	known, curvature := f.differentiate()
 	var byEpsilon, byEta float64
-	for i := range f.n {
-		derivatives, residual := f.derivatives.Row(i), f.residual.Row(i)
-		byEpsilon += real(dotConj(residual, derivatives))
-		byEta += real(dotConj(residual, derivatives[len(residual):]))
+	rx, residual, derivatives := f.residual.Cols, f.residual.Data, f.derivatives.Data
+	for v := range rx {
+		for i := v; i < len(residual); i += rx {
+			r, x, y := residual[i], derivatives[2*i-v], derivatives[2*i-v+rx]
+			byEpsilon += real(r)*real(x) + imag(r)*imag(x)
+			byEta += real(r)*real(y) + imag(r)*imag(y)
+		}
 	}
 	if !free.epsilon {
 		byEpsilon, curvature.epsilon, curvature.cross = 0, known.epsilon, 0

@@ -54,19 +54,6 @@ func windowGain(f float64) float64 {
 // tableRows returns the rows in one period of a table for n subcarriers.
 func tableRows(n int) int { return 1 << bits.Len(uint(2*n-1)) }
 
-// tableFFTs holds a plan for each power of two, built on first use, since the
-// spectral screen tabulates every block.
-var tableFFTs [bits.UintSize]struct {
-	once sync.Once
-	plan *fft.Plan
-}
-
-func tableFFT(rows int) *fft.Plan {
-	entry := &tableFFTs[bits.TrailingZeros(uint(rows))]
-	entry.once.Do(func() { entry.plan = fft.New(rows) })
-	return entry.plan
-}
-
 // tabulate sets table to the signals Σₖ spectra[k][j]·exp(j2π(k − ⌊N/2⌋)t/N)/√N,
 // a column each. Its first rows are repeated at the end, so no window wraps.
 func tabulate(table *cmatrix, spectra cmatrix) {
@@ -77,7 +64,7 @@ func tabulate(table *cmatrix, spectra cmatrix) {
 		gains[k] = 1 / (windowGain(float64(k-n/2)/float64(rows)) * math.Sqrt(float64(n)))
 	}
 	table.Resize(rows+windowRows, spectra.Cols)
-	transform, spectrum, signal := tableFFT(rows), make([]complex128, rows), make([]complex128, rows)
+	transform, spectrum, signal := fft.New(rows), make([]complex128, rows), make([]complex128, rows)
 	for j := range spectra.Cols {
 		for k, gain := range gains {
 			spectrum[(k-n/2)&(rows-1)] = scalar.Scale(spectra.Row(k)[j], gain)

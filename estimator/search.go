@@ -16,7 +16,7 @@ type searchSpace struct {
 	candidates                        []float64
 	ramped, whitened                  cmatrix
 	lags                              lagScreen
-	spectral                          spectralScreen
+	amplitudes                        amplitudeScreen
 }
 
 // A screen approximates a cost function at every node of the η axis at once.
@@ -33,8 +33,8 @@ func (e *Estimator) screen() screen {
 	if s.lags.lagTable = e.plan.lags(); s.lags.lagTable != nil {
 		return &s.lags
 	}
-	s.spectral.view = &e.wide
-	return &s.spectral
+	s.amplitudes.amplitudeTable, s.amplitudes.view = e.plan.amplitudes(), &e.wide
+	return &s.amplitudes
 }
 
 // settle returns the index at which exact is largest, given approximate values

@@ -1,9 +1,14 @@
 package estimator
 
 import (
+	"math"
+	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/cmplxs"
+
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // withoutLagTable searches as a large N does.
@@ -39,6 +44,58 @@ func TestScreeningKeepsTheExhaustiveWinner(t *testing.T) {
 			truth := Params{0.01 * (float64(rng.IntN(40)) - 19.5), 1e-4 * (float64(rng.IntN(90)) - 44.5), 5, d.rayleigh(rng, 2, 3)}
 			r, _ := addNoise(rng, d.mean(truth), []float64{-20, 10, 80, 80}[trial%4])
 			checkScreens(t, screened, r)
+		}
+	}
+}
+
+// The margin must cover the screen's error at every point, not only near the peak.
+func TestAmplitudeScreenKeepsWithinItsMargin(t *testing.T) {
+	rng := seeded()
+	for _, model := range []Model{Physical, Paper} {
+		c := DefaultConfig(randomPilots(rng, 1, 384))
+		c.Model, c.TimingMax = model, 6
+		d, e := dense{c}, must(New(c))
+		p, table := e.plan, e.plan.amplitudes()
+		table.kept = table.kept[:len(table.kept)/2] // as if memory had run out
+		for _, snrDB := range []float64{-20, 60} {
+			r, _ := addNoise(rng, d.mean(Params{0.39, -4.9e-3, 5, d.rayleigh(rng, 2, 3)}), snrDB)
+			must(e.load(r))
+			got := vec.NewMatrix[float64](len(p.sfo.nodes), len(p.cfo.nodes))
+			margin, worst := e.screen().energies(got, e.block), 0.0
+			for k, eta := range p.sfo.nodes {
+				for i := 0; i < got.Cols; i += 3 {
+					_, want := e.bestCarrier(pointsAxis(p.cfo.nodes[i:i+1]), eta)
+					worst = max(worst, math.Abs(got.Row(k)[i]-want))
+				}
+			}
+			if worst > margin || margin > 1e-3 || len(table.etas) >= len(p.sfo.nodes) {
+				t.Errorf("%s at %g dB: error %g and margin %g from %d nodes", model, snrDB, worst, margin, len(table.etas))
+			}
+		}
+	}
+}
+
+func TestWhitenerTableMatchesTheFactorisation(t *testing.T) {
+	rng := seeded()
+	flat := [][]complex128{slices.Repeat([]complex128{1}, 64)} // an impulse, which a slip can take out of the block
+	for i, pilots := range [][][]complex128{randomPilots(rng, 2, 128), randomPilots(rng, 1, 75), flat} {
+		p, held := must(New(DefaultConfig(pilots))).plan, 0
+		var reader resampler
+		var got, w, gram, want cmatrix
+		for range 40 {
+			eta, theta := 1e-2*(rng.Float64()-0.5), rng.IntN(3)
+			if !p.whiteners().read(&got, eta, theta) {
+				continue
+			}
+			held++
+			reader.read(&w, p.narrow.signals, p.n, eta, float64(theta))
+			lowerProduct(&gram, w, w)
+			if miss := cmplxs.Distance(got.Data, whiten(&want, gram).Data, math.Inf(1)); miss > 1e-10 {
+				t.Errorf("pilots %d, η = %g, θ = %d: off by %g", i, eta, theta, miss)
+			}
+		}
+		if i < 2 && held < 40 {
+			t.Errorf("pilots %d: the table holds %d points of 40", i, held)
 		}
 	}
 }

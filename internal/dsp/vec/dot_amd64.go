@@ -147,6 +147,14 @@ func columnPeaksFast(dst []float64, a Matrix[float64]) bool {
 	return true
 }
 
+func weighStrip(dst *[LagColumns]complex64, weights, strip []complex64, stride int) {
+	if !hasAVX2 {
+		weighStripGo(dst, weights, strip, stride)
+		return
+	}
+	weighRowsAVX2(&dst[0], &weights[0], len(weights), &strip[0], stride)
+}
+
 func lagSums(dst, x, table Matrix[complex64], scratch []complex64) {
 	if !hasAVX2 {
 		lagSumsGo(dst, x, table, scratch)

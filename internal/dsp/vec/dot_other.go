@@ -6,6 +6,7 @@ var (
 	realProduct    = realProductGo
 	complexProduct = complexProductGo
 	blendRows      = blendRowsGo
+	weighStrip     = weighStripGo
 	lagSums        = lagSumsGo
 )
 

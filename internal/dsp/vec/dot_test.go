@@ -74,6 +74,12 @@ func TestProductKernelsAgreeWithTheirTwins(t *testing.T) {
 
 		blocks, width, scratch := 1+rng.IntN(2), LagColumns*(1+rng.IntN(2)), make([]complex64, cols)
 		stacked, lags := framedMatrix[complex64](rng, blocks*rows, cols), framedMatrix[complex64](rng, cols*(cols+1)/2, width)
+		terms, strip := framedMatrix[complex64](rng, 1, inner).Row(0), framedMatrix[complex64](rng, inner, LagColumns)
+		checkMatrixTwins(t, "WeighStrip", framedMatrix[complex64](rng, 1, LagColumns),
+			func(dst Matrix[complex64]) { WeighStrip((*[LagColumns]complex64)(dst.Data), terms, strip) },
+			func(dst Matrix[complex64]) {
+				weighStripGo((*[LagColumns]complex64)(dst.Data), terms, strip.Data, strip.Stride)
+			})
 		checkMatrixTwins(t, "LagSums", framedMatrix[complex64](rng, cols, blocks*width),
 			func(dst Matrix[complex64]) { LagSums(dst, stacked, lags, scratch) },
 			func(dst Matrix[complex64]) { lagSumsGo(dst, stacked, lags, scratch) })

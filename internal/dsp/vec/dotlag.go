@@ -33,22 +33,40 @@ func lagSumsGo(dst, x, table Matrix[complex64], scratch []complex64) {
 					products[i] += mulSingle(complex(real(late), -imag(late)), row[i])
 				}
 			}
-			sums := dst.Row(lag)[b*table.Cols:][:table.Cols]
-			clear(sums)
-			for i, c := range products {
-				entries := table.Row(first + i)[:len(sums)]
-				if b == 0 {
-					for j, y := range entries {
-						sums[j] += mulSingle(c, y)
+			for j := 0; j < table.Cols; j += LagColumns {
+				sums := (*[LagColumns]complex64)(dst.Row(lag)[b*table.Cols+j:])
+				weighStripGo(sums, products, table.Data[first*table.Stride+j:], table.Stride)
+				if b > 0 {
+					for i, sum := range sums {
+						sums[i] = complex(real(sum), 0)
 					}
-					continue
-				}
-				for j, y := range entries {
-					sums[j] += complex(real(mulSingle(c, y)), 0)
 				}
 			}
 		}
 		first += len(products)
+	}
+}
+
+// WeighStrip sets dst to Σᵢ weights[i]·(row i of strip), over the rows of strip.
+func WeighStrip(dst *[LagColumns]complex64, weights []complex64, strip Matrix[complex64]) {
+	if !strip.holds() || strip.Cols != LagColumns {
+		panic("vec: shapes do not fit")
+	}
+	weighStrip(dst, weights[:strip.Rows], strip.Data, strip.Stride)
+}
+
+// weighStripGo takes two columns at a time, whose sums stay in registers.
+func weighStripGo(dst *[LagColumns]complex64, weights, strip []complex64, stride int) {
+	for j := 0; j < LagColumns; j += 2 {
+		var left, right complex64
+		at := j
+		for _, w := range weights {
+			pair := strip[at : at+2 : at+2]
+			left += mulSingle(w, pair[0])
+			right += mulSingle(w, pair[1])
+			at += stride
+		}
+		dst[j], dst[j+1] = left, right
 	}
 }
 
