@@ -56,7 +56,7 @@ func (f *Finder) Remove(x []complex128, l Limits) (freqs []float64) {
 		if found {
 			freqs = append(freqs, freq)
 			f.subtract(x, freq)
-			energy, sum = vec.Energy(x), cmplxs.Sum(x)
+			energy, sum = vec.Energy(x), vec.Total(x)
 		}
 		if dcEnergy := scalar.Power(sum) / float64(len(x)); dcEnergy > l.DCShare*energy {
 			RemoveDC(x)
@@ -68,7 +68,7 @@ func (f *Finder) Remove(x []complex128, l Limits) (freqs []float64) {
 
 // RemoveDC subtracts the mean from x.
 func RemoveDC(x []complex128) {
-	cmplxs.AddConst(-cmplxs.Sum(x)/complex(float64(len(x)), 0), x)
+	cmplxs.AddConst(-vec.Total(x)/complex(float64(len(x)), 0), x)
 }
 
 // subtract takes out the least-squares fit of a tone.
@@ -89,17 +89,18 @@ func (f *Finder) Strongest(x []complex128, minEnergy float64) (freq float64, ok 
 		input = f.work
 		clear(input[copy(input, x):])
 	}
-	bin, peak := 0, 0.0
-	for k, v := range f.plan.Forward(f.spectrum, input) {
-		if p := scalar.Power(v); p > peak {
-			bin, peak = k, p
-		}
-	}
+	peak := vec.PeakPower(f.plan.Forward(f.spectrum, input))
 	threshold := minEnergy * float64(len(x))
 	// A tone midway between two bins shows least, and the less for less padding.
 	scalloping := scalar.Sinc(0.5 * float64(len(x)) / float64(f.plan.Len()))
 	if !(peak > scalloping*scalloping*threshold) {
 		return 0, false
+	}
+	bin, peak := 0, 0.0
+	for k, v := range f.spectrum {
+		if p := scalar.Power(v); p > peak {
+			bin, peak = k, p
+		}
 	}
 	if padded {
 		freq, peak = f.climb(x, float64(bin)/float64(f.plan.Len()))

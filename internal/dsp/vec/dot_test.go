@@ -137,6 +137,22 @@ func TestWeighRowsAndColumnPeaksMatchTheirDefinition(t *testing.T) {
 	}
 }
 
+func TestSlideMatchesItsDefinition(t *testing.T) {
+	rng := rand.New(rand.NewPCG(13, 14))
+	for n := 1; n < 50; n++ {
+		dst, weights, x := make([]complex64, n), framedMatrix[complex64](rng, 1, 9).Row(0), framedMatrix[complex64](rng, 1, n+8).Row(0)
+		Slide(dst, weights, x)
+		for at, miss := range dst {
+			for i, w := range weights {
+				miss -= w * x[at+i]
+			}
+			if !(cmplx.Abs(complex128(miss)) < 1e-4) {
+				t.Fatalf("output %d of %d is off by %v", at, n, miss)
+			}
+		}
+	}
+}
+
 func TestProductRefusesAShortMatrix(t *testing.T) {
 	defer func() {
 		if recover() == nil {

@@ -55,6 +55,22 @@ func WeighStrip(dst *[LagColumns]complex64, weights []complex64, strip Matrix[co
 	weighStrip(dst, weights[:strip.Rows], strip.Data, strip.Stride)
 }
 
+// Slide sets dst[t] to Σᵢ weights[i]·x[t+i].
+func Slide(dst, weights, x []complex64) {
+	x = x[:len(dst)+len(weights)-1]
+	t := 0
+	for ; t+LagColumns <= len(dst) && len(weights) > 0; t += LagColumns {
+		weighStrip((*[LagColumns]complex64)(dst[t:]), weights, x[t:], 1)
+	}
+	for ; t < len(dst); t++ {
+		var sum complex64
+		for i, v := range x[t:][:len(weights)] {
+			sum += mulSingle(weights[i], v)
+		}
+		dst[t] = sum
+	}
+}
+
 // weighStripGo takes two columns at a time, whose sums stay in registers.
 func weighStripGo(dst *[LagColumns]complex64, weights, strip []complex64, stride int) {
 	for j := 0; j < LagColumns; j += 2 {

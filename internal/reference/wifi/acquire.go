@@ -44,16 +44,14 @@ type acquisition struct {
 // An acquirer tells preambles from whatever else sets off the trigger.
 type acquirer struct {
 	x, turned [][]complex128
-	paired    []complex128 // samples plus those a long symbol later
-	matches   []float64
-	tones     *tones.Finder
+	// For bestMatch: samples plus those a long symbol later, those filtered, and the power over all channels.
+	paired, filtered [searchLen]complex64
+	matches          [searchLen]float64
+	tones            *tones.Finder
 }
 
 func newAcquirer(channels int) *acquirer {
-	return &acquirer{
-		newRows(channels, searchLen), newRows(channels, searchLen),
-		make([]complex128, searchLen), make([]float64, searchLen), tones.NewFinder(searchLen),
-	}
+	return &acquirer{x: newRows(channels, searchLen), turned: newRows(channels, searchLen), tones: tones.NewFinder(searchLen)}
 }
 
 // coherence returns the normalised correlation of n samples from from with
@@ -99,8 +97,8 @@ func (a *acquirer) acquire() (acquisition, bool) {
 func (a *acquirer) confirm(guess acquisition) (acquisition, bool) {
 	sense := guess.sense()
 	for c, x := range a.x {
-		a.turned[c] = append(a.turned[c][:0], x...)
-		rotate(a.turned[c], -guess.radians)
+		a.turned[c] = a.turned[c][:len(x)]
+		vec.Rotate(a.turned[c], x, 1, cmplx.Rect(1, -guess.radians))
 		if guess.inverted {
 			conjugate(a.turned[c])
 		}
@@ -154,9 +152,13 @@ func (a *acquirer) bestMatch(centre, radius int) (at int, best float64) {
 	matches, paired := a.matches[:count], a.paired[:count+longLen-1]
 	clear(matches)
 	for _, x := range a.turned {
-		cmplxs.AddTo(paired, x[from:][:len(paired)], x[from+longLen:][:len(paired)])
-		for i := range matches {
-			matches[i] += scalar.Power(vec.ConjDot(longSymbol, paired[i:]))
+		first, second := x[from:][:len(paired)], x[from+longLen:][:len(paired)]
+		for i := range paired {
+			paired[i] = complex64(first[i] + second[i])
+		}
+		vec.Slide(a.filtered[:count], longFilter, paired)
+		for i, v := range a.filtered[:count] {
+			matches[i] += scalar.Power(complex128(v))
 		}
 	}
 	for i, match := range matches {
@@ -199,12 +201,13 @@ func edgesEmpty(spectrum []float64) bool {
 // the largest share of the profile that one guard interval holds.
 func firstPath(profile []float64) (delay int, focus float64) {
 	at := func(d int) float64 { return profile[(d+longLen)%longLen] }
+	var sum float64
+	for d := range guardLen {
+		sum += at(d)
+	}
 	for from := range longLen {
-		var sum float64
-		for d := range guardLen {
-			sum += at(from + d)
-		}
 		focus = max(focus, sum)
+		sum += at(from+guardLen) - at(from)
 	}
 	peak, total := floats.MaxIdx(profile), floats.Sum(profile)
 	noise := (total - focus) / (longLen - guardLen)

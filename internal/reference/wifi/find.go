@@ -3,8 +3,6 @@ package wifi
 import (
 	"math/cmplx"
 
-	"gonum.org/v1/gonum/cmplxs"
-
 	"github.com/hiltest/hiltest/internal/dsp/parallel"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
@@ -155,11 +153,8 @@ func (f *finder) read(dst [][]complex128, at int64, n int) {
 	raw := f.raw.Slice(0, n)
 	f.w.Read(raw, at)
 	for c, x := range raw {
-		row := dst[c][:n]
-		for i, v := range x {
-			row[i] = complex128(v)
-		}
-		dst[c] = row
+		dst[c] = dst[c][:n]
+		vec.Widen(dst[c], x, 0)
 	}
 }
 
@@ -199,7 +194,7 @@ func accumulate(cells []cell, x []complex128) []cell {
 	cells = append(cells[:0], c)
 	for i := shortLen; i+shortLen <= len(x); i += shortLen {
 		now := x[i : i+shortLen]
-		c = cell{c.sum + cmplxs.Sum(now), c.lagged + vec.ConjDot(x[i-shortLen:i], now), c.energy + vec.Energy(now)}
+		c = cell{c.sum + vec.Total(now), c.lagged + vec.ConjDot(x[i-shortLen:i], now), c.energy + vec.Energy(now)}
 		cells = append(cells, c)
 	}
 	return cells

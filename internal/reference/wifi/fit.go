@@ -51,7 +51,7 @@ func (m *model) fitChannel(x []complex128, radians float64, tones []float64, roo
 	}
 
 	fit := channelFit{clean: room.clone(x)}
-	cmplxs.Mul(fit.clean, m.used)
+	vec.Mul(fit.clean, fit.clean, m.used)
 	rotate(fit.clean, -radians)
 	fit.residual = room.clone(fit.clean)
 	m.projectOut(fit.residual, room)

@@ -2,6 +2,7 @@ package wifi
 
 import (
 	"math"
+	"math/cmplx"
 
 	"github.com/hiltest/hiltest/internal/dsp/fft"
 	"github.com/hiltest/hiltest/internal/dsp/nco"
@@ -36,6 +37,14 @@ var (
 	longSymbol  = symbolFFT.Inverse(make([]complex128, longLen), longPilots)
 	shortSymbol = symbolFFT.Inverse(make([]complex128, longLen), shortPilots())
 )
+
+// longFilter is the matched filter for a long symbol.
+var longFilter = func() (filter []complex64) {
+	for _, v := range longSymbol {
+		filter = append(filter, complex64(cmplx.Conj(v)))
+	}
+	return filter
+}()
 
 // shortPilots fills every fourth subcarrier from −24 to 24, at the long symbol's power.
 func shortPilots() []complex128 {
