@@ -22,13 +22,15 @@ type narrowFit struct {
 	model, residual cmatrix
 	residualEnergy  float64
 
-	scratch, gram, factor cmatrix
-	products, whitened    cmatrix
-	slopes, modelSlope    cmatrix
-	derivatives, taps     cmatrix
+	probed timingProbe
+
+	scratch, gram, factor  cmatrix
+	products, whitened     cmatrix
+	slopeTable, modelSlope cmatrix
+	derivatives, taps      cmatrix
 }
 
-func (f *narrowFit) forgetBlock() { f.solved = false }
+func (f *narrowFit) forgetBlock() { f.solved, f.probed.spread.Rows = false, 0 }
 
 // moveTo finds W and T, through the given caches.
 func (f *narrowFit) moveTo(at point, signals, factors *cache) {
@@ -126,8 +128,8 @@ func (f *narrowFit) channel(norm float64) [][][]complex128 {
 // ∂μ that no change of the channel can imitate. The derivatives are equations
 // (16) and (18), and their products (17), (19) and (20).
 func (f *narrowFit) differentiate() (known, unknown information) {
-	f.resampler.read(&f.slopes, f.narrow.slopes, f.n, f.at.eta, float64(f.at.theta))
-	product(&f.modelSlope, f.slopes, f.coordinates)
+	product(&f.slopeTable, f.narrow.slopes, f.coordinates)
+	f.resampler.read(&f.modelSlope, f.slopeTable, f.n, f.at.eta, float64(f.at.theta))
 	rx, step := f.model.Cols, 2*math.Pi/float64(f.n)
 	f.derivatives.Resize(f.n, 2*rx)
 	byEpsilon, byEta := step*(1+f.at.eta), step*(f.at.epsilon+f.centre())

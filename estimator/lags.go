@@ -24,7 +24,7 @@ const (
 type lagTable struct {
 	diagonals vec.Matrix[complex64] // [lag][n] by [η node], and padding
 	offsets   offsetAxis
-	phasors   cmatrix // exp(−j2πε′m/N), as [lag][ε′ node]
+	phasors   rmatrix // exp(−j2πε′m/N), as [lag][part] by [ε′ node]
 }
 
 // lagStart returns the row of lagTable.diagonals at which a lag begins.
@@ -54,10 +54,11 @@ func (p *plan) newLagTable() *lagTable {
 			}
 		}
 	}
-	t.phasors.Resize(n, len(t.offsets.nodes))
+	t.phasors.Resize(2*n, len(t.offsets.nodes))
 	for lag := range n {
 		for i, offset := range t.offsets.nodes {
-			t.phasors.Row(lag)[i] = scalar.Turn(-offset * float64(lag) / float64(n))
+			phasor := scalar.Turn(-offset * float64(lag) / float64(n))
+			t.phasors.Row(2 * lag)[i], t.phasors.Row(2*lag + 1)[i] = real(phasor), imag(phasor)
 		}
 	}
 	return t
@@ -66,10 +67,9 @@ func (p *plan) newLagTable() *lagTable {
 // A lagScreen is the screen for small N.
 type lagScreen struct {
 	*lagTable
-	samples, products vec.Matrix[complex64]
-	sums              vec.Matrix[complex64] // [lag] by [block][η node], padded like the table
-	widened, phased   cmatrix
-	atOffsets         rmatrix
+	samples, products  vec.Matrix[complex64]
+	sums               vec.Matrix[complex64] // [lag] by [block][η node], padded like the table
+	widened, atOffsets rmatrix
 }
 
 // sum takes the lag sums of one or more blocks, stacked in the rows of samples.
@@ -85,18 +85,16 @@ func (s *lagScreen) sum(samples cmatrix, blocks int) {
 
 func (s *lagScreen) energies(dst rmatrix, block cmatrix) float64 {
 	s.sum(block, 1)
-	s.widened.Resize(s.sums.Rows, s.sums.Cols)
-	widened := s.widened.Data
-	for i, x := range s.sums.Data {
-		widened[i] = complex128(x)
-	}
-	adjointProduct(&s.phased, s.widened.View(0, 0, s.sums.Rows, dst.Rows), s.phasors)
-	s.atOffsets.Resize(1, s.phased.Cols)
-	for k, toCarrier := range s.offsets.toCarrier {
-		for i, x := range s.phased.Row(k) {
-			s.atOffsets.Data[i] = real(x)
+	s.widened.Resize(dst.Rows, 2*s.sums.Rows)
+	for k := range dst.Rows {
+		row, sums, stride := s.widened.Row(k), s.sums.Data[k:], s.sums.Stride
+		for at := 0; len(row) >= 2; row, at = row[2:], at+stride {
+			row[0], row[1] = float64(real(sums[at])), float64(imag(sums[at]))
 		}
-		vec.Product(dst.View(k, 0, 1, dst.Cols), s.atOffsets, toCarrier)
+	}
+	realProduct(&s.atOffsets, s.widened, s.phasors)
+	for k, toCarrier := range s.offsets.toCarrier {
+		vec.WeighRows(dst.Row(k), s.atOffsets.Row(k), toCarrier)
 	}
 	return lagRounding
 }

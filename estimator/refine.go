@@ -38,7 +38,7 @@ func (e *Estimator) climbTiming(at point) int {
 	best, least := at.theta, e.fit.solve(e.block, at)
 	for _, step := range [...]int{-1, 1} {
 		for theta := at.theta + step; theta >= c.TimingMin && theta <= c.TimingMax; theta += step {
-			residual := e.fit.solve(e.block, point{at.epsilon, at.eta, theta})
+			residual := e.fit.probe(e.block, point{at.epsilon, at.eta, theta})
 			if residual >= least {
 				break
 			}
@@ -58,25 +58,25 @@ func (e *Estimator) channelStart(at point) int {
 	const z = 3.25
 	pairs := float64(e.block.Rows * e.plan.tx)
 	threshold := (pairs + z*math.Sqrt(pairs) + z*z/3) * e.noiseVar(at)
-	start, least := at.theta, e.fit.solve(e.block, at)
+	start, least := at.theta, e.fit.probe(e.block, at)
 	for at.theta < e.plan.config.TimingMax && e.fit.firstTapEnergy() < threshold {
 		at.theta++
-		if e.fit.solve(e.block, at) > least+2*threshold {
+		if e.fit.probe(e.block, at) > least+2*threshold {
 			return start
 		}
 	}
 	return at.theta
 }
 
-// firstTapEnergy returns what the residual would gain without the first tap:
+// firstTapEnergy returns what the last probe's residual would gain without the first tap:
 // hᴴ(BBᴴ)⁻¹h, where B takes the block's whitened coordinates to that tap, h.
 func (f *narrowFit) firstTapEnergy() float64 {
-	first := f.narrow.toTaps.View(0, 0, f.tx, f.coordinates.Rows)
-	product(&f.taps, first, f.whitener)
+	first := f.narrow.toTaps.View(0, 0, f.tx, f.probed.coordinates.Rows)
+	product(&f.taps, first, f.probed.whitener)
 	setAdjoint(&f.products, f.taps)
 	lowerProduct(&f.gram, f.products, f.products)
 	whiten(&f.products, f.gram)
-	product(&f.taps, first, f.coordinates)
+	product(&f.taps, first, f.probed.coordinates)
 	adjointProduct(&f.whitened, f.products, f.taps)
 	return scalar.Energy(f.whitened.Data)
 }

@@ -87,19 +87,48 @@ type resampler struct {
 
 // read sets dst to the table's signals at n instants, as [instant][signal].
 func (r *resampler) read(dst *cmatrix, table cmatrix, n int, eta, delay float64) {
-	rows := tableRows(n)
-	whole, fraction := math.Modf(delay * float64(rows) / float64(n))
-	if len(r.first) != n || eta != r.eta || fraction != r.fraction {
-		r.place(n, eta, fraction)
-	}
+	whole, fraction := tableDelay(n, delay)
+	r.place(n, eta, fraction)
+	mask := tableRows(n) - 1
 	for i, row := range r.undelayed {
-		r.first[i] = (row - int(whole)) & (rows - 1)
+		r.first[i] = (row - whole) & mask
 	}
 	dst.Resize(n, table.Cols)
 	vec.BlendRows(*dst, r.weights, table, r.first)
 }
 
+// tableDelay returns a delay in samples as whole rows of a table and a fraction of one.
+func tableDelay(n int, delay float64) (whole int, fraction float64) {
+	rows, fraction := math.Modf(delay * float64(tableRows(n)) / float64(n))
+	return int(rows), fraction
+}
+
+// spread is the adjoint of read, for a delay of a fraction of a row. It sets dst,
+// as [row of one period of a table][signal], from x, as [instant][signal].
+func (r *resampler) spread(dst *cmatrix, x cmatrix, eta, fraction float64) {
+	r.place(x.Rows, eta, fraction)
+	rows, cols := tableRows(x.Rows), x.Cols
+	dst.Resize(rows+windowRows, cols)
+	clear(dst.Data)
+	for i, row := range r.undelayed {
+		weights := r.weights.Row(i)
+		for v, y := range x.Row(i) {
+			sums := dst.Data[row&(rows-1)*cols+v:]
+			for k, w := range weights {
+				sums[k*cols] += scalar.Scale(y, w)
+			}
+		}
+	}
+	for i := len(dst.Data) - 1; i >= rows*cols; i-- {
+		dst.Data[i-rows*cols] += dst.Data[i]
+	}
+	dst.Resize(rows, cols)
+}
+
 func (r *resampler) place(n int, eta, fraction float64) {
+	if len(r.first) == n && eta == r.eta && fraction == r.fraction {
+		return
+	}
 	r.eta, r.fraction = eta, fraction
 	if len(r.first) != n {
 		r.undelayed, r.first = make([]int, n), make([]int, n)

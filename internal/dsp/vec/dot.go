@@ -169,9 +169,26 @@ func complexProductGo(dst, a, b Matrix[complex128], adjoint bool) {
 }
 
 func blendRowsGo(dst Matrix[complex128], weights Matrix[float64], table Matrix[complex128], first []int) {
+	if dst.Cols < 4 { // too few sums to pay for the passes
+		for i, row := range first {
+			for j := range dst.Cols {
+				dst.Data[i*dst.Stride+j] = weighColumn(weights.Row(i), table.Data[row*table.Stride+j:], table.Stride)
+			}
+		}
+		return
+	}
 	for i, row := range first {
 		weighRowsGo(Parts(dst.Row(i)), weights.Row(i), Parts(table.Data[row*table.Stride:]), 2*table.Stride)
 	}
+}
+
+func weighColumn(weights []float64, column []complex128, stride int) complex128 {
+	var re, im float64
+	for k, w := range weights {
+		re += w * real(column[k*stride])
+		im += w * imag(column[k*stride])
+	}
+	return complex(re, im)
 }
 
 // Parts returns the real and imaginary parts of x in turn, sharing its storage.

@@ -42,6 +42,11 @@ const rowProductColumns, columnProductRows = 8, 4
 //go:noescape
 func blendRowAVX2(dst *complex128, width int, weights *float64, terms int, table *complex128, stride int)
 
+// blendColumnAVX2 does one column of BlendRows. Its strides are in bytes.
+//
+//go:noescape
+func blendColumnAVX2(dst *complex128, dstStride int, weights *float64, weightStride, terms int, table *complex128, stride int, first []int)
+
 // conjProductsAVX2 sets dst[i] to the sum of conj(a[i])·b[i] over rows.
 //
 //go:noescape
@@ -112,8 +117,14 @@ func complexProduct(dst, a, b Matrix[complex128], adjoint bool) {
 }
 
 func blendRows(dst Matrix[complex128], weights Matrix[float64], table Matrix[complex128], first []int) {
-	if !hasAVX2 || dst.Cols < 4 {
+	if !hasAVX2 {
 		blendRowsGo(dst, weights, table, first)
+		return
+	}
+	if dst.Cols < 4 {
+		for j := range dst.Cols {
+			blendColumnAVX2(&dst.Data[j], 16*dst.Stride, &weights.Data[0], 8*weights.Stride, weights.Cols, &table.Data[j], 16*table.Stride, first)
+		}
 		return
 	}
 	for i, row := range first {

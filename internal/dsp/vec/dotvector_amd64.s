@@ -134,3 +134,47 @@ row:
 	VMOVUPD Y3, 96(DI)
 	VZEROUPPER
 	RET
+
+// func blendColumnAVX2(dst *complex128, dstStride int, weights *float64, weightStride, terms int, table *complex128, stride int, first []int)
+TEXT ·blendColumnAVX2(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), DI
+	MOVQ weights+16(FP), R8
+	MOVQ stride+48(FP), R10
+	MOVQ first_base+56(FP), R11
+	MOVQ first_len+64(FP), DX
+
+row:
+	MOVQ   (R11), SI
+	IMULQ  R10, SI
+	ADDQ   table+40(FP), SI
+	MOVQ   R8, AX
+	MOVQ   terms+32(FP), CX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	JMP    count
+
+pair:
+	VMOVDDUP    (AX), X2
+	VMOVDDUP    8(AX), X3
+	VFMADD231PD (SI), X2, X0
+	VFMADD231PD (SI)(R10*1), X3, X1
+	ADDQ        $16, AX
+	LEAQ        (SI)(R10*2), SI
+
+count:
+	SUBQ        $2, CX
+	JGE         pair
+	CMPQ        CX, $-1
+	JNE         store
+	VMOVDDUP    (AX), X2
+	VFMADD231PD (SI), X2, X0
+
+store:
+	VADDPD  X1, X0, X0
+	VMOVUPD X0, (DI)
+	ADDQ    dstStride+8(FP), DI
+	ADDQ    weightStride+24(FP), R8
+	ADDQ    $8, R11
+	DECQ    DX
+	JNZ     row
+	RET
