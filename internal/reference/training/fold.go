@@ -80,11 +80,9 @@ func (c *combFilter) samples() int64 { return int64(c.periods * len(c.ramp)) }
 // whose lines are given.
 func delayLines(lines [][]complex128, gain complex128, delay float64) {
 	period := len(lines[0])
-	by := make([]complex128, period)
 	step := -delay / float64(period)
-	nco.Fill(by, gain*scalar.Turn(-step*float64(period/2)), step)
 	for _, row := range lines {
-		cmplxs.Mul(row, by)
+		nco.Mix(row, gain*scalar.Turn(-step*float64(period/2)), step)
 	}
 }
 
@@ -165,10 +163,9 @@ func (ws *workspace) foldPiece(dst [][]complex128, c *combFilter, start int64, f
 		ws.convertAndSum(c, start, from, to)
 	}
 	for v, sum := range ws.sums {
-		bias, ramp, samples := c.bias[v][to]-c.bias[v][from], c.ramp[:len(sum)], ws.product[:len(sum)]
-		for i, x := range sum {
-			samples[i] = (complex128(x) - bias) * ramp[i]
-		}
+		samples := ws.product[:len(sum)]
+		vec.Widen(samples, sum, c.bias[v][to]-c.bias[v][from])
+		vec.Mul(samples, samples, c.ramp)
 		ws.fft.Forward(dst[v], samples)
 	}
 }

@@ -9,9 +9,7 @@ import (
 
 // quantile returns the value that the share q of x lies below.
 func quantile(x []float64, q float64) float64 {
-	sorted := slices.Clone(x)
-	slices.Sort(sorted)
-	return sorted[min(int(q*float64(len(x))), len(x)-1)]
+	return scalar.Select(slices.Clone(x), min(int(q*float64(len(x))), len(x)-1))
 }
 
 func median(x []float64) float64 { return quantile(x, 0.5) }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 const (
@@ -151,11 +152,8 @@ func (t *template) correlate(ws *workspace, delay float64) (sum complex128, step
 // multiply stores matched·lines in ws.products and returns the lines' weighted energy.
 func (t *template) multiply(ws *workspace, lines [][]complex128) (energy float64) {
 	for v, row := range lines {
-		matched, weights, product := t.matched[v][:len(row)], t.weights[v][:len(row)], ws.products[v][:len(row)]
-		for i, y := range row {
-			product[i] = matched[i] * y
-			energy += weights[i] * scalar.Power(y)
-		}
+		vec.Mul(ws.products[v][:len(row)], t.matched[v], row)
+		energy += vec.WeightedEnergy(row, t.weights[v])
 	}
 	return energy
 }
@@ -163,22 +161,8 @@ func (t *template) multiply(ws *workspace, lines [][]complex128) (energy float64
 // correlateAt returns Σ z·exp(jωτ) and Σ ω·z·exp(jωτ) over the lines z, whose
 // frequencies are ω, for the delay τ.
 func correlateAt(z []complex128, delay float64) (sum, moment complex128) {
-	// Horner's rule for the polynomial in x = exp(j2πτ/P) and its derivative, on
-	// the even and the odd powers side by side, which the processor overlaps.
 	period := float64(len(z))
-	x := scalar.Turn(delay / period)
-	var even, odd, evenSlope, oddSlope complex128
-	square, i := x*x, len(z)
-	if i%2 == 1 {
-		i--
-		even = z[i]
-	}
-	for ; i >= 2; i -= 2 {
-		evenSlope, oddSlope = evenSlope*square+even, oddSlope*square+odd
-		even, odd = even*square+z[i-2], odd*square+z[i-1]
-	}
-	sum = even + odd*x
-	moment = scalar.Scale((evenSlope+oddSlope*x)*square, 2) + odd*x
+	sum, moment = vec.Polynomial(z, scalar.Turn(delay/period))
 	half := float64(len(z) / 2)
 	back := scalar.Turn(-delay * half / period)
 	return sum * back, scalar.Scale(moment-scalar.Scale(sum, half), 2*math.Pi/period) * back
