@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -37,6 +38,8 @@ type amplitudeTable struct {
 	etas         []float64
 	spread, tail rmatrix
 	kept         []keptStrips
+	// claimed counts the nodes, of etas and then of the η axis, that some clone has begun to prepare.
+	claimed atomic.Int64
 }
 
 // keptStrips are D·W at one η and ε = 0, as [strip of columns][sample].
@@ -110,6 +113,19 @@ func (s *amplitudeScreen) stripsAt(node int) vec.Matrix[complex64] {
 	return kept.strips
 }
 
+// prepare shares out the work of the first block among the clones that come for
+// it, which would otherwise all do the same node at once.
+func (s *amplitudeScreen) prepare() {
+	for total := int64(len(s.kept) + len(s.sfo.nodes)); s.claimed.Load() < total; {
+		switch k := int(s.claimed.Add(1) - 1); {
+		case k < len(s.kept):
+			s.stripsAt(k)
+		case k < int(total):
+			s.view.whitener(s.sfo.nodes[k-len(s.kept)])
+		}
+	}
+}
+
 func (s *amplitudeScreen) build(strips *vec.Matrix[complex64], eta float64) {
 	s.view.moveTo(eta)
 	// A phase that all amplitudes share is free, and this one slows their turning with η most.
@@ -151,6 +167,7 @@ func (s *amplitudeScreen) correlate(dst cmatrix, strips vec.Matrix[complex64]) {
 // scan calls each with xᴴQ at every node of the η axis, a row for each loaded
 // signal x. It returns a generous estimate of the norm of their error.
 func (s *amplitudeScreen) scan(each func(node int, amplitudes cmatrix)) (miss float64) {
+	s.prepare()
 	signals, size := s.conjugates.Rows, s.wide().signals.Cols
 	s.atNodes.Resize(len(s.etas)*signals, size)
 	clear(s.atNodes.Data)
