@@ -256,7 +256,8 @@ func TestProjectingByRepeatsIsProjectingInFull(t *testing.T) {
 			got[i] = m.used[i] * complex128(v)
 		}
 		want := slices.Clone(got)
-		m.projectOut(got, new(scratch))
+		room := new(scratch)
+		cmplxs.Sub(got, m.explained(m.split(got, room), room))
 		projectOut(want, m.orthonormalDelays())
 		if distance := cmplxs.Distance(got, want, 2); distance > 1e-8*cmplxs.Norm(want, 2) {
 			t.Errorf("%g samples: the two differ by %g", m.count, distance)

@@ -50,45 +50,37 @@ func (m *model) fitChannel(x []complex128, radians float64, tones []float64, roo
 		interference = append(interference, line(tone), ramped(line(tone)))
 	}
 
-	fit := channelFit{clean: room.clone(x)}
-	vec.Mul(fit.clean, fit.clean, m.used)
-	rotate(fit.clean, -radians)
-	fit.residual = room.clone(fit.clean)
-	m.projectOut(fit.residual, room)
-	// Gram–Schmidt on the vectors' parts outside the model, with the same steps
-	// done to the whole vectors.
-	var parts, wholes [][]complex128
-	for _, whole := range interference {
-		part, size := room.clone(whole), vec.Energy(whole)
-		m.projectOut(part, room)
-		for i, q := range parts {
-			c := -vec.ConjDot(q, part)
-			cmplxs.AddScaled(part, c, q)
-			cmplxs.AddScaled(whole, c, wholes[i])
+	turned := room.clone(m.used)
+	vec.Mul(turned, turned, x)
+	rotate(turned, -radians)
+	clean := m.split(turned, room)
+	// Gram–Schmidt on the vectors' parts outside the model.
+	var parts []*split
+	var energies []float64
+	for _, v := range interference {
+		part, size := m.split(v, room), vec.Energy(v)
+		for i, earlier := range parts {
+			part.takeOut(earlier, energies[i])
 		}
-		left := vec.Energy(part)
-		if left < 1e-10*size {
-			continue
+		if left := real(part.outsideDot(part)); left >= 1e-10*size {
+			parts, energies = append(parts, part), append(energies, left)
+			clean.takeOut(part, left)
 		}
-		cmplxs.ScaleReal(1/math.Sqrt(left), part)
-		cmplxs.ScaleReal(1/math.Sqrt(left), whole)
-		parts, wholes = append(parts, part), append(wholes, whole)
-		c := -vec.ConjDot(part, fit.residual)
-		cmplxs.AddScaled(fit.residual, c, part)
-		cmplxs.AddScaled(fit.clean, c, whole)
 	}
 
-	signal := room.clone(fit.clean)
-	cmplxs.Sub(signal, fit.residual)
-	taps := m.taps()
-	fit.noise = vec.Energy(fit.residual) / (m.count - taps - float64(len(parts)))
-	fit.signal = (vec.Energy(signal) - taps*fit.noise) / m.count
+	signal := m.explained(clean, room)
+	fit := channelFit{clean: clean.whole, residual: room.clone(clean.whole)}
+	cmplxs.Sub(fit.residual, signal)
+	fit.noise = vec.Energy(fit.residual) / (m.count - modelTaps - float64(len(parts)))
+	fit.signal = (vec.Energy(clean.inside[:]) - modelTaps*fit.noise) / m.count
 
-	d := ramped(signal)
-	m.projectOut(d, room)
-	fit.boundCurvature = vec.Energy(d)
-	projectOut(d, parts)
-	fit.slope, fit.curvature = imag(vec.ConjDot(d, fit.residual)), vec.Energy(d)
+	// The residual has no part along any of the other unknowns.
+	d := m.split(ramped(signal), room)
+	fit.slope, fit.boundCurvature = imag(vec.ConjDot(d.whole, fit.residual)), real(d.outsideDot(d))
+	fit.curvature = fit.boundCurvature
+	for i, part := range parts {
+		fit.curvature -= scalar.Power(part.outsideDot(d)) / energies[i]
+	}
 	return fit
 }
 
@@ -125,7 +117,7 @@ func (m *model) estimate(x [][]complex128, radians float64, tones [][]float64, r
 		slope += fit.slope / fit.noise
 		curvature += fit.curvature / fit.noise
 		// The fitted channel is partly noise, which adds curvature and no information.
-		trueShare := fit.signal / (fit.signal + fit.noise*m.taps()/m.count)
+		trueShare := fit.signal / (fit.signal + fit.noise*modelTaps/m.count)
 		information += 2 * trueShare * fit.curvature / fit.noise
 		boundInformation += 2 * trueShare * fit.boundCurvature / fit.noise
 	}

@@ -6,12 +6,15 @@ import (
 
 	"gonum.org/v1/gonum/cmplxs"
 
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // maxDistinct is how many values a preamble takes behind any channel: those of one
 // short symbol and of one long one.
 const maxDistinct = shortLen + longLen
+
+const modelTaps = lastTap - firstTap + 1
 
 // A model is the preamble behind any channel. Its vectors run from fitFrom to
 // fitTo, and are zero at the samples that it does not use.
@@ -83,21 +86,27 @@ func (m *model) orthonormalDelays() (basis [][]complex128) {
 	return basis
 }
 
+// projectOut takes from v its parts along an orthonormal basis.
 func projectOut(v []complex128, basis [][]complex128) {
 	for _, q := range basis {
 		cmplxs.AddScaled(v, -vec.ConjDot(q, v), q)
 	}
 }
 
-func (m *model) taps() float64 { return float64(m.basis.Cols) }
+// A split is one of a model's vectors with its coordinates in the basis, which
+// is enough to work with the part of it that the model cannot explain.
+type split struct {
+	whole  []complex128
+	inside [modelTaps]complex128
+}
 
-// projectOut takes from v all that the model can explain. It adds up the repeats
-// first, which leaves under a third of the products.
-func (m *model) projectOut(v []complex128, room *scratch) {
-	column := func(x []complex128) vec.Matrix[complex128] {
-		return vec.Matrix[complex128]{Rows: len(x), Cols: 1, Stride: 1, Data: x}
-	}
-	values, taps := room.values[:m.basis.Rows], room.taps[:]
+func column(x []complex128) vec.Matrix[complex128] {
+	return vec.Matrix[complex128]{Rows: len(x), Cols: 1, Stride: 1, Data: x}
+}
+
+// split adds up v's repeats first, which leaves under a third of the products.
+func (m *model) split(v []complex128, room *scratch) *split {
+	values := room.values[:m.basis.Rows]
 	clear(values)
 	for _, r := range m.repeats {
 		sums := values[r.row:][:r.length]
@@ -105,21 +114,37 @@ func (m *model) projectOut(v []complex128, room *scratch) {
 			sums[i] += x
 		}
 	}
-	vec.AdjointProduct(vec.Matrix[complex128]{Rows: 1, Cols: len(taps), Stride: len(taps), Data: taps}, column(values), m.basis)
-	conjugate(taps)
-	vec.ComplexProduct(column(values), m.basis, column(taps))
+	s := &split{whole: v}
+	vec.AdjointProduct(vec.Matrix[complex128]{Rows: 1, Cols: modelTaps, Stride: modelTaps, Data: s.inside[:]}, column(values), m.basis)
+	conjugate(s.inside[:])
+	return s
+}
+
+// outsideDot returns the inner product of the parts of s and t outside the model.
+func (s *split) outsideDot(t *split) complex128 {
+	return vec.ConjDot(s.whole, t.whole) - vec.ConjDot(s.inside[:], t.inside[:])
+}
+
+// takeOut subtracts the multiple of t that best fits s outside the model, where t has that energy.
+func (s *split) takeOut(t *split, energy float64) {
+	share := scalar.Scale(t.outsideDot(s), -1/energy)
+	cmplxs.AddScaled(s.whole, share, t.whole)
+	cmplxs.AddScaled(s.inside[:], share, t.inside[:])
+}
+
+// explained returns the part of s inside the model.
+func (m *model) explained(s *split, room *scratch) []complex128 {
+	values, v := room.values[:m.basis.Rows], room.clone(m.used)
+	vec.ComplexProduct(column(values), m.basis, column(s.inside[:]))
 	for _, r := range m.repeats {
-		rest := v[r.sample:][:r.length]
-		for i, x := range values[r.row:][:len(rest)] {
-			rest[i] -= x
-		}
+		copy(v[r.sample:], values[r.row:][:r.length])
 	}
+	return v
 }
 
 // scratch is the room for one packet's fits.
 type scratch struct {
 	values  [maxDistinct]complex128
-	taps    [lastTap - firstTap + 1]complex128
 	vectors [][]complex128
 	taken   int
 }
