@@ -15,7 +15,9 @@ type axis struct {
 	// spread, [node][point], interpolates, and tail gives the last Chebyshev
 	// coefficients. Both are empty when the nodes are the points.
 	spread, tail rmatrix
-	angles       []float64 // the arccosine of each point, with the range taken as ±1
+	// overshoot is the most by which spread can magnify a range of values: its Lebesgue constant.
+	overshoot float64
+	angles    []float64 // the arccosine of each point, with the range taken as ±1
 }
 
 // carrierAxis has nodes enough to interpolate in ε to rounding error.
@@ -84,7 +86,8 @@ func newAxis(g Grid, count int) axis {
 	for i := range angles {
 		angles[i] = math.Acos(float64(2*i)/float64(len(points)-1) - 1)
 	}
-	return axis{points, nodes, interpolation(nodes, points), chebyshevAnalysis(count, min(count, max(2, count/6))), angles}
+	overshoot := 1 + 2/math.Pi*math.Log(float64(count)) // Rivlin, The Chebyshev Polynomials, theorem 1.2
+	return axis{points, nodes, interpolation(nodes, points), chebyshevAnalysis(count, min(count, max(2, count/6))), overshoot, angles}
 }
 
 func (a *axis) interpolates() bool { return len(a.nodes) < len(a.points) }

@@ -10,7 +10,9 @@ func (e *Estimator) searchML() (epsilon, eta float64) {
 	margin := e.screen().energies(s.atNodes, e.block)
 	overCFO := p.cfo.onGrid(&s.overCFO, s.atNodes)
 	doubt := 2*(margin+p.sfo.margin(&s.tail, overCFO)) + rounding
-	surface := p.sfo.onGrid(&s.overSFO, transpose(&s.turned, overCFO)) // [ε][η]
+	first, last := e.promisingCarriers(overCFO, 2*doubt)
+	points := p.cfo.points[first : last+1]
+	surface := p.sfo.onGrid(&s.overSFO, transpose(&s.turned, overCFO.View(0, first, overCFO.Rows, len(points)))) // [ε][η]
 
 	s.peaks.Resize(1, surface.Cols)
 	peaks := s.peaks.Data
@@ -18,7 +20,7 @@ func (e *Estimator) searchML() (epsilon, eta float64) {
 	// contenders returns the values of ε that could be best at the j-th η.
 	contenders := func(j int) axis {
 		s.candidates = s.candidates[:0]
-		for i, point := range p.cfo.points {
+		for i, point := range points {
 			if surface.Row(i)[j] >= peaks[j]-doubt {
 				s.candidates = append(s.candidates, point)
 			}
@@ -38,6 +40,40 @@ func (e *Estimator) searchML() (epsilon, eta float64) {
 		epsilon, _ = e.bestCarrier(cfo, eta)
 	}
 	return epsilon, eta
+}
+
+// promisingCarriers returns the range of ε outside which no point of the grid comes
+// within doubt of the best, given J1 as [η node][ε].
+func (e *Estimator) promisingCarriers(overCFO rmatrix, doubt float64) (first, last int) {
+	sfo, s := &e.plan.sfo, &e.search
+	if !sfo.interpolates() {
+		return 0, overCFO.Cols - 1
+	}
+	s.peaks.Resize(1, overCFO.Cols)
+	highs := s.peaks.Data
+	vec.ColumnPeaks(highs, overCFO)
+	leader := overCFO.View(0, argmax(highs), overCFO.Rows, 1)
+	s.line.Resize(1, len(sfo.points))
+	vec.WeighRows(s.line.Data, transpose(&s.turned, leader).Data, sfo.spread)
+	floor := s.line.Data[argmax(s.line.Data)] - doubt
+
+	hopeless := func(i int) bool {
+		low := highs[i]
+		for at := i; at < overCFO.Rows*overCFO.Stride; at += overCFO.Stride {
+			if overCFO.Data[at] < low {
+				low = overCFO.Data[at]
+			}
+		}
+		return (highs[i]+low)/2+sfo.overshoot*(highs[i]-low)/2 < floor
+	}
+	last = overCFO.Cols - 1
+	for first < last && hopeless(first) {
+		first++
+	}
+	for last > first && hopeless(last) {
+		last--
+	}
+	return first, last
 }
 
 // bestCarrier returns the point of cfo with the greatest J1 = ‖QᴴDᴴr‖², and that J1.
