@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // A narrowFit is the model on L taps at one point, in the frame that D's
@@ -21,13 +22,15 @@ type narrowFit struct {
 	model, residual cmatrix
 	residualEnergy  float64
 
-	scratch, gram, factor cmatrix
-	products, whitened    cmatrix
-	slopes, modelSlope    cmatrix
-	derivatives, taps     cmatrix
+	probed timingProbe
+
+	scratch, gram, factor  cmatrix
+	products, whitened     cmatrix
+	slopeTable, modelSlope cmatrix
+	derivatives, taps      cmatrix
 }
 
-func (f *narrowFit) forgetBlock() { f.solved = false }
+func (f *narrowFit) forgetBlock() { f.solved, f.probed.spread.Rows = false, 0 }
 
 // moveTo finds W and T, through the given caches.
 func (f *narrowFit) moveTo(at point, signals, factors *cache) {
@@ -41,6 +44,10 @@ func (f *narrowFit) moveTo(at point, signals, factors *cache) {
 		f.resampler.read(&f.scratch, f.narrow.signals, f.n, at.eta, float64(at.theta))
 		return f.scratch
 	})
+	if factors == nil && f.whiteners().read(&f.factor, at.eta, at.theta) {
+		f.whitener = f.factor
+		return
+	}
 	f.whitener = factors.get(key, func() cmatrix {
 		lowerProduct(&f.gram, f.signals, f.signals)
 		return whiten(&f.factor, f.gram)
@@ -78,7 +85,7 @@ func (f *narrowFit) unwhiten(dst *cmatrix) {
 func (f *narrowFit) explained(block cmatrix, at point) float64 {
 	f.moveTo(at, f.narrowSignals, f.narrowFactors)
 	f.projectBlock(block)
-	return scalar.Energy(f.whitened.Data)
+	return vec.Energy(f.whitened.Data)
 }
 
 // solve fits the channel by least squares, ĥ = A⁺r in equation (48), and returns
@@ -94,7 +101,7 @@ func (f *narrowFit) solve(block cmatrix, at point) float64 {
 	for i, x := range f.model.Data {
 		f.residual.Data[i] -= x
 	}
-	f.solved, f.residualEnergy = true, scalar.Energy(f.residual.Data)
+	f.solved, f.residualEnergy = true, vec.Energy(f.residual.Data)
 	return f.residualEnergy
 }
 
@@ -121,20 +128,24 @@ func (f *narrowFit) channel(norm float64) [][][]complex128 {
 // ∂μ that no change of the channel can imitate. The derivatives are equations
 // (16) and (18), and their products (17), (19) and (20).
 func (f *narrowFit) differentiate() (known, unknown information) {
-	f.resampler.read(&f.slopes, f.narrow.slopes, f.n, f.at.eta, float64(f.at.theta))
-	product(&f.modelSlope, f.slopes, f.coordinates)
+	product(&f.slopeTable, f.narrow.slopes, f.coordinates)
+	f.resampler.read(&f.modelSlope, f.slopeTable, f.n, f.at.eta, float64(f.at.theta))
 	rx, step := f.model.Cols, 2*math.Pi/float64(f.n)
 	f.derivatives.Resize(f.n, 2*rx)
-	for i := range f.n {
-		row, slope, n := f.derivatives.Row(i), f.modelSlope.Row(i), float64(i)
-		for v, x := range f.model.Row(i) {
-			turned := complex(-imag(x)*step*n, real(x)*step*n)
-			row[v] = scalar.Scale(turned, 1+f.at.eta)
-			row[rx+v] = scalar.Scale(turned, f.at.epsilon+f.centre()) + scalar.Scale(slope[v], n)
+	byEpsilon, byEta := step*(1+f.at.eta), step*(f.at.epsilon+f.centre())
+	model, derivatives := f.model.Data, f.derivatives.Data
+	slopes := f.modelSlope.Data[:len(model)]
+	for v := range rx {
+		for i, n := v, 0.0; i < len(model); i, n = i+rx, n+1 {
+			turned := complex(-imag(model[i])*n, real(model[i])*n)
+			x, y := scalar.Scale(turned, byEpsilon), scalar.Scale(turned, byEta)+scalar.Scale(slopes[i], n)
+			derivatives[2*i-v], derivatives[2*i-v+rx] = x, y
+			known.epsilon += scalar.Power(x)
+			known.eta += scalar.Power(y)
+			known.cross += real(x)*real(y) + imag(x)*imag(y)
 		}
 	}
 	f.project(f.derivatives)
-	known = pairProducts(f.derivatives)
 	imitated := pairProducts(cmatrix{Rows: 1, Cols: len(f.whitened.Data), Data: f.whitened.Data})
 	return known, information{known.epsilon - imitated.epsilon, known.eta - imitated.eta, known.cross - imitated.cross}
 }

@@ -1,5 +1,7 @@
 package estimator
 
+import "github.com/hiltest/hiltest/internal/dsp/vec"
+
 // searchML returns the grid point at which J1 is greatest, equation (43). It
 // screens the whole grid, and computes J1 exactly at the points that could still win.
 func (e *Estimator) searchML() (epsilon, eta float64) {
@@ -8,22 +10,17 @@ func (e *Estimator) searchML() (epsilon, eta float64) {
 	margin := e.screen().energies(s.atNodes, e.block)
 	overCFO := p.cfo.onGrid(&s.overCFO, s.atNodes)
 	doubt := 2*(margin+p.sfo.margin(&s.tail, overCFO)) + rounding
-	surface := p.sfo.onGrid(&s.overSFO, transpose(&s.turned, overCFO)) // [ε][η]
+	first, last := e.promisingCarriers(overCFO, 2*doubt)
+	points := p.cfo.points[first : last+1]
+	surface := p.sfo.onGrid(&s.overSFO, transpose(&s.turned, overCFO.View(0, first, overCFO.Rows, len(points)))) // [ε][η]
 
 	s.peaks.Resize(1, surface.Cols)
 	peaks := s.peaks.Data
-	copy(peaks, surface.Row(0))
-	for i := range surface.Rows {
-		for j, value := range surface.Row(i)[:len(peaks)] {
-			if value > peaks[j] {
-				peaks[j] = value
-			}
-		}
-	}
+	vec.ColumnPeaks(peaks, surface)
 	// contenders returns the values of ε that could be best at the j-th η.
 	contenders := func(j int) axis {
 		s.candidates = s.candidates[:0]
-		for i, point := range p.cfo.points {
+		for i, point := range points {
 			if surface.Row(i)[j] >= peaks[j]-doubt {
 				s.candidates = append(s.candidates, point)
 			}
@@ -43,6 +40,40 @@ func (e *Estimator) searchML() (epsilon, eta float64) {
 		epsilon, _ = e.bestCarrier(cfo, eta)
 	}
 	return epsilon, eta
+}
+
+// promisingCarriers returns the range of ε outside which no point of the grid comes
+// within doubt of the best, given J1 as [η node][ε].
+func (e *Estimator) promisingCarriers(overCFO rmatrix, doubt float64) (first, last int) {
+	sfo, s := &e.plan.sfo, &e.search
+	if !sfo.interpolates() {
+		return 0, overCFO.Cols - 1
+	}
+	s.peaks.Resize(1, overCFO.Cols)
+	highs := s.peaks.Data
+	vec.ColumnPeaks(highs, overCFO)
+	leader := overCFO.View(0, argmax(highs), overCFO.Rows, 1)
+	s.line.Resize(1, len(sfo.points))
+	vec.WeighRows(s.line.Data, transpose(&s.turned, leader).Data, sfo.spread)
+	floor := s.line.Data[argmax(s.line.Data)] - doubt
+
+	hopeless := func(i int) bool {
+		low := highs[i]
+		for at := i; at < overCFO.Rows*overCFO.Stride; at += overCFO.Stride {
+			if overCFO.Data[at] < low {
+				low = overCFO.Data[at]
+			}
+		}
+		return (highs[i]+low)/2+sfo.overshoot*(highs[i]-low)/2 < floor
+	}
+	last = overCFO.Cols - 1
+	for first < last && hopeless(first) {
+		first++
+	}
+	for last > first && hopeless(last) {
+		last--
+	}
+	return first, last
 }
 
 // bestCarrier returns the point of cfo with the greatest J1 = ‖QᴴDᴴr‖², and that J1.

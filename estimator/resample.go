@@ -54,19 +54,6 @@ func windowGain(f float64) float64 {
 // tableRows returns the rows in one period of a table for n subcarriers.
 func tableRows(n int) int { return 1 << bits.Len(uint(2*n-1)) }
 
-// tableFFTs holds a plan for each power of two, built on first use, since the
-// spectral screen tabulates every block.
-var tableFFTs [bits.UintSize]struct {
-	once sync.Once
-	plan *fft.Plan
-}
-
-func tableFFT(rows int) *fft.Plan {
-	entry := &tableFFTs[bits.TrailingZeros(uint(rows))]
-	entry.once.Do(func() { entry.plan = fft.New(rows) })
-	return entry.plan
-}
-
 // tabulate sets table to the signals Σₖ spectra[k][j]·exp(j2π(k − ⌊N/2⌋)t/N)/√N,
 // a column each. Its first rows are repeated at the end, so no window wraps.
 func tabulate(table *cmatrix, spectra cmatrix) {
@@ -77,7 +64,7 @@ func tabulate(table *cmatrix, spectra cmatrix) {
 		gains[k] = 1 / (windowGain(float64(k-n/2)/float64(rows)) * math.Sqrt(float64(n)))
 	}
 	table.Resize(rows+windowRows, spectra.Cols)
-	transform, spectrum, signal := tableFFT(rows), make([]complex128, rows), make([]complex128, rows)
+	transform, spectrum, signal := fft.New(rows), make([]complex128, rows), make([]complex128, rows)
 	for j := range spectra.Cols {
 		for k, gain := range gains {
 			spectrum[(k-n/2)&(rows-1)] = scalar.Scale(spectra.Row(k)[j], gain)
@@ -91,32 +78,67 @@ func tabulate(table *cmatrix, spectra cmatrix) {
 
 // A resampler reads tables at the instants n(1+η) − delay.
 type resampler struct {
-	eta, delay      float64
-	first           []int // for each instant, the first table row under the window
+	// The weights are for eta, and for what is left of the delay past whole table rows.
+	eta, fraction   float64
 	powers, weights rmatrix
+	// For each instant, the first table row under the window: before those whole rows, and after.
+	undelayed, first []int
 }
 
 // read sets dst to the table's signals at n instants, as [instant][signal].
 func (r *resampler) read(dst *cmatrix, table cmatrix, n int, eta, delay float64) {
-	if len(r.first) != n || eta != r.eta || delay != r.delay {
-		r.place(n, eta, delay)
+	whole, fraction := tableDelay(n, delay)
+	r.place(n, eta, fraction)
+	mask := tableRows(n) - 1
+	for i, row := range r.undelayed {
+		r.first[i] = (row - whole) & mask
 	}
 	dst.Resize(n, table.Cols)
 	vec.BlendRows(*dst, r.weights, table, r.first)
 }
 
-func (r *resampler) place(n int, eta, delay float64) {
-	r.eta, r.delay = eta, delay
-	if len(r.first) != n {
-		r.first = make([]int, n)
+// tableDelay returns a delay in samples as whole rows of a table and a fraction of one.
+func tableDelay(n int, delay float64) (whole int, fraction float64) {
+	rows, fraction := math.Modf(delay * float64(tableRows(n)) / float64(n))
+	return int(rows), fraction
+}
+
+// spread is the adjoint of read, for a delay of a fraction of a row. It sets dst,
+// as [row of one period of a table][signal], from x, as [instant][signal].
+func (r *resampler) spread(dst *cmatrix, x cmatrix, eta, fraction float64) {
+	r.place(x.Rows, eta, fraction)
+	rows, cols := tableRows(x.Rows), x.Cols
+	dst.Resize(rows+windowRows, cols)
+	clear(dst.Data)
+	for i, row := range r.undelayed {
+		weights := r.weights.Row(i)
+		for v, y := range x.Row(i) {
+			sums := dst.Data[row&(rows-1)*cols+v:]
+			for k, w := range weights {
+				sums[k*cols] += scalar.Scale(y, w)
+			}
+		}
 	}
-	rows := tableRows(n)
-	perSample := float64(rows) / float64(n)
+	for i := len(dst.Data) - 1; i >= rows*cols; i-- {
+		dst.Data[i-rows*cols] += dst.Data[i]
+	}
+	dst.Resize(rows, cols)
+}
+
+func (r *resampler) place(n int, eta, fraction float64) {
+	if len(r.first) == n && eta == r.eta && fraction == r.fraction {
+		return
+	}
+	r.eta, r.fraction = eta, fraction
+	if len(r.first) != n {
+		r.undelayed, r.first = make([]int, n), make([]int, n)
+	}
+	perSample := float64(tableRows(n)) / float64(n)
 	r.powers.Resize(n, windowTerms)
-	for i := range r.first {
-		at := (float64(i) - delay + float64(i)*eta) * perSample
+	for i := range r.undelayed {
+		at := (float64(i)+float64(i)*eta)*perSample - fraction
 		whole := math.Floor(at)
-		r.first[i] = (int(whole) + 1 - windowRows/2) & (rows - 1)
+		r.undelayed[i] = int(whole) + 1 - windowRows/2
 		x := 2*(at-whole) - 1
 		x2 := x * x
 		x3, x4, base := x2*x, x2*x2, 1.0

@@ -10,6 +10,7 @@ import (
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/tones"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 const (
@@ -43,11 +44,14 @@ type acquisition struct {
 // An acquirer tells preambles from whatever else sets off the trigger.
 type acquirer struct {
 	x, turned [][]complex128
-	tones     *tones.Finder
+	// For bestMatch: samples plus those a long symbol later, those filtered, and the power over all channels.
+	paired, filtered [searchLen]complex64
+	matches          [searchLen]float64
+	tones            *tones.Finder
 }
 
 func newAcquirer(channels int) *acquirer {
-	return &acquirer{newRows(channels, searchLen), newRows(channels, searchLen), tones.NewFinder(searchLen)}
+	return &acquirer{x: newRows(channels, searchLen), turned: newRows(channels, searchLen), tones: tones.NewFinder(searchLen)}
 }
 
 // coherence returns the normalised correlation of n samples from from with
@@ -57,8 +61,8 @@ func coherence(rows [][]complex128, from, n, lag int) complex128 {
 	var total float64
 	for _, x := range rows {
 		a, b := x[from:from+n], x[from+lag:from+lag+n]
-		product += cmplxs.Dot(a, b)
-		total += (scalar.Energy(a) + scalar.Energy(b)) / 2
+		product += vec.ConjDot(a, b)
+		total += (vec.Energy(a) + vec.Energy(b)) / 2
 	}
 	return product * complex(1/total, 0)
 }
@@ -93,8 +97,8 @@ func (a *acquirer) acquire() (acquisition, bool) {
 func (a *acquirer) confirm(guess acquisition) (acquisition, bool) {
 	sense := guess.sense()
 	for c, x := range a.x {
-		a.turned[c] = append(a.turned[c][:0], x...)
-		rotate(a.turned[c], -guess.radians)
+		a.turned[c] = a.turned[c][:len(x)]
+		vec.Rotate(a.turned[c], x, 1, cmplx.Rect(1, -guess.radians))
 		if guess.inverted {
 			conjugate(a.turned[c])
 		}
@@ -140,13 +144,26 @@ func conjugate(x []complex128) {
 // bestMatch returns where, within radius of centre, the matched filter for two
 // long symbols peaks, and its power there.
 func (a *acquirer) bestMatch(centre, radius int) (at int, best float64) {
-	for t := centre - radius; t <= min(centre+radius, len(a.x[0])-2*longLen); t++ {
-		var sum float64
-		for _, x := range a.turned {
-			sum += scalar.Power(cmplxs.Dot(longSymbol, x[t:t+longLen]) + cmplxs.Dot(longSymbol, x[t+longLen:t+2*longLen]))
+	from := centre - radius
+	count := min(centre+radius, len(a.x[0])-2*longLen) - from + 1
+	if count <= 0 {
+		return 0, 0
+	}
+	matches, paired := a.matches[:count], a.paired[:count+longLen-1]
+	clear(matches)
+	for _, x := range a.turned {
+		first, second := x[from:][:len(paired)], x[from+longLen:][:len(paired)]
+		for i := range paired {
+			paired[i] = complex64(first[i] + second[i])
 		}
-		if sum > best {
-			at, best = t, sum
+		vec.Slide(a.filtered[:count], longFilter, paired)
+		for i, v := range a.filtered[:count] {
+			matches[i] += scalar.Power(complex128(v))
+		}
+	}
+	for i, match := range matches {
+		if match > best {
+			at, best = from+i, match
 		}
 	}
 	return at, best
@@ -184,12 +201,13 @@ func edgesEmpty(spectrum []float64) bool {
 // the largest share of the profile that one guard interval holds.
 func firstPath(profile []float64) (delay int, focus float64) {
 	at := func(d int) float64 { return profile[(d+longLen)%longLen] }
+	var sum float64
+	for d := range guardLen {
+		sum += at(d)
+	}
 	for from := range longLen {
-		var sum float64
-		for d := range guardLen {
-			sum += at(from + d)
-		}
 		focus = max(focus, sum)
+		sum += at(from+guardLen) - at(from)
 	}
 	peak, total := floats.MaxIdx(profile), floats.Sum(profile)
 	noise := (total - focus) / (longLen - guardLen)
