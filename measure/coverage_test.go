@@ -124,16 +124,18 @@ func (t trial) trueTime(statedS float64) float64 {
 // trueDrift is the slope of a line through the offset, of which noise and hops are no part.
 func (t trial) trueDrift(fromS, toS float64) float64 {
 	const n = 1000
+	receiver := 1 + t.link.RxPPM*1e-6
 	halfStepS := (toS - fromS) / n / 2
 	times, offsets := floats.Span(make([]float64, n), fromS+halfStepS, toS-halfStepS), make([]float64, n)
 	for i, atS := range times {
+		atS /= receiver // the summary's seconds are the receiver's
 		offsets[i] = t.link.TxDriftPPMPerS * atS
 		if t.link.WarmUpPPM != 0 {
 			offsets[i] += t.link.WarmUpPPM * math.Exp(-atS/t.link.WarmUpS)
 		}
 	}
 	_, slope := stat.LinearRegression(times, offsets, nil, false)
-	return slope
+	return slope / receiver
 }
 
 // A tally is how one quantity's errors lie against their std.
@@ -182,6 +184,8 @@ func (t trial) allows(code string) bool {
 		return l.BurstsPerS > 0
 	case "samples_lost":
 		return len(l.Underruns) > 0 && l.SNRDB < 0 // a brief silence is lost in the noise
+	case "tx_underrun":
+		return len(l.Losses) > 0 && len(l.GainSteps) > 0 // a drop in gain just after a loss passes for silence
 	case "partial_signal":
 		return len(l.Losses)+len(l.Underruns) > 0
 	case "signal_lost", "phase_step":
@@ -228,6 +232,33 @@ func TestAwkwardBenchesGetNoFalseWarning(t *testing.T) {
 		"strong bursts on a clean link":         {10_074, flawChance},
 	} {
 		t.Run(name, func(t *testing.T) { study(t, bench.seed, 1, bench.p) })
+	}
+}
+
+func TestStrongPhaseNoiseIsNoInterference(t *testing.T) {
+	t.Parallel()
+	noisy := drawTrial(1001, 0)
+	noisy.link.LinewidthHz, noisy.link.SNRDB, noisy.options.DurationS = 100, 30, 0.2
+	s, _, err := noisy.run(t.Context())
+	if err != nil || len(s.Warnings) > 0 {
+		t.Errorf("%v, %+v", err, s)
+	}
+}
+
+// In these channels the sum of four antennas looks like itself a quarter and half a block on.
+func TestFourAntennasKeepTheirNames(t *testing.T) {
+	t.Parallel()
+	for _, seed := range []uint64{103, 493} {
+		four := drawTrial(seed, 0)
+		o := &four.options
+		o.TxSettings.Channels, o.RxSettings.Channels, o.DurationS, o.SampleRateHz, four.link.SNRDB = 4, 1, 0.03, 1e6, 25
+		s, _, err := four.run(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		if late := math.Remainder(s.Timing.ArrivalSample-four.link.DelaySamples, 160); math.Abs(late) > four.link.DelaySpreadSamples+1 {
+			t.Errorf("seed %d: the signal is taken to arrive %.0f samples late", seed, late)
+		}
 	}
 }
 

@@ -3,7 +3,6 @@ package job
 import (
 	"os"
 	"path/filepath"
-	"reflect"
 	"strings"
 	"testing"
 	"time"
@@ -43,8 +42,15 @@ func TestTheReportGrowsWithoutChangingTheResult(t *testing.T) {
 	}
 	unwatched, _ := characterize(time.Hour)
 	watched, w := characterize(0)
-	if !reflect.DeepEqual(watched.Summary, unwatched.Summary) {
-		t.Errorf("watched, the result is\n%+v\nand otherwise\n%+v", watched.Summary, unwatched.Summary)
+	lines := func(r *Result) []string {
+		text, _ := os.ReadFile(filepath.Join(r.Dir, summaryFile))
+		return strings.Split(string(text), "\n")
+	}
+	want := lines(unwatched)
+	for i, line := range lines(watched) {
+		if i >= len(want) || line != want[i] {
+			t.Fatalf("watched, line %d of the summary is %s", i+1, line)
+		}
 	}
 	if std := watched.Summary.Correction.ErrorPPM.Std; std < 0.02 || std > 0.021 {
 		t.Errorf("the reference is known to 0.02 ppm, and the result to %g", std)

@@ -12,12 +12,6 @@ const (
 	closeInShare = 0.25
 	// frequencyWeight is that of each step in the carrier's running frequency.
 	frequencyWeight = 1.0 / 16
-	// A tracker takes the worst of a strong phase noise for interference, and to leave
-	// that out would lower the curve. So a Disturbed observation counts if its
-	// variance is under harmlessDisturbance of the record's roughness.
-	harmlessDisturbance = 0.01
-	// One step has roughnessWeight in the roughness, and counts for at most maxRoughnessRise times it.
-	roughnessWeight, maxRoughnessRise = 1.0 / 16, 10
 	// The amplitude has stepped, as with a gain, if it moves by minGainStep and by gainStepSigmas.
 	minGainStep, gainStepSigmas = 0.05, 8
 )
@@ -34,16 +28,13 @@ type closeIn struct {
 	bridge  bridge
 	cascade *stage // nil before the first observation
 
-	last    offset.Observation // that was taken
+	last    offset.Observation // that was not Disturbed
 	running bool               // whether last is of this run
 	// originS is the run's first instant by the transmitter's clock, and hz its running frequency.
 	originS, hz float64
 	// baseHz is taken off the phase, which keeps it small. It is NaN until the run's second observation.
 	baseHz float64
 	value  value // of last, before the correction for its place
-
-	// roughness is the running mean square, in cycles², of what hz does not foretell of a step.
-	roughness float64
 
 	observations, steps float64
 	whiteVars, stepVars float64
@@ -55,7 +46,7 @@ func (c *closeIn) add(o offset.Observation) {
 	if o.Break {
 		c.cut()
 	}
-	if o.Disturbed && !(o.PhaseVar < harmlessDisturbance*c.roughness) || !(o.StepS > 0) {
+	if o.Disturbed || !(o.StepS > 0) {
 		return
 	}
 	if c.cascade == nil {
@@ -67,9 +58,7 @@ func (c *closeIn) add(o offset.Observation) {
 		c.cut()
 	}
 	c.last = o
-	if !o.Disturbed {
-		c.observations, c.whiteVars = c.observations+1, c.whiteVars+o.PhaseVar
-	}
+	c.observations, c.whiteVars = c.observations+1, c.whiteVars+o.PhaseVar
 	if !c.running {
 		c.running, c.originS, c.baseHz, c.value = true, o.TimeS+o.TimeErrorS, math.NaN(), value{}
 		c.bridge.add(c.value, c.cascade)
@@ -80,11 +69,6 @@ func (c *closeIn) add(o offset.Observation) {
 	hz := (o.Phase - last.Phase) / apartS
 	if math.IsNaN(c.baseHz) {
 		c.baseHz, c.hz = hz, hz
-	}
-	if surprise := (hz - c.hz) * o.StepS; c.roughness == 0 {
-		c.roughness = o.PhaseVar
-	} else {
-		c.roughness += roughnessWeight * (min(surprise*surprise, maxRoughnessRise*c.roughness) - c.roughness)
 	}
 	c.hz += frequencyWeight * (hz - c.hz)
 	c.value.phase += 2 * math.Pi * (hz - c.baseHz) * apartS
@@ -126,8 +110,7 @@ func (c *closeIn) spectra() (all []*spectrum) {
 	for s := c.cascade; s != nil; s = s.next {
 		for _, sp := range s.spectra {
 			if sp.segments > 0 {
-				sp.finish(c.noiseResponse)
-				all = append([]*spectrum{sp}, all...)
+				all = append([]*spectrum{sp.finished(c.noiseResponse)}, all...)
 			}
 		}
 	}

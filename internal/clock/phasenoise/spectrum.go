@@ -62,8 +62,12 @@ func (s *spectrum) averages() float64 {
 	return max(1, s.fresh*s.levels*s.levels/(s.segments*s.squaredLevels))
 }
 
-// finish turns the sums into means, and undoes a filter that passed response(hz) of the power.
-func (s *spectrum) finish(response func(hz float64) float64) {
+// finished returns a copy with means for the sums. It undoes a filter that passed response(hz) of the power.
+func (s spectrum) finished(response func(hz float64) float64) *spectrum {
+	for _, row := range []*[]float64{&s.phase, &s.amplitude, &s.noise, &s.floor, &s.white} {
+		*row = slices.Clone(*row)
+	}
+	s.masked = slices.Clone(s.masked)
 	for k := range s.phase {
 		scale := 1 / (s.segments * response(s.hz(k)))
 		s.phase[k] *= scale
@@ -71,6 +75,7 @@ func (s *spectrum) finish(response func(hz float64) float64) {
 		s.noise[k] *= scale
 		s.floor[k] *= scale
 	}
+	return &s
 }
 
 func (s *spectrum) hz(bin int) float64 { return float64(bin) * s.binHz }

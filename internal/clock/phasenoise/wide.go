@@ -330,8 +330,7 @@ func movingSum[T float64 | complex128](dst, x []T, reach int) {
 func (w *Wide) spectra() (all []*spectrum) {
 	for _, size := range w.sizes {
 		if s := size.spectrum; s.segments > 0 {
-			s.finish(w.response)
-			all = append(all, s)
+			all = append(all, s.finished(w.response))
 		}
 	}
 	return all

@@ -12,6 +12,10 @@ const (
 	// Interference that has lasted stayS, and stayFolds, has come to stay: it is noise, or a tone.
 	stayS, stayFolds = 0.05, 16
 
+	// A phase that moves by x radians over a fold leaves a sawtooth in it, which passes for
+	// interference of about x²/4 over the fold's periods. It seldom moves by three times its usual.
+	sawtoothShare = 9.0 / 4
+
 	// A block is silent if it has under silentShare of the signal's power above the
 	// noise. With silenceSamples × (1 + 1/SNR)² samples, that is 6σ below a full one.
 	silentShare, silenceSamples = 0.25, 64
@@ -31,9 +35,24 @@ func (f *follower) note(sample int64, e summary.Event) {
 	f.events = append(f.events, reference.Event{Event: e, Sample: sample})
 }
 
+// interferenceRatio returns a fold's interference, per sample, relative to the signal.
+func (f *follower) interferenceRatio(m measurement) float64 {
+	// Folding has divided white interference by the number of periods.
+	return f.template.used / f.snr(f.lock.usual.amplitude, m.interference*float64(f.foldPeriods))
+}
+
+// disturbed reports whether a fold misfits by more than the link's noise and phase noise explain.
+func (f *follower) disturbed(m measurement) bool {
+	usualRad2 := 4 * math.Pi * math.Pi * f.lock.usual.phaseInnovationVar
+	return m.interference > m.noise && f.interferenceRatio(m) > sawtoothShare*usualRad2/float64(f.foldPeriods)
+}
+
 // watchInterference lists each burst as it ends, and makes one that does not end the usual noise.
 func (f *follower) watchInterference(m measurement, v verdict) {
 	b, l := &f.burst, f.lock
+	if v == interfered && !f.disturbed(m) {
+		v = clean
+	}
 	if v != interfered && v != masked {
 		if v == clean {
 			f.endBurst()
@@ -46,9 +65,7 @@ func (f *follower) watchInterference(m measurement, v verdict) {
 	if b.to == 0 {
 		*b = burst{from: m.span.start, leastMisfit: math.Inf(1)}
 	}
-	// Folding has divided white interference by the number of periods.
-	perLine := m.interference * float64(f.foldPeriods)
-	b.to, b.peak = m.span.end, max(b.peak, f.template.used/f.snr(l.usual.amplitude, perLine))
+	b.to, b.peak = m.span.end, max(b.peak, f.interferenceRatio(m))
 	b.leastMisfit = min(b.leastMisfit, m.fit.misfit)
 	if f.state.locked() && b.to-b.from > max(int64(stayS*f.RateHz), stayFolds*f.foldSamples()) {
 		l.usual.misfit, l.noise.power = b.leastMisfit, f.probeNoise(l, []span{f.held, m.span})

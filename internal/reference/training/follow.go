@@ -213,7 +213,7 @@ func (f *follower) observe(m measurement) reference.Observation {
 			Phase: loop.phaseAt(s.middleSample()) + m.innovation.phase, PhaseVar: m.total.phase,
 			TimeErrorS: timing / rate, TimeErrorVar: m.total.timing / (rate * rate),
 			SignalPower: f.power * scalar.Power(m.fit.gain), NoisePower: f.lock.noise.meanPower(),
-			Disturbed: m.interference > m.noise,
+			Disturbed: f.disturbed(m),
 		},
 		Frame: reference.Frame{
 			Start:  loop.arrival(s.first) - m.innovation.timing + f.lock.frameShift,

@@ -151,6 +151,37 @@ func (t *tracker) bestDelay(ws *workspace, lines [][]complex128) (delay int, sco
 	return delay, score
 }
 
+// trueShift returns delay, or the one of its rivals at which a channel explains more.
+// The built-in antennas send one symbol at shifts of N/4, so with three or more the
+// signal correlates almost as well when each is taken for its neighbour.
+func (t *tracker) trueShift(lines [][]complex128, weights [][]float64, delay int) (best int) {
+	if len(t.sent) < 3 {
+		return delay
+	}
+	shift, least := t.Waveform.Subcarriers()/4, math.Inf(1)
+	fits, shifted := make([]channelFit, len(lines)), newLines(len(lines), t.period)
+	for _, quarters := range []int{0, -1, 1, -2, 2} {
+		rival := delay + quarters*shift
+		for v, row := range lines {
+			copy(shifted[v], row)
+		}
+		delayLines(shifted, 1, -float64(rival))
+		var left float64
+		for v, row := range shifted {
+			if rival == delay {
+				fits[v] = t.fitChannel(row, weights[v], fewPathTaps)
+			}
+			for i, x := range t.refit(fits[v], row).lines {
+				left += weights[v][i] * scalar.Power(row[i]-x)
+			}
+		}
+		if left < least {
+			best, least = (rival+t.period)%t.period, left
+		}
+	}
+	return best
+}
+
 // confirm fits channels of a few lengths around delay. In white noise, the share
 // of the energy that r of n dimensions explain follows Beta(r, n−r).
 func (t *tracker) confirm(lines [][]complex128, delay int, chance float64) bool {

@@ -133,6 +133,7 @@ func (t *tracker) roughTemplate(d detection, front frontEnd) (rough *template, p
 		}
 	}
 	delay, _ := t.bestDelay(ws, ws.lines)
+	delay = t.trueShift(lines, weights, delay)
 	delayLines(lines, 1, -float64(delay))
 	fitted := make([][]complex128, len(lines))
 	for v, row := range lines {
