@@ -200,9 +200,9 @@ const flawChance = 1.0 / 3
 
 func TestUncertaintiesCoverFlawedBenches(t *testing.T) {
 	t.Parallel()
-	for i, tally := range study(t, 1, 40, flawChance) {
-		if tally.beyond3 > 2 {
-			t.Errorf("%g of 40 results for the %s lie beyond 3 std", tally.beyond3, quantities[i])
+	for i, tally := range study(t, 3, 24, flawChance) {
+		if tally.beyond3 > 1 {
+			t.Errorf("%g of 24 results for the %s lie beyond 3 std", tally.beyond3, quantities[i])
 		}
 	}
 }

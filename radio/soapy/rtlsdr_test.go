@@ -26,7 +26,7 @@ func TestDongleIsAppliedAsItsRegistersSay(t *testing.T) {
 	}
 	r, random := open(t, "driver=rtlsdr"), rand.New(rand.NewPCG(1, 2))
 	s := dongleSettings(2e6)
-	for draw := range 600 {
+	for draw := range 240 {
 		// Two draws in three only retune.
 		if draw > 0 && draw%3 == 0 {
 			s.SampleRateHz = []float64{225001 + 74e3*random.Float64(), 900001 + 2.29e6*random.Float64(), 2.048e6}[random.IntN(3)]

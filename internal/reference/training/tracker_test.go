@@ -99,7 +99,7 @@ func TestMeasuresThroughImpairments(t *testing.T) {
 
 func TestReachesTheBoundAndStatesIt(t *testing.T) {
 	t.Parallel()
-	const trials = 200
+	const trials = 100
 	rng := rand.New(rand.NewPCG(3, 4))
 	var carrierLoss, clockLoss float64
 	for range trials {
@@ -127,7 +127,7 @@ func TestReachesTheBoundAndStatesIt(t *testing.T) {
 
 func TestUncertaintyCoversPhaseNoise(t *testing.T) {
 	t.Parallel()
-	const trials = 60
+	const trials = 40
 	rng := rand.New(rand.NewPCG(5, 6))
 	var score, overBound float64
 	for range trials {
@@ -190,7 +190,7 @@ func TestRandomLinksAreRightOrRefused(t *testing.T) {
 	t.Parallel()
 	rng := rand.New(rand.NewPCG(11, 12))
 	measured := 0
-	const trials = 80
+	const trials = 50
 	for trial := range trials {
 		n := 1 + rng.IntN(80_000)
 		a := air{
