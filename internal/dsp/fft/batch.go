@@ -12,13 +12,13 @@ type Batch struct {
 // NewBatch returns the batch for length n, which is 4 or a higher power of 4.
 func NewBatch(n int) *Batch {
 	p, b := New(n), new(Batch)
-	if n < 4 || n != 1<<(2*len(p.stages)) || p.stages[len(p.stages)-1].radix != 4 {
+	if n < 4 || n != 4<<(2*len(p.stages)) {
 		panic("fft: a batch's length must be a power of 4")
 	}
 	for i := 0; i < n; i += 4 {
-		b.firsts = append(b.firsts, p.forward[i])
+		b.firsts = append(b.firsts, p.order[i])
 	}
-	for _, s := range p.stages[1:] {
+	for _, s := range p.stages {
 		twiddles := make([]complex64, len(s.twiddles))
 		for i, w := range s.twiddles {
 			twiddles[i] = complex64(w)

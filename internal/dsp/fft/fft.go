@@ -14,8 +14,9 @@ import (
 // any N. It is quickest where the length's prime factors are 2, 3 and 5, and is
 // safe for concurrent use.
 type Plan struct {
-	// forward and inverse list where the first stage finds its inputs.
-	forward, inverse []int32
+	// order lists where the forward transform's first stage finds its inputs.
+	order            []int32
+	forward, inverse vec.FirstStage
 	stages           []stage
 	// chirp takes the stages' place where the length has a large prime factor.
 	chirp *bluestein
@@ -24,13 +25,13 @@ type Plan struct {
 
 // maxRadix is about where a butterfly, whose cost for each sample grows with its
 // radix, becomes dearer than Bluestein's two longer transforms.
-const maxRadix = 127
+const maxRadix = vec.MaxOddRadix
 
 // A stage joins radix transforms of length span into one.
 type stage struct {
 	radix, span int
-	twiddles    []complex128 // [span][radix−1]
-	roots       []complex128 // of unity, for a radix without its own butterfly
+	twiddles    []complex128     // [span][radix−1]
+	odd         vec.OddButterfly // for a radix above 5
 }
 
 // New returns the plan for length n, which is at least 1.
@@ -48,19 +49,26 @@ func New(n int) *Plan {
 				s.twiddles = append(s.twiddles, root(q*i, s.span*radix))
 			}
 		}
+		if radix > 5 {
+			s.odd = vec.NewOddButterfly(radix)
+		}
 		next := make([]int32, 0, s.span*radix)
 		for q := range radix {
-			s.roots = append(s.roots, root(q, radix))
 			for _, i := range order {
 				next = append(next, int32(q)+int32(radix)*i)
 			}
 		}
 		p.stages, order = append(p.stages, s), next
 	}
-	p.forward, p.inverse = order, make([]int32, n)
+	reversed := make([]int32, n)
 	for i, from := range order {
-		p.inverse[i] = (int32(n) - from) % int32(n)
+		reversed[i] = (int32(n) - from) % int32(n)
 	}
+	first := 1
+	if n%4 == 0 || n%5 == 0 {
+		first, p.stages = radices[0], p.stages[1:]
+	}
+	p.order, p.forward, p.inverse = order, vec.NewFirstStage(order, first), vec.NewFirstStage(reversed, first)
 	return p
 }
 
@@ -120,25 +128,13 @@ func (p *Plan) Inverse(dst, src []complex128) []complex128 {
 	return p.transform(dst, src, p.inverse)
 }
 
-func (p *Plan) transform(dst, src []complex128, order []int32) []complex128 {
-	dst = dst[:len(order)]
-	stages := p.stages
-	switch {
-	case len(order)%5 == 0:
-		gather5(dst, src, order)
-		stages = stages[1:]
-	case len(order)%4 == 0:
-		gather4(dst, src, order)
-		stages = stages[1:]
-	default:
-		for i, from := range order {
-			dst[i] = src[from]
-		}
-	}
-	for i := range stages {
-		switch s := &stages[i]; s.radix {
+func (p *Plan) transform(dst, src []complex128, first vec.FirstStage) []complex128 {
+	dst = dst[:p.n]
+	first.Gather(dst, src)
+	for i := range p.stages {
+		switch s := &p.stages[i]; s.radix {
 		case 2:
-			s.join2(dst)
+			vec.Radix2(dst, s.twiddles)
 		case 3:
 			s.join3(dst)
 		case 4:
@@ -146,7 +142,7 @@ func (p *Plan) transform(dst, src []complex128, order []int32) []complex128 {
 		case 5:
 			s.join5(dst)
 		default:
-			s.joinOdd(dst)
+			s.odd.Join(dst, s.twiddles)
 		}
 	}
 	return dst
