@@ -19,17 +19,20 @@ func commands() []*cli.Command {
 	return []*cli.Command{{
 		Name:  "run",
 		Usage: "transmit the training waveform, record it and measure it",
-		Description: `Without --tx and --rx it measures the mock radio. Examples:
+		Description: `Without --tx and --rx it measures the mock radio. hackrf:A+B joins up to four
+HackRFs on one clock into one MIMO radio. Examples:
 
   hiltest run
-  hiltest run --tx hackrf:SERIAL1 --rx hackrf:SERIAL2 --freq 2430M`,
+  hiltest run --tx hackrf:SERIAL1 --rx hackrf:SERIAL2 --freq 2430M
+  hiltest run --tx hackrf:A+B --rx hackrf:C+D --freq 2430M --rate 2M`,
 		Flags:  flags(slices.Concat(radioFlags, signalFlags, fileFlags, outputFlags, []string{"junit"}), nil),
 		Action: measuring(job.Run),
 	}, {
 		Name:      "replay",
 		Usage:     "measure a recording",
 		ArgsUsage: "FILE...",
-		Description: `FILE is SigMF, WAV, .sdriq, .npy or raw samples, or - for standard input.
+		Description: `FILE is SigMF, WAV, GNU Radio, .sdriq, .ziq, .npy, .mat or raw samples, or - for
+standard input. It may be compressed with gzip, zstd or xz.
 Several files are one for each antenna. Examples:
 
   hiltest replay runs/first/capture.sigmf-meta

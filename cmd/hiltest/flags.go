@@ -28,14 +28,14 @@ var flagUsage = map[string]string{
 	"waveform":      "the .sigmf-meta `FILE` that generate wrote for another transmitter",
 	"tx-freq":       "that transmitter's, a station's or a tone's frequency in `HZ`, if the receiver is tuned beside it",
 	"tx-rate":       "that transmitter's sample rate in `HZ`, if the recording has another",
-	"format":        "sample `FORMAT` of a raw file: cs8, cu8, cs16, cf32 or cf64",
+	"format":        "sample `FORMAT` of a raw file, such as cs8, cu8, cs16 or cf32",
 	"start":         "begin this `TIME` into the recording",
-	"skip-bytes":    "pass an unknown header of `N` bytes",
+	"skip-bytes":    "skip an unknown header of `N` bytes",
 	"interval":      "`TIME` between readings (default: to suit the duration)",
 	"reference-end": "the `END` whose error is known: tx or rx",
 	"reference-ppm": "that end's error in `PPM`, positive when fast, and if known its uncertainty: 0.3+-0.02 (default: 0)",
 	"trials":        "`N` trials at each SNR (default: 1000)",
-	"seed":          "`N` fixes the random numbers (default: 1)",
+	"seed":          "seed the random numbers with `N` (default: 1)",
 	"snr":           "SNRs in dB, as `FROM:TO:STEP` (default: 0:30:5)",
 	"channel":       "channel `MODEL`: scm (3GPP urban macro, the default) or rayleigh",
 }
@@ -59,8 +59,8 @@ var surveyUsage = map[string]string{
 // listUsage is the flags that may be repeated.
 var listUsage = map[string]string{
 	"band": "search this `BAND`, such as gsm900, lte20, n78, dab or 791M:821M; may be repeated (default: all that the radio reaches)",
-	"tx":   "transmitting `RADIO`: mock, hackrf[:SERIAL], soapy:ARGS, or none",
-	"rx":   "receiving `RADIO`: mock, hackrf[:SERIAL], soapy:ARGS, or file:PATH",
+	"tx":   "transmitting `RADIO`: mock, hackrf[:SERIAL[+SERIAL...]], soapy:ARGS, or none",
+	"rx":   "receiving `RADIO`: mock, hackrf[:SERIAL[+SERIAL...]], soapy:ARGS, or file:PATH",
 }
 
 var (
