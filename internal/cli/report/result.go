@@ -29,7 +29,10 @@ func resultSection(s *summary.Summary) section {
 			t.Rows = append(t.Rows, []string{name, valueOf(*m), unit, uncertaintyOf(*m), significant(orNaN(m.CRLBStd), 2)})
 		}
 	}
-	if againstStations(s) {
+	if againstStations(s) && s.Correction != nil {
+		// Unlike receiver_ppm, this allows for what a station may be off by.
+		add("Receiver's error", "ppm", &s.Correction.ErrorPPM)
+	} else if againstStations(s) {
 		add("Receiver's error", "ppm", s.ReceiverPPM)
 	}
 	add("Carrier offset", "Hz", s.CFOHz)

@@ -15,7 +15,7 @@ import (
 // drivers is every kind of radio that can be named. A new one is a row here.
 var drivers = []driver{
 	{"mock", "mock", simulated, false, listMock, func(_ string, r Request) (device, error) { return mock.New("", r.Mock) }},
-	{"hackrf", "hackrf[:SERIAL]", hardware, true, listHackRF, func(serial string, _ Request) (device, error) { return hackrf.Open(serial) }},
+	{"hackrf", "hackrf[:SERIAL[+SERIAL...]]", hardware, true, listHackRF, func(serial string, _ Request) (device, error) { return hackrf.Open(serial) }},
 	{"soapy", "soapy:ARGS", hardware, false, listSoapy, func(args string, _ Request) (device, error) { return soapy.Open(args) }},
 	{"file", "file:PATH", recording, false, nil, func(path string, r Request) (device, error) { return playback.Open(path, r.File) }},
 }
