@@ -128,14 +128,14 @@ func (t trial) trueDrift(fromS, toS float64) float64 {
 	halfStepS := (toS - fromS) / n / 2
 	times, offsets := floats.Span(make([]float64, n), fromS+halfStepS, toS-halfStepS), make([]float64, n)
 	for i, atS := range times {
-		atS /= receiver // the summary's seconds are the receiver's
-		offsets[i] = t.link.TxDriftPPMPerS * atS
+		// The drift is set by true time, and measured against the receiver's crystal and by its seconds.
+		offsets[i] = t.link.TxDriftPPMPerS * atS / (receiver * receiver)
 		if t.link.WarmUpPPM != 0 {
 			offsets[i] += t.link.WarmUpPPM * math.Exp(-atS/t.link.WarmUpS)
 		}
 	}
 	_, slope := stat.LinearRegression(times, offsets, nil, false)
-	return slope / receiver
+	return slope
 }
 
 // A tally is how one quantity's errors lie against their std.
