@@ -36,7 +36,7 @@ const (
 	// workPerS is allowed, and at most maxDuty of the samples.
 	decimatedWork                       = 5
 	firstWork, earlyWorkPerS, earlyWork = 2.5e6, 6e6, 12e6
-	workPerS, maxDuty                   = 2e6, 1.0 / 8
+	workPerS, maxDuty                   = 2e6, 1.0 / 16
 
 	// The smooth carrier is a mean over enough samples to gather smoothSNR, so that its
 	// logarithm is linear in the noise, and over at least a period and minSmoothing.
