@@ -5,7 +5,10 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // Bounds are Cramér-Rao lower bounds on variance, for one block with θ known.
@@ -47,7 +50,7 @@ func (e *Estimator) Bounds(p Params, noiseVar float64) (Bounds, error) {
 	f.unwhiten(&f.coordinates)
 	coupling := pairProducts(f.inPaperScale(f.coordinates))
 	coupled := coupling.epsilon*wc.epsilon + coupling.eta*wc.eta + 2*coupling.cross*wc.cross
-	alone := scalar.Energy(f.inPaperScale(f.whitener).Data) * float64(len(p.Channel))
+	alone := vec.Energy(f.inPaperScale(f.whitener).Data) * float64(len(p.Channel))
 
 	half := noiseVar / 2 / norm / norm
 	b := Bounds{half * wc.epsilon, half * wc.eta, half * woc.epsilon, half * woc.eta, noiseVar * (alone + coupled/2)}
@@ -96,10 +99,7 @@ func (f *narrowFit) assume(p Params) (norm float64, err error) {
 func (f *narrowFit) inPaperScale(coordinates cmatrix) cmatrix {
 	product(&f.taps, f.narrow.toTaps, coordinates)
 	for i := range f.taps.Rows {
-		row, gain := f.taps.Row(i), 1/f.gains[i%f.tx]
-		for j, x := range row {
-			row[j] = scalar.Scale(x, gain)
-		}
+		floats.Scale(1/f.gains[i%f.tx], vec.Parts(f.taps.Row(i)))
 	}
 	return f.taps
 }

@@ -1,6 +1,10 @@
 package estimator
 
-import "github.com/hiltest/hiltest/internal/dsp/vec"
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hiltest/hiltest/internal/dsp/vec"
+)
 
 // searchML returns the grid point at which J1 is greatest, equation (43). It
 // screens the whole grid, and computes J1 exactly at the points that could still win.
@@ -49,22 +53,22 @@ func (e *Estimator) promisingCarriers(overCFO rmatrix, doubt float64) (first, la
 	if !sfo.interpolates() {
 		return 0, overCFO.Cols - 1
 	}
-	s.peaks.Resize(1, overCFO.Cols)
-	highs := s.peaks.Data
+	s.peaks.Resize(2, overCFO.Cols)
+	highs, depths := s.peaks.Row(0), s.peaks.Row(1)
 	vec.ColumnPeaks(highs, overCFO)
 	leader := overCFO.View(0, argmax(highs), overCFO.Rows, 1)
 	s.line.Resize(1, len(sfo.points))
 	vec.WeighRows(s.line.Data, transpose(&s.turned, leader).Data, sfo.spread)
 	floor := s.line.Data[argmax(s.line.Data)] - doubt
 
+	s.turned.Resize(overCFO.Rows, overCFO.Cols)
+	for k := range overCFO.Rows {
+		floats.ScaleTo(s.turned.Row(k), -1, overCFO.Row(k))
+	}
+	vec.ColumnPeaks(depths, s.turned)
 	hopeless := func(i int) bool {
-		low := highs[i]
-		for at := i; at < overCFO.Rows*overCFO.Stride; at += overCFO.Stride {
-			if overCFO.Data[at] < low {
-				low = overCFO.Data[at]
-			}
-		}
-		return (highs[i]+low)/2+sfo.overshoot*(highs[i]-low)/2 < floor
+		high, low := highs[i], -depths[i]
+		return (high+low)/2+sfo.overshoot*(high-low)/2 < floor
 	}
 	last = overCFO.Cols - 1
 	for first < last && hopeless(first) {

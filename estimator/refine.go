@@ -89,14 +89,19 @@ func (e *Estimator) refine(at point, free freedom) point {
 	for range maxSteps {
 		dEpsilon, dEta, gain := e.fit.newtonStep(free)
 		// A step of z standard errors gains z²σ²/2. The floor is rounding error.
-		if !(gain > 2e-4*residual/float64(len(e.block.Data))+1e-24) {
+		negligible := 2e-4*residual/float64(len(e.block.Data)) + 1e-24
+		if !(gain > negligible) {
 			break
 		}
 		// The likelihood is near a parabola only well inside its main lobe.
-		length := min(1, 0.25/max(math.Abs(dEpsilon), math.Abs(dEta)*float64(e.plan.n)))
+		cycles := max(math.Abs(dEpsilon), math.Abs(dEta)*float64(e.plan.n))
+		length := min(1, 0.25/cycles)
 		for halvings := 0; ; halvings++ {
 			next := point{at.epsilon + length*dEpsilon, at.eta + length*dEta, at.theta}
 			if left := e.fit.solve(e.block, next); left < residual {
+				if length == 1 && gainLeft(gain, residual-left, cycles) < negligible {
+					return next
+				}
 				at, residual = next, left
 				break
 			}
@@ -107,6 +112,16 @@ func (e *Estimator) refine(at point, free freedom) point {
 		}
 	}
 	return at
+}
+
+// gainLeft estimates what the step after a whole one would gain, which spares computing
+// it. A curvature that is wrong by some share leaves that share of the step to go, and
+// its square of the gain. The share shows in the gain achieved, but only along the step:
+// across it, the curvature may change by the order of the cycles that the step turned.
+func gainLeft(predicted, achieved, cycles float64) float64 {
+	const safety = 2
+	share := safety * max(math.Abs(achieved/predicted-1), cycles)
+	return share * share * predicted
 }
 
 // newtonStep returns the step from the solved point and the energy that it

@@ -29,13 +29,13 @@ type whitenerTable struct {
 
 type whitenerCell struct {
 	once   sync.Once
-	series rmatrix // [term][part of T]; no rows where it would be inexact
+	series rmatrix // [term][part of T's upper triangle]; no rows where it would be inexact
 }
 
 func (p *plan) newWhitenerTable() *whitenerTable {
 	const maxReach = 64 // 8 samples of slip
 	size, timings := p.narrow.signals.Cols, p.config.timings()
-	reach := min(maxReach, maxWhitenerBytes/(2*timings*whitenerTerms*16*size*size))
+	reach := min(maxReach, maxWhitenerBytes/(2*timings*whitenerTerms*8*size*(size+1)))
 	return &whitenerTable{p, reach, make([]whitenerCell, max(0, 2*reach-1)*timings)}
 }
 
@@ -56,20 +56,37 @@ func (t *whitenerTable) read(dst *cmatrix, eta float64, theta int) bool {
 	for k := 2; k < whitenerTerms; k++ {
 		chebyshev[k] = 2*x*chebyshev[k-1] - chebyshev[k-2]
 	}
-	dst.Resize(t.narrow.signals.Cols, t.narrow.signals.Cols)
-	vec.WeighRows(vec.Parts(dst.Data), chebyshev[:], cell.series)
+	size := t.narrow.signals.Cols
+	dst.Resize(size, size)
+	vec.WeighRows(vec.Parts(dst.Data)[:cell.series.Cols], chebyshev[:], cell.series)
+	unpackTriangle(*dst)
 	return true
+}
+
+// unpackTriangle spreads out an upper triangle whose rows lie end to end at the start of m.
+func unpackTriangle(m cmatrix) {
+	end := m.Rows * (m.Rows + 1) / 2
+	for i := m.Rows - 1; i > 0; i-- {
+		row, start := m.Row(i), end-(m.Rows-i)
+		copy(row[i:], m.Data[start:end])
+		clear(row[:i])
+		end = start
+	}
 }
 
 func (t *whitenerTable) series(centre float64, theta int) (series rmatrix) {
 	var reader resampler
 	var w, gram, whitener cmatrix
 	size := t.narrow.signals.Cols
-	values := vec.NewMatrix[float64](whitenerTerms, 2*size*size)
+	values := vec.NewMatrix[float64](whitenerTerms, size*(size+1))
 	for i, place := range chebyshevNodes(centre-0.5, centre+0.5, whitenerTerms) {
 		reader.read(&w, t.narrow.signals, t.n, place*cellSlip/float64(t.n), float64(theta))
 		lowerProduct(&gram, w, w)
-		copy(values.Row(i), vec.Parts(whiten(&whitener, gram).Data))
+		whiten(&whitener, gram)
+		packed := values.Row(i)[:0]
+		for row := range size {
+			packed = append(packed, vec.Parts(whitener.Row(row)[row:])...)
+		}
 	}
 	realProduct(&series, chebyshevAnalysis(whitenerTerms, whitenerTerms), values)
 	for _, x := range series.Row(whitenerTerms - 1) {
