@@ -13,7 +13,8 @@ func (e *Estimator) searchML() (epsilon, eta float64) {
 	s.atNodes.Resize(len(p.sfo.nodes), len(p.cfo.nodes))
 	margin := e.screen().energies(s.atNodes, e.block)
 	overCFO := p.cfo.onGrid(&s.overCFO, s.atNodes)
-	doubt := 2*(margin+p.sfo.margin(&s.tail, overCFO)) + rounding
+	margin += p.sfo.margin(&s.tail, overCFO)
+	doubt := 2*margin + rounding
 	first, last := e.promisingCarriers(overCFO, 2*doubt)
 	points := p.cfo.points[first : last+1]
 	surface := p.sfo.onGrid(&s.overSFO, transpose(&s.turned, overCFO.View(0, first, overCFO.Rows, len(points)))) // [ε][η]
@@ -34,7 +35,16 @@ func (e *Estimator) searchML() (epsilon, eta float64) {
 		}
 		return pointsAxis(s.candidates)
 	}
-	j := settle(peaks, func(_, _ int) float64 { return doubt }, func(j int) float64 {
+	// Along one ε, neighbours in η share most of their error.
+	doubtBetween := func(j, leader int) float64 {
+		if peaks[j]+doubt >= peaks[leader] {
+			if i := soleContender(surface, j, peaks[j]-doubt); i >= 0 && i == soleContender(surface, leader, peaks[leader]-doubt) {
+				return p.sfo.errorChange(j, leader)*margin + rounding
+			}
+		}
+		return doubt
+	}
+	j := settle(peaks, doubtBetween, func(j int) float64 {
 		_, energy := e.bestCarrier(contenders(j), p.sfo.points[j])
 		return energy
 	})
@@ -44,6 +54,20 @@ func (e *Estimator) searchML() (epsilon, eta float64) {
 		epsilon, _ = e.bestCarrier(cfo, eta)
 	}
 	return epsilon, eta
+}
+
+// soleContender returns the only row of surface that reaches floor in column j, or −1.
+func soleContender(surface rmatrix, j int, floor float64) int {
+	sole := -1
+	for i := range surface.Rows {
+		if surface.Row(i)[j] >= floor {
+			if sole >= 0 {
+				return -1
+			}
+			sole = i
+		}
+	}
+	return sole
 }
 
 // promisingCarriers returns the range of ε outside which no point of the grid comes

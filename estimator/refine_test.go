@@ -125,3 +125,25 @@ func TestIllConditionedChannelMeetsItsBound(t *testing.T) {
 		t.Errorf("the channel's squared error is %.2f times its bound", ratio)
 	}
 }
+
+func TestRefinementLeavesNoStepWorthTaking(t *testing.T) {
+	rng := seeded()
+	c := DefaultConfig(bandPilots(1, 64))
+	d, e := dense{c}, must(New(c))
+	var means [][][]complex128
+	for range 20 {
+		means = append(means, d.mean(Params{0.4 * (rng.Float64() - 0.5), 1e-3 * (rng.Float64() - 0.5), 5, d.rayleigh(rng, 1, 3)}))
+	}
+	for _, snrDB := range []float64{0, 10, 20, 35, 60} {
+		var worst float64
+		for _, mean := range means {
+			r, _ := addNoise(rng, mean, snrDB)
+			must(e.Estimate(ML, r))
+			_, _, gain := e.fit.newtonStep(e.free())
+			worst = max(worst, math.Sqrt(2*gain*64/e.fit.residualEnergy))
+		}
+		if worst > 0.03 {
+			t.Errorf("at %g dB, refinement stopped %.3f standard errors short", snrDB, worst)
+		}
+	}
+}
