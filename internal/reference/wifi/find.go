@@ -39,21 +39,27 @@ const (
 	segmentStep = segmentLen - preambleLen
 	// batchSegments, 12 ms in all, are shared out among the cores.
 	batchSegments = 64
+	// span is how many short symbols repeat the one before.
+	span = shortEnd/shortLen - 1
 	// minContrast is 0.67 for a packet at 3 dB, and 0.12 rms for noise.
 	minContrast = 0.33
+	// Contrast peaks at a preamble's start. Where it grows by more than maxRise within
+	// searchRadius, which is more than noise does, the later trigger is the one to try.
+	maxRise = 1.3
 	// minTonality of a segment's power in lag-16 correlation is worth a search for tones.
 	minTonality = 0.06
 )
 
 // A finder is one core's scratch space.
 type finder struct {
-	w        *stream.Window
-	raw      stream.Floats
-	segment  [][]complex128
-	cells    [][]cell
-	tones    *tones.Finder
-	acquirer *acquirer
-	fitter   *fitter
+	w         *stream.Window
+	raw       stream.Floats
+	segment   [][]complex128
+	cells     [][]cell
+	contrasts []float64 // by short symbol of the segment
+	tones     *tones.Finder
+	acquirer  *acquirer
+	fitter    *fitter
 }
 
 func newFinder(w *stream.Window) *finder {
@@ -111,9 +117,14 @@ func (f *finder) listTriggers(triggers []trigger, from int64) []trigger {
 		return triggers
 	}
 	f.scan(from, n)
-	for i := 0; i+preambleLen <= n; i += shortLen {
-		if f.triggers(i / shortLen) {
-			triggers = append(triggers, trigger{at: from + int64(i)})
+	f.contrasts = f.contrasts[:0]
+	for i := 0; i*shortLen+preambleLen <= n; i++ {
+		f.contrasts = append(f.contrasts, f.contrast(i))
+	}
+	for i, contrast := range f.contrasts {
+		later := f.contrasts[min(i+searchRadius/shortLen, len(f.contrasts)-1)]
+		if contrast > 0 && later <= maxRise*contrast {
+			triggers = append(triggers, trigger{at: from + int64(i*shortLen)})
 		}
 	}
 	return triggers
@@ -213,18 +224,35 @@ func moments(cells []cell, from, to int) (lagged complex128, total float64) {
 	return b.lagged - a.lagged - sum*cmplx.Conj(earlier)*complex(1/n, 0), b.energy - a.energy - scalar.Power(sum)/n
 }
 
-// triggers reports whether the signal repeats every 16 samples where a preamble
-// at short symbol i would have its short part, and not in its long part. What is
-// left of a tone repeats in both, and cancels.
-func (f *finder) triggers(i int) bool {
-	const span = shortEnd/shortLen - 1
-	var contrast complex128
+// contrast returns by how much the signal repeats every 16 samples where a preamble
+// at short symbol i would have its short part, and not in its long part, or 0 if that is
+// too little for a trigger. What is left of a tone repeats in both, and cancels.
+func (f *finder) contrast(i int) float64 {
+	var shorts, longs complex128
 	var total float64
 	for _, cells := range f.cells {
 		short, shortEnergy := moments(cells, i, i+span)
 		long, longEnergy := moments(cells, i+span+1, i+2*span+1)
-		contrast += short - long
+		shorts, longs = shorts+short, longs+long
 		total += max(shortEnergy, longEnergy) - cmplx.Abs(long)
 	}
-	return total > 0 && scalar.Power(contrast) > minContrast*minContrast*total*total
+	if total > 0 && scalar.Power(shorts-longs) > minContrast*minContrast*total*total && !f.early(i, shorts, longs) {
+		return cmplx.Abs(shorts - longs)
+	}
+	return 0
+}
+
+// early reports whether the contrast at short symbol i is the wrong way round, as it
+// is half a preamble before every packet. A tone that opposes the short symbols also
+// leaves more correlation in the long part, but then it shows before the packet too.
+func (f *finder) early(i int, short, long complex128) bool {
+	if i < span || scalar.Power(short) >= scalar.Power(long) {
+		return false
+	}
+	var before complex128
+	for _, cells := range f.cells {
+		lagged, _ := moments(cells, i-span, i)
+		before += lagged
+	}
+	return scalar.Power(short-before) < scalar.Power(long-before)
 }

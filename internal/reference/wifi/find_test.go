@@ -102,6 +102,24 @@ func TestEveryPacketIsFoundOnceWithAnHonestError(t *testing.T) {
 	}
 }
 
+func TestTheFirstTriggerOfAPacketIsInReachOfIt(t *testing.T) {
+	const start = 1000
+	for seed := range uint64(20) {
+		rng := rand.New(rand.NewPCG(seed, 3))
+		x := noise(rng, 1, 2000)
+		burst{start: start, cfoHz: 600e3 * (2*rng.Float64() - 1), snrDB: 30, symbols: 2}.send(rng, x)
+		src := streamtest.Pieces{{Samples: x}}
+		w := stream.NewWindow(&src, 1)
+		w.Fill(int64(x.Len()))
+		triggers := newFinder(w).listTriggers(nil, 0)
+		// Noise alone sets off a few, further ahead.
+		first := slices.IndexFunc(triggers, func(t trigger) bool { return t.at > start-preambleLen+2*shortLen })
+		if first < 0 || math.Abs(float64(triggers[first].at-start)) > searchRadius {
+			t.Errorf("seed %d: trigger %d of %d is the first, and out of reach", seed, first, len(triggers))
+		}
+	}
+}
+
 func TestBlocksHoldTheLongSymbolThreeSamplesIn(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	x := noise(rng, 2, 1000)
@@ -251,8 +269,8 @@ func TestSharingOutSegmentsChangesNoPacket(t *testing.T) {
 func TestProjectingByRepeatsIsProjectingInFull(t *testing.T) {
 	whole, longOnly := models()
 	for _, m := range []*model{whole, longOnly} {
-		got := make([]complex128, fitLen)
-		for i, v := range noise(rand.New(rand.NewPCG(13, 14)), 1, fitLen)[0] {
+		got := make([]complex128, len(m.used))
+		for i, v := range noise(rand.New(rand.NewPCG(13, 14)), 1, len(got))[0] {
 			got[i] = m.used[i] * complex128(v)
 		}
 		want := slices.Clone(got)

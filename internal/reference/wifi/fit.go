@@ -2,9 +2,10 @@ package wifi
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/tones"
@@ -40,19 +41,19 @@ type channelFit struct {
 
 func (m *model) fitChannel(x []complex128, radians float64, tones []float64, room *scratch) channelFit {
 	line := func(tone float64) []complex128 {
-		u := room.clone(m.used)
-		rotate(u, tone-radians)
+		u, step := room.take(len(m.used)), tone-radians
+		vec.Rotate(u, m.used, cmplx.Rect(1, step*float64(m.from-fitFrom)), cmplx.Rect(1, step))
 		return u
 	}
+	dc := line(0)
+	turned := room.product(dc, x[m.from-fitFrom:])
 	// A tone's second vector takes up the error in its frequency.
-	interference := [][]complex128{line(0)}
+	interference := [][]complex128{dc}
 	for _, tone := range tones {
-		interference = append(interference, line(tone), ramped(line(tone)))
+		u := line(tone)
+		interference = append(interference, u, room.product(u, m.ramp))
 	}
 
-	turned := room.clone(m.used)
-	vec.Mul(turned, turned, x)
-	rotate(turned, -radians)
 	clean := m.split(turned, room)
 	// Gram–Schmidt on the vectors' parts outside the model.
 	var parts []*split
@@ -70,28 +71,18 @@ func (m *model) fitChannel(x []complex128, radians float64, tones []float64, roo
 
 	signal := m.explained(clean, room)
 	fit := channelFit{clean: clean.whole, residual: room.clone(clean.whole)}
-	cmplxs.Sub(fit.residual, signal)
+	floats.Sub(vec.Parts(fit.residual), vec.Parts(signal))
 	fit.noise = vec.Energy(fit.residual) / (m.count - modelTaps - float64(len(parts)))
-	fit.signal = (vec.Energy(clean.inside[:]) - modelTaps*fit.noise) / m.count
+	fit.signal = (vec.Energy(clean.inside) - modelTaps*fit.noise) / m.count
 
 	// The residual has no part along any of the other unknowns.
-	d := m.split(ramped(signal), room)
+	d := m.split(room.product(signal, m.ramp), room)
 	fit.slope, fit.boundCurvature = imag(vec.ConjDot(d.whole, fit.residual)), real(d.outsideDot(d))
 	fit.curvature = fit.boundCurvature
 	for i, part := range parts {
 		fit.curvature -= scalar.Power(part.outsideDot(d)) / energies[i]
 	}
 	return fit
-}
-
-// ramped multiplies x by the time from its middle, and returns it.
-func ramped(x []complex128) []complex128 {
-	time := float64(-(len(x) / 2))
-	for n, v := range x {
-		x[n] = scalar.Scale(v, time)
-		time++
-	}
-	return x
 }
 
 // An estimate is the carrier offset that fits all channels best, in radians a sample.
@@ -147,7 +138,7 @@ func (f *fitter) converge(m *model, radians float64, tones [][]float64) (e estim
 		}
 		done := true
 		for c, fit := range e.channels {
-			freq, ok := f.tones.Strongest(fit.residual, lineOverNoise*vec.Energy(fit.residual)/fitLen)
+			freq, ok := f.tones.Strongest(fit.residual, lineOverNoise*vec.Energy(fit.residual)/float64(len(fit.residual)))
 			if ok && len(tones[c]) < maxTones {
 				tones[c], done = append(tones[c], 2*math.Pi*freq+e.fittedAt), false
 			}
@@ -191,7 +182,7 @@ func (f *fitter) packet(start int64, found acquisition) (packet, bool) {
 		p.blocks[b].Sample = start + int64(from)
 		p.blocks[b].CarrierHz = e.fittedAt * hzPerRadian
 		for _, fit := range e.channels {
-			p.blocks[b].Samples = append(p.blocks[b].Samples, slices.Clone(fit.clean[from-fitFrom:][:longLen]))
+			p.blocks[b].Samples = append(p.blocks[b].Samples, slices.Clone(fit.clean[len(fit.clean)-(fitTo-from):][:longLen]))
 		}
 	}
 	return p, e.std > 0 && e.signal/(e.signal+e.noise) > max(minCoherence, minExplained*found.repeating)

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/vec"
@@ -16,10 +17,12 @@ const maxDistinct = shortLen + longLen
 
 const modelTaps = lastTap - firstTap + 1
 
-// A model is the preamble behind any channel. Its vectors run from fitFrom to
-// fitTo, and are zero at the samples that it does not use.
+// A model is the preamble behind any channel. Its vectors run from the first sample
+// that it uses to fitTo, and are zero at the samples that it does not use.
 type model struct {
+	from  int
 	used  []complex128 // 1 or 0
+	ramp  []complex128 // the time from the vectors' middle
 	count float64
 	// basis, [distinct value][tap], is orthonormal once its rows are repeated as
 	// the symbols are.
@@ -33,19 +36,20 @@ type repeat struct{ sample, row, length int }
 var models = sync.OnceValues(func() (whole, longOnly *model) { return newModel(fitFrom), newModel(joinTo) })
 
 func newModel(from int) *model {
-	m := &model{used: make([]complex128, fitLen)}
+	m := &model{from: from, used: make([]complex128, fitTo-from)}
 	rows := 0
 	for n := from; n < fitTo; n++ {
+		m.ramp = append(m.ramp, complex(float64(n-(from+fitTo)/2), 0))
 		if n >= joinFrom && n < joinTo {
 			continue
 		}
-		m.used[n-fitFrom] = 1
+		m.used[n-from] = 1
 		m.count++
 		row := n % longLen
 		if n < shortEnd {
 			row = longLen + n%shortLen
 		}
-		m.addRepeat(n-fitFrom, row)
+		m.addRepeat(n-from, row)
 		rows = max(rows, row+1)
 	}
 	vectors := m.orthonormalDelays()
@@ -73,9 +77,9 @@ func (m *model) addRepeat(sample, row int) {
 // orthonormalDelays returns a basis of the preamble at every tap's delay, written out in full.
 func (m *model) orthonormalDelays() (basis [][]complex128) {
 	for delay := firstTap; delay <= lastTap; delay++ {
-		v := make([]complex128, fitLen)
+		v := make([]complex128, len(m.used))
 		for i := range v {
-			v[i] = m.used[i] * preambleAt(fitFrom+i, delay)
+			v[i] = m.used[i] * preambleAt(m.from+i, delay)
 		}
 		// Empty subcarriers make the delays nearly dependent, hence the second pass.
 		projectOut(v, basis)
@@ -96,8 +100,9 @@ func projectOut(v []complex128, basis [][]complex128) {
 // A split is one of a model's vectors with its coordinates in the basis, which
 // is enough to work with the part of it that the model cannot explain.
 type split struct {
-	whole  []complex128
-	inside [modelTaps]complex128
+	whole []complex128
+	// inside is not an array, because cmplxs.AddScaled faults unless it is aligned to 16 bytes.
+	inside []complex128
 }
 
 func column(x []complex128) vec.Matrix[complex128] {
@@ -109,33 +114,30 @@ func (m *model) split(v []complex128, room *scratch) *split {
 	values := room.values[:m.basis.Rows]
 	clear(values)
 	for _, r := range m.repeats {
-		sums := values[r.row:][:r.length]
-		for i, x := range v[r.sample:][:len(sums)] {
-			sums[i] += x
-		}
+		floats.Add(vec.Parts(values[r.row:][:r.length]), vec.Parts(v[r.sample:][:r.length]))
 	}
-	s := &split{whole: v}
-	vec.AdjointProduct(vec.Matrix[complex128]{Rows: 1, Cols: modelTaps, Stride: modelTaps, Data: s.inside[:]}, column(values), m.basis)
-	conjugate(s.inside[:])
+	s := &split{whole: v, inside: room.take(modelTaps)}
+	vec.AdjointProduct(vec.Matrix[complex128]{Rows: 1, Cols: modelTaps, Stride: modelTaps, Data: s.inside}, column(values), m.basis)
+	conjugate(s.inside)
 	return s
 }
 
 // outsideDot returns the inner product of the parts of s and t outside the model.
 func (s *split) outsideDot(t *split) complex128 {
-	return vec.ConjDot(s.whole, t.whole) - vec.ConjDot(s.inside[:], t.inside[:])
+	return vec.ConjDot(s.whole, t.whole) - vec.ConjDot(s.inside, t.inside)
 }
 
 // takeOut subtracts the multiple of t that best fits s outside the model, where t has that energy.
 func (s *split) takeOut(t *split, energy float64) {
 	share := scalar.Scale(t.outsideDot(s), -1/energy)
 	cmplxs.AddScaled(s.whole, share, t.whole)
-	cmplxs.AddScaled(s.inside[:], share, t.inside[:])
+	cmplxs.AddScaled(s.inside, share, t.inside)
 }
 
 // explained returns the part of s inside the model.
 func (m *model) explained(s *split, room *scratch) []complex128 {
 	values, v := room.values[:m.basis.Rows], room.clone(m.used)
-	vec.ComplexProduct(column(values), m.basis, column(s.inside[:]))
+	vec.ComplexProduct(column(values), m.basis, column(s.inside))
 	for _, r := range m.repeats {
 		copy(v[r.sample:], values[r.row:][:r.length])
 	}
@@ -149,13 +151,22 @@ type scratch struct {
 	taken   int
 }
 
-// clone returns a copy of one of a model's vectors, which lasts until reset.
-func (s *scratch) clone(v []complex128) []complex128 {
+// take returns room for one of a model's vectors, which lasts until reset.
+func (s *scratch) take(n int) []complex128 {
 	if s.taken == len(s.vectors) {
 		s.vectors = append(s.vectors, make([]complex128, fitLen))
 	}
 	s.taken++
-	return append(s.vectors[s.taken-1][:0], v...)
+	return s.vectors[s.taken-1][:n]
+}
+
+func (s *scratch) clone(v []complex128) []complex128 { return append(s.take(0), v...) }
+
+// product returns a times b, sample by sample.
+func (s *scratch) product(a, b []complex128) []complex128 {
+	v := s.take(len(a))
+	vec.Mul(v, a, b)
+	return v
 }
 
 func (s *scratch) reset() { s.taken = 0 }
