@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -34,8 +35,16 @@ type blockLog struct {
 	crew       *parallel.Crew
 	algorithms []estimator.Algorithm
 	estimators []*estimator.Estimator
+	entries    []*blockEntry // reused from batch to batch
 	// lines were written; flagged of them were outOfRange, and empty more had no estimate.
 	lines, flagged, empty int
+}
+
+// A blockEntry is a line that waits for its turn to be written.
+type blockEntry struct {
+	line  *blockLine
+	flags estimator.Flags
+	text  bytes.Buffer
 }
 
 func (m *measurement) newBlockLog() (*blockLog, error) {
@@ -52,21 +61,21 @@ func (m *measurement) newBlockLog() (*blockLog, error) {
 
 // add logs each block by each algorithm, and shows each line to each.
 func (l *blockLog) add(blocks []block, each func(block, *blockLine, estimator.Flags)) {
-	type entry struct {
-		line  *blockLine
-		flags estimator.Flags
-		text  []byte
-	}
 	for batch := range slices.Chunk(blocks, blockBatch) {
-		entries := make([]entry, len(batch)*len(l.algorithms))
+		count := len(batch) * len(l.algorithms)
+		for len(l.entries) < count {
+			l.entries = append(l.entries, new(blockEntry))
+		}
+		entries := l.entries[:count]
 		l.crew.For(len(entries), func(worker, i int) {
-			e := &entries[i]
+			e := entries[i]
+			e.text.Reset()
 			if e.line, e.flags = l.estimate(l.estimators[worker], batch[i/len(l.algorithms)], l.algorithms[i%len(l.algorithms)]); e.line != nil {
-				e.text, _ = json.Marshal(e.line) // fails only on numbers too large to hold: such a block counts as empty
+				_ = json.NewEncoder(&e.text).Encode(e.line) // fails only on numbers too large to hold: such a block counts as empty
 			}
 		})
 		for i, e := range entries {
-			if e.text == nil {
+			if e.text.Len() == 0 {
 				l.empty++
 				continue
 			}
@@ -74,7 +83,7 @@ func (l *blockLog) add(blocks []block, each func(block, *blockLine, estimator.Fl
 			if e.flags&outOfRange != 0 {
 				l.flagged++
 			}
-			_, _ = l.m.BlockLog.Write(append(e.text, '\n'))
+			_, _ = l.m.BlockLog.Write(e.text.Bytes())
 			each(batch[i/len(l.algorithms)], e.line, e.flags)
 		}
 	}
