@@ -1,6 +1,10 @@
 package estimator
 
-import "github.com/hiltest/hiltest/internal/dsp/vec"
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hiltest/hiltest/internal/dsp/vec"
+)
 
 // searchML returns the grid point at which J1 is greatest, equation (43). It
 // screens the whole grid, and computes J1 exactly at the points that could still win.
@@ -9,7 +13,8 @@ func (e *Estimator) searchML() (epsilon, eta float64) {
 	s.atNodes.Resize(len(p.sfo.nodes), len(p.cfo.nodes))
 	margin := e.screen().energies(s.atNodes, e.block)
 	overCFO := p.cfo.onGrid(&s.overCFO, s.atNodes)
-	doubt := 2*(margin+p.sfo.margin(&s.tail, overCFO)) + rounding
+	margin += p.sfo.margin(&s.tail, overCFO)
+	doubt := 2*margin + rounding
 	first, last := e.promisingCarriers(overCFO, 2*doubt)
 	points := p.cfo.points[first : last+1]
 	surface := p.sfo.onGrid(&s.overSFO, transpose(&s.turned, overCFO.View(0, first, overCFO.Rows, len(points)))) // [ε][η]
@@ -30,7 +35,16 @@ func (e *Estimator) searchML() (epsilon, eta float64) {
 		}
 		return pointsAxis(s.candidates)
 	}
-	j := settle(peaks, func(_, _ int) float64 { return doubt }, func(j int) float64 {
+	// Along one ε, neighbours in η share most of their error.
+	doubtBetween := func(j, leader int) float64 {
+		if peaks[j]+doubt >= peaks[leader] {
+			if i := soleContender(surface, j, peaks[j]-doubt); i >= 0 && i == soleContender(surface, leader, peaks[leader]-doubt) {
+				return p.sfo.errorChange(j, leader)*margin + rounding
+			}
+		}
+		return doubt
+	}
+	j := settle(peaks, doubtBetween, func(j int) float64 {
 		_, energy := e.bestCarrier(contenders(j), p.sfo.points[j])
 		return energy
 	})
@@ -42,6 +56,20 @@ func (e *Estimator) searchML() (epsilon, eta float64) {
 	return epsilon, eta
 }
 
+// soleContender returns the only row of surface that reaches floor in column j, or −1.
+func soleContender(surface rmatrix, j int, floor float64) int {
+	sole := -1
+	for i := range surface.Rows {
+		if surface.Row(i)[j] >= floor {
+			if sole >= 0 {
+				return -1
+			}
+			sole = i
+		}
+	}
+	return sole
+}
+
 // promisingCarriers returns the range of ε outside which no point of the grid comes
 // within doubt of the best, given J1 as [η node][ε].
 func (e *Estimator) promisingCarriers(overCFO rmatrix, doubt float64) (first, last int) {
@@ -49,22 +77,22 @@ func (e *Estimator) promisingCarriers(overCFO rmatrix, doubt float64) (first, la
 	if !sfo.interpolates() {
 		return 0, overCFO.Cols - 1
 	}
-	s.peaks.Resize(1, overCFO.Cols)
-	highs := s.peaks.Data
+	s.peaks.Resize(2, overCFO.Cols)
+	highs, depths := s.peaks.Row(0), s.peaks.Row(1)
 	vec.ColumnPeaks(highs, overCFO)
 	leader := overCFO.View(0, argmax(highs), overCFO.Rows, 1)
 	s.line.Resize(1, len(sfo.points))
 	vec.WeighRows(s.line.Data, transpose(&s.turned, leader).Data, sfo.spread)
 	floor := s.line.Data[argmax(s.line.Data)] - doubt
 
+	s.turned.Resize(overCFO.Rows, overCFO.Cols)
+	for k := range overCFO.Rows {
+		floats.ScaleTo(s.turned.Row(k), -1, overCFO.Row(k))
+	}
+	vec.ColumnPeaks(depths, s.turned)
 	hopeless := func(i int) bool {
-		low := highs[i]
-		for at := i; at < overCFO.Rows*overCFO.Stride; at += overCFO.Stride {
-			if overCFO.Data[at] < low {
-				low = overCFO.Data[at]
-			}
-		}
-		return (highs[i]+low)/2+sfo.overshoot*(highs[i]-low)/2 < floor
+		high, low := highs[i], -depths[i]
+		return (high+low)/2+sfo.overshoot*(high-low)/2 < floor
 	}
 	last = overCFO.Cols - 1
 	for first < last && hopeless(first) {
