@@ -15,7 +15,7 @@ const linger = 2 * time.Millisecond
 
 // A Crew runs batches of jobs, one batch at a time.
 type Crew struct {
-	current atomic.Pointer[batch]
+	current atomic.Pointer[Batch]
 	awake   []atomic.Bool // by worker; 0 is the caller
 }
 
@@ -25,9 +25,11 @@ func NewCrew() *Crew { return &Crew{awake: make([]atomic.Bool, min(runtime.GOMAX
 // Size returns the number of workers.
 func (c *Crew) Size() int { return len(c.awake) }
 
-type batch struct {
-	jobs       int64
+// A Batch is jobs that a Crew has started. Only the goroutine that started it
+// may call its methods, and that one is worker 0.
+type Batch struct {
 	do         func(worker, job int)
+	ready      []atomic.Bool // by job
 	next, done atomic.Int64
 	finished   chan struct{}
 	failure    atomic.Pointer[string]
@@ -39,16 +41,35 @@ type batch struct {
 //
 // A panic in any call is raised again in the caller, so that its deferred calls
 // still run: one of them may be what stops a transmitter.
-func (c *Crew) For(jobs int, do func(worker, job int)) {
-	b := &batch{jobs: int64(jobs), do: do, finished: make(chan struct{})}
+func (c *Crew) For(jobs int, do func(worker, job int)) { c.Start(jobs, do).Wait() }
+
+// Start is For, but returns while the other workers take the jobs in order, so that
+// the caller can use the first results meanwhile. It must Wait before the crew's next batch.
+func (c *Crew) Start(jobs int, do func(worker, job int)) *Batch {
+	b := &Batch{do: do, ready: make([]atomic.Bool, jobs), finished: make(chan struct{})}
 	c.current.Store(b)
 	for worker := 1; worker < min(c.Size(), jobs); worker++ {
 		if c.awake[worker].CompareAndSwap(false, true) {
 			go c.help(worker)
 		}
 	}
+	return b
+}
+
+// Await works on the batch until that job is done.
+func (b *Batch) Await(job int) {
+	ready := b.ready[job].Load
+	for !ready() && b.runNext(0) {
+	}
+	if !poll(ready) || b.failure.Load() != nil {
+		b.Wait()
+	}
+}
+
+// Wait works on the batch until every job is done. It may be called again.
+func (b *Batch) Wait() {
 	b.work(0)
-	if !poll(func() bool { return b.done.Load() == b.jobs }) {
+	if !poll(func() bool { return b.done.Load() == b.jobs() }) {
 		<-b.finished
 	}
 	if message := b.failure.Load(); message != nil {
@@ -56,9 +77,11 @@ func (c *Crew) For(jobs int, do func(worker, job int)) {
 	}
 }
 
+func (b *Batch) jobs() int64 { return int64(len(b.ready)) }
+
 func (c *Crew) help(worker int) {
 	defer c.awake[worker].Store(false)
-	for last := (*batch)(nil); poll(func() bool { return c.current.Load() != last }); {
+	for last := (*Batch)(nil); poll(func() bool { return c.current.Load() != last }); {
 		last = c.current.Load()
 		last.work(worker)
 	}
@@ -66,6 +89,9 @@ func (c *Crew) help(worker int) {
 
 // poll reports whether ready came true before it was time to sleep.
 func poll(ready func() bool) bool {
+	if ready() {
+		return true
+	}
 	for start := time.Now(); !ready(); runtime.Gosched() {
 		if time.Since(start) > linger {
 			return false
@@ -74,18 +100,28 @@ func poll(ready func() bool) bool {
 	return true
 }
 
-func (b *batch) work(worker int) {
-	for job := b.next.Add(1) - 1; job < b.jobs; job = b.next.Add(1) - 1 {
-		b.run(worker, int(job))
+func (b *Batch) work(worker int) {
+	for b.runNext(worker) {
 	}
 }
 
-func (b *batch) run(worker, job int) {
+// runNext reports whether a job was left to run.
+func (b *Batch) runNext(worker int) bool {
+	job := b.next.Add(1) - 1
+	if job >= b.jobs() {
+		return false
+	}
+	b.run(worker, int(job))
+	return true
+}
+
+func (b *Batch) run(worker, job int) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			b.failure.CompareAndSwap(nil, new(fmt.Sprintf("%v\n\n%s", cause, debug.Stack())))
 		}
-		if b.done.Add(1) == b.jobs {
+		b.ready[job].Store(true)
+		if b.done.Add(1) == b.jobs() {
 			close(b.finished)
 		}
 	}()

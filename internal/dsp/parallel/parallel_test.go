@@ -3,6 +3,7 @@ package parallel
 import (
 	"fmt"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -34,4 +35,32 @@ func TestPanicReachesTheCaller(t *testing.T) {
 		}
 	}()
 	NewCrew().For(100, func(int, int) { panic("broken job") })
+}
+
+func TestAwaitedResultsAreThereOnAnyNumberOfCores(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	for _, cores := range []int{1, 2, 4} {
+		runtime.GOMAXPROCS(cores)
+		runs := make([]int, 500)
+		batch := NewCrew().Start(len(runs), func(_, job int) { runs[job]++ })
+		for job := range len(runs) / 2 {
+			if batch.Await(job); runs[job] != 1 {
+				t.Fatalf("%d cores: job %d had run %d times when awaited", cores, job, runs[job])
+			}
+		}
+		batch.Wait()
+		batch.Wait()
+		if slices.Min(runs) != 1 || slices.Max(runs) != 1 {
+			t.Errorf("%d cores: jobs ran from %d to %d times", cores, slices.Min(runs), slices.Max(runs))
+		}
+	}
+}
+
+func TestAwaitDoesNotPassAFailedJobForDone(t *testing.T) {
+	defer func() {
+		if got := fmt.Sprint(recover()); !strings.Contains(got, "broken job") {
+			t.Errorf("recovered %q", got)
+		}
+	}()
+	NewCrew().Start(100, func(int, int) { panic("broken job") }).Await(0)
 }

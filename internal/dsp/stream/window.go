@@ -60,7 +60,7 @@ func (w *Window) Fill(end int64) int64 {
 func (w *Window) End() int64 { return w.end }
 
 // Read fills every channel of dst from sample at on; the window must hold them
-// all. Calls may run concurrently with each other, but with no other method.
+// all. Calls may run concurrently with any method but Fill and Discard.
 func (w *Window) Read(dst [][]complex64, at int64) {
 	n := len(dst[0])
 	if n == 0 {

@@ -1,6 +1,11 @@
 package training
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"github.com/hiltest/hiltest/internal/dsp/parallel"
+)
 
 const (
 	// Folds are planned in batches, which all cores then fit. The largest makes
@@ -31,21 +36,36 @@ func (t *tracker) plan(loop *loopState, first int64, count int) []span {
 	return spans
 }
 
-// fitBatch fits each fold to the template. Most of the checks are nil.
-func (f *follower) fitBatch(spans []span) ([]fit, []*residualCheck) {
-	l := f.lock
-	fits, checks := make([]fit, len(spans)), make([]*residualCheck, len(spans))
+// A foldBatch is folds that the other cores fit while the follower steps through
+// the first of them. Until it has been waited for, the window must not move.
+type foldBatch struct {
+	sharedWork
+	fits   []fit
+	checks []*residualCheck // most are nil
+}
+
+// startBatch begins to fit each fold to the template. The fits depend on nothing that a step changes.
+func (f *follower) startBatch(spans []span) {
+	l, b, template := f.lock, &f.batch, f.template
+	fits := slices.Grow(b.fits[:0], len(spans))[:len(spans)]
+	checks := make([]*residualCheck, len(spans))
 	filter := l.filter(f.foldPeriods)
 	probe := probeFilter(f.period, probePeriods, l.loop.freq, l.front)
 	end := spans[len(spans)-1].end
-	f.onAllCores(len(spans), func(ws *workspace, i int) {
+	work := f.share(len(spans), func(ws *workspace, i int) {
 		s := spans[i]
-		fits[i] = f.template.fitNear(ws, ws.fold(ws.lines, filter, s.start), s.delay)
+		fits[i] = template.fitNear(ws, ws.fold(ws.lines, filter, s.start), s.delay)
 		if i%checkEvery == 0 && s.start+probe.samples() <= end {
-			checks[i] = ws.checkResiduals(f.template, fits[i], probe, s.start)
+			checks[i] = ws.checkResiduals(template, fits[i], probe, s.start)
 		}
 	})
-	return fits, checks
+	*b = foldBatch{work, fits, checks}
+}
+
+// fold returns the fit of fold i, once it has been made, and its check or nil.
+func (b *foldBatch) fold(i int) (fit, *residualCheck) {
+	b.await(i)
+	return b.fits[i], b.checks[i]
 }
 
 // misplaced reports whether the loop has moved too far from where it was when s was planned.
@@ -63,15 +83,34 @@ func (t *tracker) nextBatchSize(size int, freqChange float64, cut bool) int {
 	return min(2*size, clamp(fitting, minBatch, maxBatch))
 }
 
-// onAllCores calls do for each i below n. A core takes a chunk of neighbours at
+// onAllCores calls do for each i below n.
+func (t *tracker) onAllCores(n int, do func(ws *workspace, i int)) { t.share(n, do).wait() }
+
+// sharedWork is numbered calls that the cores are making. Its zero value has none.
+type sharedWork struct {
+	chunks *parallel.Batch
+	chunk  int // calls in each
+}
+
+// share begins to call do for each i below n. A core takes a chunk of neighbours at
 // a time, so that it reads the stream in order.
-func (t *tracker) onAllCores(n int, do func(ws *workspace, i int)) {
+func (t *tracker) share(n int, do func(ws *workspace, i int)) sharedWork {
 	// Several chunks for each core even out their speeds.
 	const minChunk, chunksPerCore = 4, 4
 	chunk := max(minChunk, n/(chunksPerCore*len(t.workspaces)))
-	t.crew.For((n+chunk-1)/chunk, func(worker, job int) {
+	return sharedWork{chunk: chunk, chunks: t.crew.Start((n+chunk-1)/chunk, func(worker, job int) {
 		for i := job * chunk; i < min(n, (job+1)*chunk); i++ {
 			do(t.workspaces[worker], i)
 		}
-	})
+	})}
+}
+
+// await returns once call i has been made. Like wait, it may use the first workspace.
+func (w sharedWork) await(i int) { w.chunks.Await(i / w.chunk) }
+
+// wait returns once all calls have been made.
+func (w sharedWork) wait() {
+	if w.chunks != nil {
+		w.chunks.Wait()
+	}
 }

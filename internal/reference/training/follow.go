@@ -54,6 +54,8 @@ type follower struct {
 	template *template
 	power    float64 // of the template, per sample and channel
 
+	batch foldBatch
+
 	state state
 	// loopExcess is what interference added to the fold that last updated the loop.
 	loopExcess variances
@@ -93,7 +95,7 @@ func (f *follower) run() reference.Stop {
 			return f.stopAtEnd()
 		}
 		freq, cut := loop.freq, false
-		fits, checks := f.fitBatch(spans)
+		f.startBatch(spans)
 		for i, s := range spans {
 			if cut = loop.misplaced(s); cut {
 				break
@@ -103,21 +105,23 @@ func (f *follower) run() reference.Stop {
 				return f.stop(at)
 			}
 			next += int64(f.foldPeriods)
-			if stale := f.step(f.measure(s, fits[i])); f.state == lost {
+			fit, check := f.batch.fold(i)
+			if stale := f.step(f.measure(s, fit)); f.state == lost {
 				return f.stop(f.held.end)
 			} else if stale {
 				break
 			}
-			if checks[i] == nil || !f.state.locked() {
+			if check == nil || !f.state.locked() {
 				continue
 			}
-			if f.leaveOutDrifted(f.template, checks[i].sums, f.lock.noise.relative(f.template.shares)+fits[i].misfit) {
+			if f.leaveOutDrifted(f.template, check.sums, f.lock.noise.relative(f.template.shares)+fit.misfit) {
 				return f.stop(s.start) // to start afresh on the other channels
 			}
 			if f.state == tracking {
-				f.lock.noise.update(checks[i])
+				f.lock.noise.update(check)
 			}
 		}
+		f.batch.wait()
 		size = f.nextBatchSize(size, loop.freq-freq, cut)
 		f.template = f.lock.template()
 	}
@@ -265,6 +269,7 @@ func (f *follower) stopAtEnd() reference.Stop {
 }
 
 func (f *follower) stop(resume int64) reference.Stop {
+	f.batch.wait()
 	stop := reference.Stop{Resume: resume, Lost: f.state == lost, HoleSamples: f.longestJump()}
 	if stop.Lost {
 		stop.Cover = f.listen(f.held.start, f.window.Fill(f.held.end+jumpFolds*f.foldSamples())).cover()

@@ -27,6 +27,7 @@ const (
 // carrier has hopped.
 func (f *follower) resync(first span) (hopped bool) {
 	loop := &f.lock.loop
+	f.batch.wait() // since planning may move the window
 	spans := f.plan(loop, first.first, resyncFolds)
 	if len(spans) < resyncFolds {
 		return false
