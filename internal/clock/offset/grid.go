@@ -77,7 +77,7 @@ func (g *grid) addStretch(points []point, run int, fullWidthS float64) {
 		atEnd := len(g.nodes) == 1 || timeS == g.lastS
 		if i > 0 && !atEnd && timeS < closeS && held < mostPoints {
 			open := &g.nodes[len(g.nodes)-1]
-			open.point = open.merge(p)
+			open.absorb(&p)
 			held++
 			continue
 		}

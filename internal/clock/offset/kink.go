@@ -62,7 +62,7 @@ func (rec *phaseRecord) kinks() []kink {
 			}
 		}
 		for i := range len(blocks) - size {
-			blocks[i].point = blocks[i].merge(blocks[i+size].point)
+			blocks[i].absorb(&blocks[i+size].point)
 		}
 	}
 	return found

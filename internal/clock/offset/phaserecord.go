@@ -34,19 +34,18 @@ type point struct {
 	count    int // observations
 }
 
-func (a point) merge(b point) point {
+// absorb makes a the mean of itself and b.
+func (a *point) absorb(b *point) {
 	share := b.weight / (a.weight + b.weight)
 	rest, distance := 1-share, b.time.mean-a.time.mean
-	return point{
-		time:     a.time.merge(b.time, share),
-		timeVar:  rest*a.timeVar + share*b.timeVar + rest*share*distance*distance,
-		walk:     a.walk.merge(b.walk, share),
-		ripple:   a.ripple + complex(share, 0)*(b.ripple-a.ripple),
-		value:    a.value + share*(b.value-a.value),
-		variance: rest*rest*a.variance + share*share*b.variance,
-		weight:   a.weight + b.weight,
-		count:    a.count + b.count,
-	}
+	a.time = a.time.merge(b.time, share)
+	a.timeVar = rest*a.timeVar + share*b.timeVar + rest*share*distance*distance
+	a.walk = a.walk.merge(b.walk, share)
+	a.ripple += complex(share, 0) * (b.ripple - a.ripple)
+	a.value += share * (b.value - a.value)
+	a.variance = rest*rest*a.variance + share*share*b.variance
+	a.weight += b.weight
+	a.count += b.count
 }
 
 // A run is points that share one origin.
@@ -62,7 +61,7 @@ func (r *run) thin() {
 	for i := 0; i < len(r.points); i += 2 {
 		p := r.points[i]
 		if i+1 < len(r.points) {
-			p = p.merge(r.points[i+1])
+			p.absorb(&r.points[i+1])
 		}
 		kept = append(kept, p)
 	}
@@ -132,7 +131,7 @@ func (rec *phaseRecord) addPoint(p point) {
 	r := &rec.runs[len(rec.runs)-1]
 	r.last = p.time.mean
 	if n := len(r.points); n > 0 && r.points[n-1].count < r.perPoint {
-		r.points[n-1] = r.points[n-1].merge(p)
+		r.points[n-1].absorb(&p)
 		return
 	}
 	r.points = append(r.points, p)

@@ -35,6 +35,19 @@ type Batch struct {
 	failure    atomic.Pointer[string]
 }
 
+func newBatch(jobs int, do func(worker, job int)) *Batch {
+	return &Batch{do: do, ready: make([]atomic.Bool, jobs), finished: make(chan struct{})}
+}
+
+// Both calls own in the caller's goroutine and other on another core, if one is
+// free, and returns when both have. A panic in other is raised again, as in For.
+func Both(own, other func()) {
+	b := newBatch(1, func(int, int) { other() })
+	go b.work(1)
+	own()
+	b.Wait()
+}
+
 // For calls do once for each job below jobs, with a worker number below Size
 // that no concurrent call shares. If each call writes only its own job's result,
 // nothing depends on the number of workers.
@@ -46,7 +59,7 @@ func (c *Crew) For(jobs int, do func(worker, job int)) { c.Start(jobs, do).Wait(
 // Start is For, but returns while the other workers take the jobs in order, so that
 // the caller can use the first results meanwhile. It must Wait before the crew's next batch.
 func (c *Crew) Start(jobs int, do func(worker, job int)) *Batch {
-	b := &Batch{do: do, ready: make([]atomic.Bool, jobs), finished: make(chan struct{})}
+	b := newBatch(jobs, do)
 	c.current.Store(b)
 	for worker := 1; worker < min(c.Size(), jobs); worker++ {
 		if c.awake[worker].CompareAndSwap(false, true) {

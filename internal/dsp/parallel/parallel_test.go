@@ -64,3 +64,13 @@ func TestAwaitDoesNotPassAFailedJobForDone(t *testing.T) {
 	}()
 	NewCrew().Start(100, func(int, int) { panic("broken job") }).Await(0)
 }
+
+func TestBothRunsEachOnce(t *testing.T) {
+	var own, other int
+	for range 100 {
+		Both(func() { own++ }, func() { other++ })
+	}
+	if own != 100 || other != 100 {
+		t.Errorf("of 100 calls each, %d and %d were made", own, other)
+	}
+}

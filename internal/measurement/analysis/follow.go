@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/hiltest/hiltest/internal/clock/offset"
+	"github.com/hiltest/hiltest/internal/dsp/parallel"
 	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/reference"
 )
@@ -52,7 +53,13 @@ func (m *measurement) follow() (err error) {
 		return nil
 	}
 
-	estimate, err := tuner.finish().Finish(found.EndS, found.Untimed)
+	recorder := tuner.finish()
+	var estimate offset.Estimate
+	var single singleBlocks
+	parallel.Both(
+		func() { estimate, err = recorder.Finish(found.EndS, found.Untimed) },
+		func() { single = m.prepareBlocks(found.Link) },
+	)
 	if err != nil {
 		return m.explainRate(err)
 	}
@@ -63,7 +70,7 @@ func (m *measurement) follow() (err error) {
 	m.setOffsets(estimate)
 	m.addFrequencySteps(estimate.FrequencySteps)
 	if found.Link != nil {
-		err = m.describeLink(found.Link, estimate)
+		err = m.describeLink(found.Link, single, estimate)
 	}
 	if m.noise != nil {
 		m.setNoise(m.noise.analyzer.Finish())

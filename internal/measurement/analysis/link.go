@@ -23,7 +23,7 @@ const (
 )
 
 // describeLink adds what hiltest's own waveform shows of the channel and the radios.
-func (m *measurement) describeLink(link *reference.Link, whole offset.Estimate) error {
+func (m *measurement) describeLink(link *reference.Link, single singleBlocks, whole offset.Estimate) error {
 	m.Plots.Channels = channelResponses(link.Response, m.Waveform, m.rateHz)
 	m.Summary.Channel = channelMatrix(link, m.Waveform, m.rateHz)
 	m.Summary.Impairments, m.Plots.Constellations = m.impairments(link), constellations(link)
@@ -34,7 +34,7 @@ func (m *measurement) describeLink(link *reference.Link, whole offset.Estimate) 
 			`The whole-capture result is not affected. Set Options.Estimator.Model to "physical".`)
 	}
 	m.Summary.Timing = &summary.Timing{ErrorSamples: link.BlockDelay, ArrivalSample: m.recorded(link.ArrivalSample)}
-	return m.scoreBlocks(link.Blocks, whole)
+	return m.scoreBlocks(single, whole)
 }
 
 // allowForDistortion widens the uncertainties by distortion that
@@ -62,12 +62,19 @@ func clippedDelay(share float64, restored bool) float64 {
 	return max(0.005, 0.035*share)
 }
 
-// scoreBlocks estimates each block alone and takes the whole capture as the truth:
-// for the carrier, which may drift by more than a block's error, its value there.
-func (m *measurement) scoreBlocks(kept []reference.Block, whole offset.Estimate) error {
-	if len(kept) == 0 {
-		return nil
+// singleBlocks are ready to be estimated by log, unless err says why not.
+type singleBlocks struct {
+	blocks []block
+	log    *blockLog
+	err    error
+}
+
+// prepareBlocks does what needs no whole-capture result, and leaves m as it is. link may be nil.
+func (m *measurement) prepareBlocks(link *reference.Link) singleBlocks {
+	if link == nil || len(link.Blocks) == 0 {
+		return singleBlocks{}
 	}
+	kept := link.Blocks
 	n, grid := float64(m.Waveform.Subcarriers()), m.Estimator.CFO
 	step := min(coarseStep, max((grid.Max-grid.Min)/4, 1e-9))
 	blocks := make([]block, len(kept))
@@ -82,12 +89,26 @@ func (m *measurement) scoreBlocks(kept []reference.Block, whole offset.Estimate)
 
 	log, err := m.newBlockLog()
 	if err != nil {
-		return err
+		return singleBlocks{err: err}
+	}
+	// An algorithm builds its tables on its first block, and all other cores would wait for that.
+	for _, a := range log.algorithms {
+		log.estimate(log.estimators[0], blocks[0], a)
+	}
+	return singleBlocks{blocks: blocks, log: log}
+}
+
+// scoreBlocks estimates each block alone and takes the whole capture as the truth:
+// for the carrier, which may drift by more than a block's error, its value there.
+func (m *measurement) scoreBlocks(single singleBlocks, whole offset.Estimate) error {
+	log := single.log
+	if log == nil {
+		return single.err
 	}
 	eta := whole.SFOPPM.Value * 1e-6
 	score := m.newScore()
 	var thetas []int
-	log.add(blocks, func(b block, line *blockLine, flags estimator.Flags) {
+	log.add(single.blocks, func(b block, line *blockLine, flags estimator.Flags) {
 		// The model's carrier turns at ε(1+η), but what was taken off did not.
 		score.add(line, flags, b.coarse+(b.tracked-b.coarse)/(1+eta), eta)
 		thetas = append(thetas, line.Theta)

@@ -108,19 +108,25 @@ type workspace struct {
 	parts           []complex128   // [rx], the last correlation with a template
 	product, delays []complex128   // the input of a transform, and the output of an inverse one
 	declip          *declipSpace   // made on first use
+
+	// foldBytes adds cs8 periods to sums, by byteWeights. Made for each fold, it would be allocated.
+	foldBytes   func([]byte)
+	byteWeights []vec.Weight
 }
 
 func newWorkspaces(w *stream.Window, period, count int) []*workspace {
 	workspaces := make([]*workspace, count)
 	plan := fft.New(period)
 	for i := range workspaces {
-		workspaces[i] = &workspace{
+		ws := &workspace{
 			window: w, period: period, fft: plan,
 			room: stream.NewFloats(w.Channels(), max(1, cacheSamples/w.Channels()/period)*period),
 			view: make(stream.Floats, w.Channels()), sums: stream.NewFloats(w.Channels(), period),
 			lines: newLines(w.Channels(), period), products: newLines(w.Channels(), period), parts: make([]complex128, w.Channels()),
 			piece: newLines(w.Channels(), period), product: make([]complex128, period), delays: make([]complex128, period),
 		}
+		ws.foldBytes = func(x []byte) { vec.FoldInt8(ws.sums[0], x, ws.byteWeights) }
+		workspaces[i] = ws
 	}
 	return workspaces
 }
@@ -158,8 +164,8 @@ func (ws *workspace) foldPiece(dst [][]complex128, c *combFilter, start int64, f
 	for _, sum := range ws.sums {
 		clear(sum)
 	}
-	foldBytes := func(x []byte) { vec.FoldInt8(ws.sums[0], x, c.weights[0][from:to]) }
-	if !ws.window.WithCS8(start+int64(from*ws.period), (to-from)*ws.period, foldBytes) {
+	ws.byteWeights = c.weights[0][from:to]
+	if !ws.window.WithCS8(start+int64(from*ws.period), (to-from)*ws.period, ws.foldBytes) {
 		ws.convertAndSum(c, start, from, to)
 	}
 	for v, sum := range ws.sums {

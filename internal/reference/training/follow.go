@@ -185,7 +185,7 @@ func (f *follower) track(m measurement) {
 		smooth(&usual.phaseInnovationVar, e.phase*e.phase, innovationWeight)
 		smooth(&usual.timingInnovationVar, e.timing*e.timing, innovationWeight)
 	}
-	loop.update(m.span, m.fit, beta*m.quietShare())
+	loop.correct(m.span, m.innovation, beta*m.quietShare())
 	if misfitMargin*misfitMargin*m.fit.misfit < usual.misfit {
 		// What passed for the usual noise was interference, and it has ended.
 		usual.misfit, f.lock.noise.power = m.fit.misfit, f.probeNoise(f.lock, []span{m.span})
@@ -199,7 +199,7 @@ func (f *follower) track(m measurement) {
 // looks like interference, and must not lead the loop across it.
 func (f *follower) coast(m measurement) {
 	if f.foldsAhead(m.span) > maxCoasted {
-		f.lock.loop.update(m.span, m.fit, loopBeta*m.quietShare())
+		f.lock.loop.correct(m.span, m.innovation, loopBeta*m.quietShare())
 		f.loopExcess = m.excess()
 	}
 	f.state = coasting

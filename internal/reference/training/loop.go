@@ -70,8 +70,10 @@ func (l *loopState) innovation(s span, f fit) innovation {
 
 // update moves the loop onto a fold's fit, and its rates by the share beta of
 // the way to those that would have predicted it.
-func (l *loopState) update(s span, f fit, beta float64) {
-	e := l.innovation(s, f)
+func (l *loopState) update(s span, f fit, beta float64) { l.correct(s, l.innovation(s, f), beta) }
+
+// correct is update, for a fit whose innovation is known.
+func (l *loopState) correct(s span, e innovation, beta float64) {
 	period, sample := s.middlePeriod(), s.middleSample()
 	l.phase = l.phaseAt(sample) + e.phase
 	l.timing = l.timingAt(period) + e.timing
