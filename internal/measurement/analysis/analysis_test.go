@@ -45,8 +45,28 @@ func TestLevelsAreJudgedByTheConverter(t *testing.T) {
 		if _, err := m.levels.Next(); err != nil {
 			t.Fatal(err)
 		}
+		m.levels.catchUp()
 		if m.warnOfLevels(); !reflect.DeepEqual(codes(m), c.want) {
 			t.Errorf("%s: warnings %v, want %v", name, m.Summary.Warnings, c.want)
 		}
+	}
+}
+
+func TestLevelIsNotedBeforeAPieceIsHandedBack(t *testing.T) {
+	const amplitude = 0.25
+	var pieces streamtest.Pieces
+	for range 3 {
+		samples := stream.NewFloats(1, 5000)
+		for i := range samples[0] {
+			samples[0][i] = complex(amplitude*float32(1-i%2*2), 0)
+		}
+		pieces = append(pieces, stream.Piece{Samples: samples, Release: func() { clear(samples[0]) }})
+	}
+	levels := newMonitor(&pieces, Input{Channels: 1, RateHz: 1e6}, nil)
+	window := stream.NewWindow(levels, 1)
+	window.Fill(15_000)
+	window.Discard(10_000)
+	if levels.catchUp(); math.Abs(levels.rms()-amplitude) > 1e-9 {
+		t.Errorf("rms %g, want %g", levels.rms(), amplitude)
 	}
 }

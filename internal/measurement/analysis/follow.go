@@ -27,7 +27,11 @@ func (m *measurement) follow() (err error) {
 	config.Wide = m.startNoise()
 	tuner := m.newTuner()
 	config.OnProgress = m.watch(tuner)
-	found, err := reference.Drive(m.Signal, m.window, config, m.endingMirror(tuner.add))
+	found, err := reference.Drive(m.Signal, m.window, config, m.endingMirror(func(o offset.Observation) {
+		m.levels.catchUp() // while the other cores work ahead
+		tuner.add(o)
+	}))
+	m.levels.catchUp()
 	if err != nil {
 		return m.explainRate(err)
 	}

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/dsp/window"
@@ -28,7 +29,8 @@ const (
 	minPiledUp     = 5e-3
 )
 
-// A monitor passes a stream on, and notes its level, clipping and spectrum.
+// A monitor passes a stream on, and notes its level, clipping and spectrum. They
+// are up to date after catchUp. That is left until later because every core waits for Next.
 type monitor struct {
 	stream.Source
 	in         Input
@@ -41,6 +43,9 @@ type monitor struct {
 	taper                window.Values
 	tapered, bins        []complex128
 
+	waiting []dueSnippet
+	noted   int // the snippets before those that wait
+
 	// Each snippet is weighted by the samples that it stands for.
 	weight, variance float64
 	magnitudes       []float64
@@ -48,6 +53,13 @@ type monitor struct {
 	// dc sums each channel's bin 0, and squaredWeight the squares of the weights.
 	dc            []complex128
 	squaredWeight float64
+}
+
+// A dueSnippet is one that has yet to be read and noted.
+type dueSnippet struct {
+	samples stream.Samples
+	from    int
+	weight  float64
 }
 
 func newMonitor(source stream.Source, in Input, onProgress func(float64)) *monitor {
@@ -69,19 +81,45 @@ func (m *monitor) Next() (stream.Piece, error) {
 	if err != nil {
 		return p, err
 	}
-	end := m.samples + int64(p.Len())
+	before := m.snippets
+	m.chooseSnippets(p.Samples)
+	if release, snippets := p.Release, m.snippets; snippets > before {
+		p.Release = func() {
+			m.noteUpTo(snippets)
+			if release != nil {
+				release()
+			}
+		}
+	}
+	if m.onProgress != nil {
+		m.onProgress(float64(m.samples) / m.in.RateHz)
+	}
+	return p, nil
+}
+
+// chooseSnippets lists those that are due in the next samples.
+func (m *monitor) chooseSnippets(next stream.Samples) {
+	end := m.samples + int64(next.Len())
 	for m.due = max(m.due, m.samples); m.due+snippetSamples <= end; m.due += m.stride {
-		p.Decode(m.snippet, int(m.due-m.samples))
-		m.note(float64(m.stride))
+		m.waiting = append(m.waiting, dueSnippet{next, int(m.due - m.samples), float64(m.stride)})
 		if m.snippets++; m.snippets%snippetsPerStride == 0 {
 			m.stride = min(2*m.stride, maxStride)
 		}
 	}
 	m.samples = end
-	if m.onProgress != nil {
-		m.onProgress(float64(end) / m.in.RateHz)
+}
+
+// catchUp notes every snippet that waits.
+func (m *monitor) catchUp() { m.noteUpTo(m.snippets) }
+
+// noteUpTo notes those of the stream's first so many snippets that still wait, in order.
+func (m *monitor) noteUpTo(snippets int) {
+	n := max(0, snippets-m.noted)
+	for _, s := range m.waiting[:n] {
+		s.samples.Decode(m.snippet, s.from)
+		m.note(s.weight)
 	}
-	return p, nil
+	m.waiting, m.noted = slices.Delete(m.waiting, 0, n), m.noted+n
 }
 
 func (m *monitor) note(weight float64) {
