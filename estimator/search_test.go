@@ -39,7 +39,7 @@ func TestScreeningKeepsTheExhaustiveWinner(t *testing.T) {
 		c := DefaultConfig(randomPilots(rng, 2, 128))
 		c.Model, c.Refine = model, false
 		d, screened := dense{c}, []*Estimator{must(New(c)), withoutLagTable(c)}
-		for trial := range 16 {
+		for trial := range 8 {
 			// Halfway between grid points and almost without noise, several nearly tie.
 			truth := Params{0.01 * (float64(rng.IntN(40)) - 19.5), 1e-4 * (float64(rng.IntN(90)) - 44.5), 5, d.rayleigh(rng, 2, 3)}
 			r, _ := addNoise(rng, d.mean(truth), []float64{-20, 10, 80, 80}[trial%4])

@@ -121,12 +121,27 @@ func (a *arrival) at(t float64, r *Receiver) complex128 {
 	for _, p := range a.Paths {
 		z := p.Gain * a.Loop.at(sentS-p.DelayS)
 		if p.DopplerHz != 0 {
-			z *= cmplx.Rect(1, 2*math.Pi*p.DopplerHz*t)
+			z *= turn(p.DopplerHz * t)
 		}
 		y += z
 	}
-	cycles := t * (a.offsetHz + r.CFODriftHzPerS*t/2)
-	return y * cmplx.Rect(1, 2*math.Pi*(cycles-math.Floor(cycles)))
+	return y * turn(t*(a.offsetHz+r.CFODriftHzPerS*t/2))
+}
+
+const turnSteps = 1024
+
+var coarseTurns = func() (table [turnSteps]complex128) {
+	for i := range table {
+		table[i] = cmplx.Rect(1, 2*math.Pi*float64(i)/turnSteps)
+	}
+	return table
+}()
+
+// turn is exp(j2π·cycles), to 1e-10: a table's step, and Taylor's series for the rest.
+func turn(cycles float64) complex128 {
+	whole := math.Floor(cycles * turnSteps)
+	x := (cycles*turnSteps - whole) * (2 * math.Pi / turnSteps)
+	return coarseTurns[int64(whole)&(turnSteps-1)] * complex(1-x*x/2, x*(1-x*x*(1.0/6)))
 }
 
 // at interpolates the loop by Lagrange's cubic.
