@@ -45,6 +45,7 @@ func Files(ctx context.Context, paths []string, o Options) (*summary.Summary, er
 	p.inputs = append(describeRecording(name, info, in), sent...)
 	outcome, err := p.measureRecording(ctx, reader, &in, slices.Contains(paths, "-"))
 	if outcome != nil {
+		// Described again, since in may now be at a later tuning.
 		outcome.Summary.Setup.Inputs = append(describeRecording(name, info, in), sent...)
 		warnOfRounding(&outcome.Summary, info)
 	}

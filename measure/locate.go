@@ -25,7 +25,7 @@ func (p *plan) analyse(ctx context.Context, source stream.Source, in analysis.In
 	if at == nil && p.needsLocating() {
 		ahead := stream.NewLookahead(source, in.Channels)
 		// A failure comes again when the samples are read.
-		samples, _ := ahead.Peek(p.samplesToLocate(in))
+		samples, _ := ahead.Peek(samplesToLocate(in))
 		source, at = ahead, p.locate(ctx, samples, in)
 	}
 	found := at != nil && at.Signal != nil
@@ -53,7 +53,7 @@ func (p *plan) analyse(ctx context.Context, source stream.Source, in analysis.In
 func (p *plan) needsLocating() bool { return len(signals.Stations(p.spec.Name)) > 0 }
 
 // samplesToLocate is enough for the sample clock to tell the station's channel.
-func (p *plan) samplesToLocate(in analysis.Input) int {
+func samplesToLocate(in analysis.Input) int {
 	return int(min(scanS*in.RateHz, survey.MaxSamples))
 }
 

@@ -40,7 +40,7 @@ func (b *Bench) Measure(ctx context.Context) (*summary.Summary, error) {
 	}
 	o, err := measure(ctx)
 	if o != nil {
-		o.Summary.Setup.Inputs, o.Summary.Truth = b.inputs(), b.radios.Truth(*o.Summary.DurationS)
+		o.Summary.Setup.Inputs, o.Summary.Truth = b.plan.inputs, b.radios.Truth(*o.Summary.DurationS)
 	}
 	return b.plan.result("run", o, err)
 }
@@ -50,7 +50,7 @@ func (b *Bench) measureLive(ctx context.Context) (o *analysis.Outcome, err error
 	var at *located
 	if p := b.plan; p.needsLocating() && b.radios.IsLive() {
 		// The radio would lose samples during the search, so that has a stream of its own.
-		c, err := survey.Listen(ctx, b.radios, p.samplesToLocate(b.in))
+		c, err := survey.Listen(ctx, b.radios, samplesToLocate(b.in))
 		if err != nil {
 			return nil, err
 		}

@@ -30,18 +30,23 @@ func (m *measurement) crystalOffset() summary.Measurement {
 	s := &m.Summary
 	if m.ambiguous && s.CFOPPM != nil && s.SFOPPM != nil {
 		// Only the clock vouches for the carrier.
-		s.CFOPPM.Std = max(s.CFOPPM.Std, math.Abs(s.CFOPPM.Value-s.SFOPPM.Value), s.SFOPPM.Std)
-		s.CFOHz.Std = s.CFOPPM.Std * 1e-6 * m.CarrierHz()
+		m.doubtCarrier(max(math.Abs(s.CFOPPM.Value-s.SFOPPM.Value), s.SFOPPM.Std))
 		return m.Steps.Offset(nil, s.SFOPPM, 0).Measurement
 	}
 	if m.ambiguous && s.CFOPPM != nil {
 		// Nothing does, so it may lie anywhere in the range that was searched.
-		s.CFOPPM.Std = max(s.CFOPPM.Std, m.MaxOffsetPPM/math.Sqrt(3))
-		s.CFOHz.Std = s.CFOPPM.Std * 1e-6 * m.CarrierHz()
+		m.doubtCarrier(m.MaxOffsetPPM / math.Sqrt(3))
 	}
 	offset := m.Steps.Offset(s.CFOPPM, s.SFOPPM, m.CarrierHz())
 	if offset.Split {
 		m.Caveat, s.Warnings = crystal.SplitCaveat, append(s.Warnings, offset.Warning())
 	}
 	return offset.Measurement
+}
+
+// doubtCarrier raises the carrier's uncertainty, in both its units, to at least stdPPM.
+func (m *measurement) doubtCarrier(stdPPM float64) {
+	s := &m.Summary
+	s.CFOPPM.Std = max(s.CFOPPM.Std, stdPPM)
+	s.CFOHz.Std = s.CFOPPM.Std * 1e-6 * m.CarrierHz()
 }

@@ -128,9 +128,7 @@ func (p *periodogram) floors() []float64 {
 }
 
 func quantile(x []float64, share float64) float64 {
-	sorted := slices.Clone(x)
-	slices.Sort(sorted)
-	return sorted[int(share*float64(len(x)))]
+	return scalar.Select(slices.Clone(x), int(share*float64(len(x))))
 }
 
 // distance returns how far apart two frequencies lie, in a spectrum that wraps round.
