@@ -16,6 +16,14 @@ func Mul(dst, a, b []complex128) {
 	}
 }
 
+// AddProducts adds a[i]·b[i] to dst[i].
+func AddProducts(dst, a, b []complex128) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	for i := addProductsFast(dst, a, b); i < len(dst); i++ {
+		dst[i] += a[i] * b[i]
+	}
+}
+
 // Energy returns Σ|x|².
 func Energy(x []complex128) float64 {
 	sum, n := conjDotFast(x, x)

@@ -21,6 +21,14 @@ func mulFast(dst, a, b []complex128) int {
 	return n
 }
 
+func addProductsFast(dst, a, b []complex128) int {
+	n := multipleOf(4, len(dst))
+	if n > 0 {
+		addProductsAVX2(&dst[0], &a[0], &b[0], n)
+	}
+	return n
+}
+
 func weightedEnergyFast(x []complex128, weights []float64) (sum float64, n int) {
 	if n = multipleOf(8, len(x)); n > 0 {
 		sum = weightedEnergyAVX2(&x[0], &weights[0], n)
@@ -67,6 +75,9 @@ func widenAVX2(dst *complex128, src *complex64, n int, bias *complex128)
 
 //go:noescape
 func mulAVX2(dst, a, b *complex128, n int)
+
+//go:noescape
+func addProductsAVX2(dst, a, b *complex128, n int)
 
 //go:noescape
 func weightedEnergyAVX2(x *complex128, weights *float64, n int) float64

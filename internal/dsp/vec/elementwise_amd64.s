@@ -25,14 +25,32 @@ four:
 	VZEROUPPER
 	RET
 
-#define MUL_TWO(offset) \
+// Leaves in Y3 the products of two samples.
+#define PRODUCTS(offset) \
 	VMOVUPD        offset(SI), Y0;      \
 	VMOVDDUP       offset(DX), Y1;      \
 	VPERMILPD      $15, offset(DX), Y2; \
 	VPERMILPD      $5, Y0, Y3;          \
 	VMULPD         Y2, Y3, Y3;          \
-	VFMADDSUB231PD Y0, Y1, Y3;          \
-	VMOVUPD        Y3, offset(DI)
+	VFMADDSUB231PD Y0, Y1, Y3
+
+#define SET(offset) VMOVUPD Y3, offset(DI)
+#define ADD(offset) \
+	VADDPD offset(DI), Y3, Y3; \
+	SET(offset)
+
+#define MULTIPLY(STORE) \
+four:             \
+	PRODUCTS(0);  \
+	STORE(0);     \
+	PRODUCTS(32); \
+	STORE(32);    \
+	ADDQ $64, SI; \
+	ADDQ $64, DX; \
+	ADDQ $64, DI; \
+	SUBQ $4, CX;  \
+	JGT  four;    \
+	VZEROUPPER
 
 // func mulAVX2(dst, a, b *complex128, n int)
 TEXT ·mulAVX2(SB), NOSPLIT, $0-32
@@ -40,16 +58,16 @@ TEXT ·mulAVX2(SB), NOSPLIT, $0-32
 	MOVQ a+8(FP), SI
 	MOVQ b+16(FP), DX
 	MOVQ n+24(FP), CX
+	MULTIPLY(SET)
+	RET
 
-four:
-	MUL_TWO(0)
-	MUL_TWO(32)
-	ADDQ $64, SI
-	ADDQ $64, DX
-	ADDQ $64, DI
-	SUBQ $4, CX
-	JGT  four
-	VZEROUPPER
+// func addProductsAVX2(dst, a, b *complex128, n int)
+TEXT ·addProductsAVX2(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ b+16(FP), DX
+	MOVQ n+24(FP), CX
+	MULTIPLY(ADD)
 	RET
 
 // Leaves in Y4 the powers of four samples, in the order 0, 2, 1, 3.

@@ -4,6 +4,7 @@ package vec
 
 func widenFast([]complex128, []complex64, complex128) int       { return 0 }
 func mulFast(_, _, _ []complex128) int                          { return 0 }
+func addProductsFast(_, _, _ []complex128) int                  { return 0 }
 func weightedEnergyFast([]complex128, []float64) (float64, int) { return 0, 0 }
 func peakPowerFast([]complex128) (float64, int)                 { return 0, 0 }
 func totalFast([]complex128) (complex128, int)                  { return 0, 0 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -19,11 +20,14 @@ func TestElementwiseKernelsMatchTheirFormulas(t *testing.T) {
 		single, weights := framedMatrix[complex64](rng, 1, n).Row(0), framedMatrix[float64](rng, 1, n).Row(0)
 		products, widened, radians := make([]complex128, n), make([]complex128, n), rng.NormFloat64()
 		Mul(products, a, b)
+		sums := slices.Clone(a)
+		AddProducts(sums, a, b)
 		Widen(widened, single, 1-2i)
 		var total, sum, moment complex128
 		var energy, peak float64
 		for i, x := range a {
 			check("Mul", products[i], x*b[i])
+			check("AddProducts", sums[i], x+x*b[i])
 			check("Widen", widened[i], complex128(single[i])-1+2i)
 			power, term := real(x*cmplx.Conj(x)), x*cmplx.Rect(1, radians*float64(i))
 			total, sum, moment = total+x, sum+term, moment+complex(float64(i), 0)*term

@@ -194,8 +194,7 @@ func (c *checkUp) foldMeans(from *tracker) (all []complex128, each [][]complex12
 
 // finely is from.average, with nothing left of the sample clock's offset.
 func (c *checkUp) finely(from *tracker, filter *combFilter) (mean [][]complex128, variance [][]float64) {
-	smear := math.Abs(filter.timingRate) * float64(filter.periods)
-	filter.pieces = clamp(int(math.Ceil(smear/fineSmear)), 1, filter.periods)
+	filter.slipping(filter.timingRate, piecePeriods(filter.timingRate, fineSmear))
 	mean, variance = from.average(filter, c.lock.folds)
 	for _, lines := range mean {
 		c.unstretch(lines)

@@ -67,7 +67,7 @@ func (t *tracker) acquireCoarsely(d detection, front frontEnd, rough *template, 
 		usual := t.searcher.dwell.Len() / t.period / foldsPerDwell
 		periods = max(usual, int(math.Ceil(min(coarseSNR/periodSNR, float64(periods)))))
 	}
-	filter := meanFilter(t.period, periods, d.freq, front).slipping(d.timingRate)
+	filter := d.filter(t.period, periods, front)
 	size := filter.samples()
 	n := int((t.window.Fill(d.start+coarseFolds*size) - d.start) / size)
 	c := &coarseAcquisition{detection: d, filter: filter, ambiguity: t.period, fits: make([]fit, n)}

@@ -28,13 +28,13 @@ type combFilter struct {
 	front   frontEnd
 
 	// A fold with several pieces takes the timing's change out between them.
-	pieces     int
 	timingRate float64
-	declipper  *declipper // may be nil
+	pieceRamps [][]complex128 // [piece][line], which delay each piece; nil for a fold in one piece
+	declipper  *declipper     // may be nil
 }
 
 func newCombFilter(period int, weights []float64, freq float64, front frontEnd) *combFilter {
-	c := &combFilter{periods: len(weights), ramp: make([]complex128, period), turns: make([]complex128, len(weights)), front: front, pieces: 1}
+	c := &combFilter{periods: len(weights), ramp: make([]complex128, period), turns: make([]complex128, len(weights)), front: front}
 	shift := float64(period/2)/float64(period) - freq
 	nco.Fill(c.ramp, complex(1/float64(period), 0), shift)
 	nco.Fill(c.turns, scalar.Turn(freq*float64(len(weights)*period-1)/2), -freq*float64(period))
@@ -63,15 +63,32 @@ func meanFilter(period, periods int, freq float64, front frontEnd) *combFilter {
 	return newCombFilter(period, weights, freq, front)
 }
 
+// piecePeriods returns over how many periods a timing that moves by timingRate in
+// each is smeared by at most smear. It is at least 1.
+func piecePeriods(timingRate, smear float64) int {
+	return int(clamp(smear/math.Abs(timingRate), 1, math.MaxInt32))
+}
+
+func foldPieces(periods, piecePeriods int) int { return (periods-1)/piecePeriods + 1 }
+
 // slipping makes c fold a signal whose timing moves by timingRate each period, in
-// pieces that it smears by about maxSmear. It returns c.
-func (c *combFilter) slipping(timingRate float64) *combFilter {
-	c.pieces, c.timingRate = foldPieces(c.periods, timingRate), timingRate
+// even pieces of at most piecePeriods. It returns c.
+func (c *combFilter) slipping(timingRate float64, piecePeriods int) *combFilter {
+	c.timingRate, c.pieceRamps = timingRate, nil
+	if pieces := foldPieces(c.periods, piecePeriods); pieces > 1 {
+		c.pieceRamps = newLines(pieces, len(c.ramp))
+	}
+	for i, ramp := range c.pieceRamps {
+		from, to := c.piece(i)
+		first, step := delayRamp(len(ramp), timingRate*float64(from+to-c.periods)/2)
+		nco.Fill(ramp, first, step)
+	}
 	return c
 }
 
-func foldPieces(periods int, timingRate float64) int {
-	return clamp(int(math.Round(math.Abs(timingRate)*float64(periods)/maxSmear)), 1, periods)
+// piece returns the first period of piece i, and the one after its last.
+func (c *combFilter) piece(i int) (from, to int) {
+	return i * c.periods / len(c.pieceRamps), (i + 1) * c.periods / len(c.pieceRamps)
 }
 
 func (c *combFilter) samples() int64 { return int64(c.periods * len(c.ramp)) }
@@ -79,11 +96,17 @@ func (c *combFilter) samples() int64 { return int64(c.periods * len(c.ramp)) }
 // delayLines delays by that many samples, and multiplies by gain, the signal
 // whose lines are given.
 func delayLines(lines [][]complex128, gain complex128, delay float64) {
-	period := len(lines[0])
-	step := -delay / float64(period)
+	first, step := delayRamp(len(lines[0]), delay)
 	for _, row := range lines {
-		nco.Mix(row, gain*scalar.Turn(-step*float64(period/2)), step)
+		nco.Mix(row, gain*first, step)
 	}
+}
+
+// delayRamp returns the factor of the first line, and the cycles from each line to
+// the next, that delay a signal by so many samples.
+func delayRamp(period int, delay float64) (first complex128, step float64) {
+	step = -delay / float64(period)
+	return scalar.Turn(-step * float64(period/2)), step
 }
 
 func newLines(channels, period int) [][]complex128 {
@@ -133,7 +156,7 @@ func newWorkspaces(w *stream.Window, period, count int) []*workspace {
 
 // fold stores in dst, and returns, the lines of the fold that begins at sample start.
 func (ws *workspace) fold(dst [][]complex128, c *combFilter, start int64) [][]complex128 {
-	if c.pieces == 1 {
+	if c.pieceRamps == nil {
 		ws.foldPiece(dst, c, start, 0, c.periods)
 	} else {
 		ws.foldInPieces(dst, c, start)
@@ -149,12 +172,11 @@ func (ws *workspace) foldInPieces(dst [][]complex128, c *combFilter, start int64
 	for _, row := range dst {
 		clear(row)
 	}
-	for i := range c.pieces {
-		from, to := i*c.periods/c.pieces, (i+1)*c.periods/c.pieces
+	for i, ramp := range c.pieceRamps {
+		from, to := c.piece(i)
 		ws.foldPiece(ws.piece, c, start, from, to)
-		delayLines(ws.piece, 1, c.timingRate*float64(from+to-c.periods)/2)
 		for v, row := range ws.piece {
-			cmplxs.Add(dst[v], row)
+			vec.AddProducts(dst[v], row, ramp)
 		}
 	}
 }

@@ -6,14 +6,15 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
+// maxSmear is the timing's change, in samples, beyond which a fold is made of
+// pieces. It costs 0.5 dB at the edge of the band.
+const maxSmear = 0.5
+
 // A longer fold costs less for each sample and has a higher SNR, so a fold is
 // as long as these allow.
 const (
 	// A jump costs a few folds, and is placed only to within one.
 	maxFoldS, maxFoldSamples = 1e-3, 16384
-	// maxSmear is the timing's change within a fold, in samples. It costs 0.5 dB
-	// at the edge of the band.
-	maxSmear = 0.5
 	// maxPhaseWalk is the rms phase noise from one fold to the next, in cycles:
 	// gateSigmas of it fit inside maxGateCycles.
 	maxPhaseWalk = 0.04
@@ -29,8 +30,7 @@ const (
 	// But a fold must gather minFoldSNR, 23 dB, well above the threshold below
 	// which maximum-likelihood estimates have outliers (Rife and Boorstyn, IEEE
 	// Trans. Information Theory, 1974). For that it may grow to the detection's
-	// dwell, over which the signal has shown itself coherent, and past maxSmear,
-	// since it is then made of pieces.
+	// dwell, over which the signal has shown itself coherent.
 	minFoldSNR = 200
 
 	// White noise puts twice a fit's variance into each step. Only what exceeds
@@ -45,7 +45,7 @@ const (
 )
 
 // chooseFoldPeriods returns K, the number of periods in a fold.
-func (t *tracker) chooseFoldPeriods(c *coarseAcquisition, timingRate float64, rough *template) int {
+func (t *tracker) chooseFoldPeriods(c *coarseAcquisition, rough *template) int {
 	coarsePeriods := float64(c.filter.periods)
 	anchor, _ := c.anchor()
 	whiteVar, _ := rough.variances(anchor, anchor.misfit)
@@ -53,10 +53,9 @@ func (t *tracker) chooseFoldPeriods(c *coarseAcquisition, timingRate float64, ro
 
 	byTime := math.Floor(min(maxFoldS*t.RateHz, maxFoldSamples) / float64(t.period))
 	bySignal := t.periodsAhead(c, rough, minSignalFolds*byTime) / minSignalFolds
-	bySmear := maxSmear / math.Abs(timingRate)
 	byPhaseNoise := maxPhaseWalk * maxPhaseWalk / walkVar
 	byChirp := math.Sqrt(maxChirp / chirp)
-	longest := min(byTime, bySignal, bySmear, byPhaseNoise, byChirp)
+	longest := min(byTime, bySignal, byPhaseNoise, byChirp)
 
 	steady := len(c.steps.folds)
 	if broken := c.jumps > 0 || steady < len(c.fits)/2; broken {

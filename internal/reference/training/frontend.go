@@ -104,7 +104,7 @@ func (t *tracker) refineFrontEnd(l *lock, folds foldSet) frontEnd {
 func (l *lock) mirrorFilter(periods int) *combFilter {
 	flipped := l.front
 	flipped.inverted = !flipped.inverted
-	return meanFilter(l.loop.period, periods, l.loop.freq, flipped).slipping(l.loop.timingRate)
+	return meanFilter(l.loop.period, periods, l.loop.freq, flipped).slipping(l.loop.timingRate, l.piecePeriods)
 }
 
 // correction returns an image's value if it is that many sigmas from none, or else 0.

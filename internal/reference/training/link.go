@@ -80,17 +80,25 @@ func (t *tracker) strongestTone(l *lock, first int64) (line int, ok bool) {
 
 // signalPower returns the template's power for each sample and channel, as it
 // was before the timing rate smeared the folds.
-func (t *tracker) signalPower(l *lock) float64 {
-	smear := l.loop.timingRate * float64(t.foldPeriods) / float64(foldPieces(t.foldPeriods, l.loop.timingRate))
-	var sum float64
-	for v, row := range l.lines {
+func (t *tracker) signalPower(l *lock) (power float64) {
+	for _, row := range t.unsmeared(l, l.lines) {
+		power += scalar.Energy(row)
+	}
+	return power / float64(len(l.lines))
+}
+
+// unsmeared returns a copy of a template's lines without what the timing rate took
+// from them, and with the channel's fit in place of each steady tone.
+func (t *tracker) unsmeared(l *lock, lines [][]complex128) [][]complex128 {
+	smear := l.loop.timingRate * float64(t.foldPeriods) / float64(foldPieces(t.foldPeriods, l.piecePeriods))
+	restored := newLines(len(lines), t.period)
+	for v, row := range lines {
 		for i, x := range row {
 			if l.noise.steadyTones[v][i] > 0 {
 				x = l.channels[v].lines[i]
 			}
-			gain := max(scalar.Sinc(t.lineFreq(i)*smear), minSmearGain)
-			sum += scalar.Power(x) / (gain * gain)
+			restored[v][i] = scalar.Scale(x, 1/max(scalar.Sinc(t.lineFreq(i)*smear), minSmearGain))
 		}
 	}
-	return sum / float64(len(l.lines))
+	return restored
 }

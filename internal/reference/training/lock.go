@@ -35,16 +35,18 @@ const (
 
 // A lock is everything needed to follow the signal through one run.
 type lock struct {
-	earliest    int64 // the first sample that the run may use
-	loop        loopState
-	ambiguous   bool
-	front       frontEnd
-	lines       [][]complex128 // of the template
-	folds       foldSet        // that it is the mean of
-	noise       noiseModel
-	channels    []channelFit
-	usual       usualFold
-	transmitter transmitterFlaws
+	earliest  int64 // the first sample that the run may use
+	loop      loopState
+	ambiguous bool
+	// piecePeriods holds for the whole run, so that each fold is smeared as the template is.
+	piecePeriods int
+	front        frontEnd
+	lines        [][]complex128 // of the template
+	folds        foldSet        // that it is the mean of
+	noise        noiseModel
+	channels     []channelFit
+	usual        usualFold
+	transmitter  transmitterFlaws
 	// endsAlike marks a carrier that turns too little over the template to tell one end's flaws from the other's.
 	endsAlike bool
 	// frameShift, added to an arrival, gives it in the terms of the first run's template.
@@ -88,9 +90,9 @@ func (t *tracker) newLock(d detection) (*lock, bool) {
 	}
 	l.loop = coarse.initialLoop(t.period)
 	doubtful := t.resolveAlias(&l.loop)
-	l.ambiguous = doubtful || d.ambiguous
+	l.ambiguous, l.piecePeriods = doubtful || d.ambiguous, piecePeriods(l.loop.timingRate, maxSmear)
 	if t.observedPeriods == 0 {
-		t.foldPeriods = t.chooseFoldPeriods(coarse, l.loop.timingRate, rough)
+		t.foldPeriods = t.chooseFoldPeriods(coarse, rough)
 	}
 
 	folds := t.chooseFolds(l, rough)
@@ -110,9 +112,14 @@ func (t *tracker) newLock(d detection) (*lock, bool) {
 }
 
 func (l *lock) filter(periods int) *combFilter {
-	c := meanFilter(l.loop.period, periods, l.loop.freq, l.front).slipping(l.loop.timingRate)
+	c := meanFilter(l.loop.period, periods, l.loop.freq, l.front).slipping(l.loop.timingRate, l.piecePeriods)
 	c.declipper = l.declipper
 	return c
+}
+
+// filter folds at the frequency and the timing rate that were detected.
+func (d detection) filter(period, periods int, front frontEnd) *combFilter {
+	return meanFilter(period, periods, d.freq, front).slipping(d.timingRate, piecePeriods(d.timingRate, maxSmear))
 }
 
 func (l *lock) weights() [][]float64 { return l.noise.weights(l.lines, l.loop.freq) }
@@ -123,7 +130,7 @@ func (l *lock) template() *template { return newTemplate(l.lines, l.weights()) }
 // path moved to delay 0. It also returns the SNR that one period gathers.
 func (t *tracker) roughTemplate(d detection, front frontEnd) (rough *template, periodSNR float64) {
 	ws := t.workspaces[0]
-	filter := meanFilter(t.period, int(d.samples)/t.period, d.freq, front).slipping(d.timingRate)
+	filter := d.filter(t.period, int(d.samples)/t.period, front)
 	lines := ws.fold(newLines(t.window.Channels(), t.period), filter, d.start)
 	weights := make([][]float64, len(lines))
 	for v, row := range lines {

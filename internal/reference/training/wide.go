@@ -66,16 +66,11 @@ func (t *tracker) newComparer() *comparer {
 		lock: l, lines: newLines(len(l.lines), period), raw: stream.NewFloats(len(l.lines), 0),
 		delayed: make([]complex128, period), slip: make([]complex128, period), s: make([]complex128, period),
 	}
-	smear := l.loop.timingRate * float64(t.foldPeriods) / float64(foldPieces(t.foldPeriods, l.loop.timingRate))
 	var lines [][]complex128
 	lines, c.restored = t.withoutSpur(l)
-	for v, row := range lines {
+	for v, row := range t.unsmeared(l, lines) {
 		for i, x := range row {
-			if l.noise.steadyTones[v][i] > 0 {
-				x = l.channels[v].lines[i]
-			}
-			gain := max(scalar.Sinc(t.lineFreq(i)*smear), minSmearGain)
-			c.lines[v][(i+period-period/2)%period] = scalar.Scale(x, 1/gain)
+			c.lines[v][(i+period-period/2)%period] = x
 		}
 	}
 	return c
