@@ -4,11 +4,12 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"math"
 	"reflect"
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 // nonFinite matches a string, or else what Python and MATLAB write for numbers that JSON lacks.
@@ -35,7 +36,7 @@ func (n *number) UnmarshalJSON(data []byte) error {
 		return nil
 	}
 	x, err := strconv.ParseFloat(unquoted(data), 64)
-	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
+	if err != nil || !scalar.Finite(x) {
 		return wrongValue[number](data)
 	}
 	*n = number(x)

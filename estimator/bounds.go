@@ -54,7 +54,7 @@ func (e *Estimator) Bounds(p Params, noiseVar float64) (Bounds, error) {
 
 	half := noiseVar / 2 / norm / norm
 	b := Bounds{half * wc.epsilon, half * wc.eta, half * woc.epsilon, half * woc.eta, noiseVar * (alone + coupled/2)}
-	if sum := b.EpsilonWC + b.EtaWC + b.ChannelTrace; math.IsInf(sum, 0) || math.IsNaN(sum) {
+	if sum := b.EpsilonWC + b.EtaWC + b.ChannelTrace; !scalar.Finite(sum) {
 		return Bounds{}, fmt.Errorf("the bounds overflow: noise variance %g is out of scale with the channel", noiseVar)
 	}
 	return b, nil
@@ -81,7 +81,7 @@ func (f *narrowFit) assume(p Params) (norm float64, err error) {
 		}
 	}
 	switch norm = peakPart(f.taps.Data); {
-	case math.IsNaN(norm) || math.IsInf(norm, 0):
+	case !scalar.Finite(norm):
 		return 0, errors.New("the channel holds NaN or infinity")
 	case norm < 1e-300:
 		return 0, errors.New("the channel is empty or all zeros, so the offsets have no bound")

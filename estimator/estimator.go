@@ -132,7 +132,7 @@ func (e *Estimator) load(block [][]complex128) (float64, error) {
 	}
 	e.fit.forgetBlock()
 	switch peak := peakPart(e.block.Data); {
-	case math.IsNaN(peak) || math.IsInf(peak, 0):
+	case !scalar.Finite(peak):
 		return 0, errors.New("the block holds NaN or infinity: check the sample format")
 	case peak == 0:
 		return 0, errors.New("the block is all zeros: check that the receiver was delivering samples")

@@ -3,13 +3,13 @@ package main
 import (
 	"errors"
 	"fmt"
-	"math"
 	"strconv"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/hiltest/hiltest/internal/cli/config"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/reference/signals"
 )
 
@@ -61,7 +61,7 @@ func parseWord(text string) (string, error) { return strings.ToLower(text), nil 
 func parseNumber(text string) (float64, error) {
 	bare := strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(text), "db"), "ppm")
 	x, err := strconv.ParseFloat(strings.TrimSpace(bare), 64)
-	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
+	if err != nil || !scalar.Finite(x) {
 		return 0, fmt.Errorf("%q is not a number; write it as in 20 or -3.5", text)
 	}
 	return x, nil

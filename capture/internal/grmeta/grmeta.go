@@ -6,9 +6,9 @@ package grmeta
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/hiltest/hiltest/capture/internal/pcm"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 const (
@@ -78,7 +78,7 @@ func Parse(header []byte) (Header, error) {
 	if time := fields["rx_time"]; len(time) == 2 {
 		h.WholeS, h.FractionS = time[0], time[1]
 	}
-	if sum := h.RateHz + h.FreqHz + h.WholeS + h.FractionS; math.IsNaN(sum) || math.IsInf(sum, 0) {
+	if sum := h.RateHz + h.FreqHz + h.WholeS + h.FractionS; !scalar.Finite(sum) {
 		return Header{}, errors.New("its rate, frequency or time is not a number")
 	}
 	return h, nil

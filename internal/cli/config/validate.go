@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 const (
@@ -170,7 +172,7 @@ func (s Sweep) validate() error {
 
 func (g Grid) validate(key string) error {
 	switch sum := g.Min + g.Max + g.Step; {
-	case math.IsNaN(sum) || math.IsInf(sum, 0):
+	case !scalar.Finite(sum):
 		return fmt.Errorf("%s has min %g, max %g and step %g; use finite numbers", key, g.Min, g.Max, g.Step)
 	case g.Min > g.Max:
 		return fmt.Errorf("%s runs from %g down to %g; swap min and max", key, g.Min, g.Max)

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/hiltest/hiltest/internal/cli/config"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -51,7 +52,7 @@ func (r rule) judge() summary.Verdict {
 		v.Pass = true
 		return v
 	}
-	if m == nil || math.IsNaN(m.Value) || math.IsInf(m.Value, 0) {
+	if m == nil || !scalar.Finite(m.Value) {
 		v.Note = "not measured: " + r.cure + ", or remove this limit"
 		return v
 	}

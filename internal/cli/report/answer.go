@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hiltest/hiltest/internal/clock/crystal"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/measurement/words"
 	"github.com/hiltest/hiltest/internal/reference/signals"
 	"github.com/hiltest/hiltest/measure/summary"
@@ -52,7 +53,9 @@ func (w wording) of(m summary.Measurement) string {
 	return w.neither
 }
 
-func known(m *summary.Measurement) bool { return m != nil && finite(m.Value) && finite(m.Std) }
+func known(m *summary.Measurement) bool {
+	return m != nil && scalar.Finite(m.Value) && scalar.Finite(m.Std)
+}
 
 // answer is the result in a sentence: for a measurement, which end is fast.
 func answer(s *summary.Summary) string {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"gonum.org/v1/plot"
 )
 
@@ -103,7 +104,7 @@ func (a axis) fitLinear(e extent) scale {
 		return (v/a.unit.size - low) / (high - low)
 	}}
 
-	step := roundStep((high - low) / maxTicks)
+	step := scalar.RoundUp((high - low) / maxTicks)
 	exponent := 0
 	if size := max(-low, high); size < 0.01 || size >= 1e6 {
 		exponent = 3 * int(math.Floor(float64(decade(size, maxDigits))/3))
@@ -118,17 +119,6 @@ func (a axis) fitLinear(e extent) scale {
 		s.ticks = append(s.ticks, plot.Tick{Value: (i*step - low) / (high - low), Label: fixed(i*step/math.Pow10(exponent), decimals)})
 	}
 	return s
-}
-
-// roundStep is the least of 1, 2 and 5 times a power of ten that reaches x.
-func roundStep(x float64) float64 {
-	power := math.Pow10(decade(x, maxDigits))
-	for _, m := range []float64{1, 2, 5} {
-		if m*power >= x {
-			return m * power
-		}
-	}
-	return 10 * power
 }
 
 // fitLog spans whole decades.

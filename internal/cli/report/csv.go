@@ -6,12 +6,13 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
 // cell writes x so that it reads back exactly; unknown is empty.
 func cell(x float64) string {
-	if !finite(x) {
+	if !scalar.Finite(x) {
 		return ""
 	}
 	return strconv.FormatFloat(x, 'g', -1, 64)

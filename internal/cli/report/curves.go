@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -83,7 +84,7 @@ func curvesSentence(points []summary.CurvePoint) string {
 			distance.add(10 * math.Log10(p.MSEEta/p.CRLBEta))
 		}
 	}
-	if !(snr.low < snr.high) || !finite(distance.largest()) {
+	if !(snr.low < snr.high) || !scalar.Finite(distance.largest()) {
 		return ""
 	}
 	return fmt.Sprintf("From %s to %s dB SNR, %s stays within %s dB of the bound for both offsets.",

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 // columns is how finely a chart resolves x: about one to a pixel.
@@ -24,10 +26,10 @@ func placed(points []point, x, y scale) []point {
 	broken := false
 	for _, p := range points {
 		q := point{x: x.place(p.x), y: y.place(p.y), afterBreak: p.afterBreak || broken}
-		if broken = !finite(q.x) || !finite(q.y); broken {
+		if broken = !scalar.Finite(q.x) || !scalar.Finite(q.y); broken {
 			continue
 		}
-		if low, high := y.place(p.low), y.place(p.high); p.low < p.high && finite(low) && finite(high) {
+		if low, high := y.place(p.low), y.place(p.high); p.low < p.high && scalar.Finite(low) && scalar.Finite(high) {
 			q.low, q.high = low, high
 		}
 		kept = append(kept, q)

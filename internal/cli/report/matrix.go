@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -19,7 +20,7 @@ func matrixSection(c *summary.Channel) section {
 		}
 		return fixed(gain, 1)
 	})
-	if number := orNaN(c.ConditionNumber); finite(number) {
+	if number := orNaN(c.ConditionNumber); scalar.Finite(number) {
 		// It goes beside the matrix, which saves the terminal a line.
 		t.Columns, t.Head[0] = append(t.Columns, right), append(t.Head[0], "Condition number")
 		cell := significant(number, 2)

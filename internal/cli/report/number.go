@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -16,8 +17,6 @@ const (
 	// Magnitudes from 10^minFixedDecade to below 10^maxFixedDecade are written without an exponent.
 	minFixedDecade, maxFixedDecade = -3, 12
 )
-
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // orNaN lets an absent number take the same paths as one that is not finite.
 func orNaN(x *float64) float64 {
@@ -48,7 +47,7 @@ func digitsBetween(x float64, first, last int) string {
 
 // fixed writes x with so many decimals, and never as minus zero.
 func fixed(x float64, decimals int) string {
-	if !finite(x) {
+	if !scalar.Finite(x) {
 		return unknown
 	}
 	s := strconv.FormatFloat(x, 'f', decimals, 64)
@@ -60,7 +59,7 @@ func fixed(x float64, decimals int) string {
 
 // significant writes x to so many digits, trailing zeros included.
 func significant(x float64, digits int) string {
-	if x == 0 || !finite(x) {
+	if x == 0 || !scalar.Finite(x) {
 		return fixed(x, 0)
 	}
 	first := decade(x, digits)
@@ -81,7 +80,7 @@ func short(x float64, digits int) string {
 
 // supported writes value down to the second digit of std, and to digits at most.
 func supported(value, std float64, digits int) string {
-	if !finite(value) || !finite(std) || std <= 0 {
+	if !scalar.Finite(value) || !scalar.Finite(std) || std <= 0 {
 		return short(value, digits)
 	}
 	first := decade(max(math.Abs(value), std), digits)
@@ -100,7 +99,7 @@ func signed(number string) string {
 func valueOf(m summary.Measurement) string { return signed(supported(m.Value, m.Std, maxDigits)) }
 
 func uncertaintyOf(m summary.Measurement) string {
-	if !finite(m.Std) {
+	if !scalar.Finite(m.Std) {
 		return unknown
 	}
 	return "± " + significant(m.Std, 2)
@@ -108,7 +107,7 @@ func uncertaintyOf(m summary.Measurement) string {
 
 // plusMinus writes a measurement as "+11.7500 ± 0.0012".
 func plusMinus(m summary.Measurement) string {
-	if !finite(m.Value) || !finite(m.Std) {
+	if !scalar.Finite(m.Value) || !scalar.Finite(m.Std) {
 		return valueOf(m)
 	}
 	return valueOf(m) + " " + uncertaintyOf(m)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/measurement/words"
 	"github.com/hiltest/hiltest/measure/summary"
 )
@@ -73,12 +74,12 @@ func truthLine(t *summary.Truth) string {
 
 func signalLine(s *summary.Summary) string {
 	var parts []string
-	if snr := orNaN(s.SNRdB); finite(snr) {
+	if snr := orNaN(s.SNRdB); scalar.Finite(snr) {
 		parts = append(parts, "SNR "+fixed(snr, 1)+" dB")
 	}
 	if s.Blocks > 0 {
 		used := words.Count(s.Blocks, "block")
-		if d := orNaN(s.DurationS); finite(d) {
+		if d := orNaN(s.DurationS); scalar.Finite(d) {
 			used += " in " + duration(d)
 		}
 		parts = append(parts, used)
@@ -205,10 +206,10 @@ func verdictLine(v summary.Verdict) string {
 	if v.Pass {
 		measured = "none found"
 	}
-	if value := orNaN(v.Value); finite(value) {
+	if value := orNaN(v.Value); scalar.Finite(value) {
 		// Rounding must not put a value on the limit, or across it.
 		digits, margin := 4, math.Abs(math.Abs(value)-math.Abs(v.Limit))
-		if margin > 0 && finite(margin) {
+		if margin > 0 && scalar.Finite(margin) {
 			digits = max(digits, decade(value, digits)-decade(margin, maxDigits)+1)
 		}
 		measured = strings.TrimSpace(short(value, digits) + " " + v.Unit)

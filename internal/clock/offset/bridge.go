@@ -1,6 +1,10 @@
 package offset
 
-import "math"
+import (
+	"math"
+
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+)
 
 const (
 	// maxRuns bounds a record's memory and the fit's time. Later breaks are bridged.
@@ -23,10 +27,10 @@ func (rec *phaseRecord) bridge() {
 	share := (a.time.mean + gapS/2 - before.timeS) / (after.timeS - before.timeS)
 	slope := before.slope + share*(after.slope-before.slope)
 	// An end point's error is also in its chord, so their deviations add.
-	variance := square(math.Sqrt(a.variance)+(1-share)*gapS*math.Sqrt(before.variance)) +
-		square(math.Sqrt(b.variance)+share*gapS*math.Sqrt(after.variance))
+	variance := scalar.Square(math.Sqrt(a.variance)+(1-share)*gapS*math.Sqrt(before.variance)) +
+		scalar.Square(math.Sqrt(b.variance)+share*gapS*math.Sqrt(after.variance))
 	// The slope may have changed at any time in the gap.
-	variance += square((after.slope-before.slope)*gapS) / 12
+	variance += scalar.Square((after.slope-before.slope)*gapS) / 12
 
 	rec.shift = a.value + slope*gapS - b.value
 	carried := a.walk.mean + variance - b.walk.mean

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/fault"
 )
 
@@ -103,8 +104,8 @@ func (b bench) record(rng *rand.Rand, options Options) (r *Recorder, untimed int
 		r.Add(Observation{
 			TimeS: seen, StepS: stepS, Break: blind == 0, Disturbed: disturbed,
 			Phase: origin + phase + synthesizer + plateau + hum + noise*rng.NormFloat64(), PhaseVar: noise * noise,
-			TimeErrorS: (clockOrigin + phase + clockNoise*rng.NormFloat64()) / carrier, TimeErrorVar: square(clockNoise / carrier),
-			SignalPower: 1, NoisePower: 0.01 * square(noise/b.noise),
+			TimeErrorS: (clockOrigin + phase + clockNoise*rng.NormFloat64()) / carrier, TimeErrorVar: scalar.Square(clockNoise / carrier),
+			SignalPower: 1, NoisePower: 0.01 * scalar.Square(noise/b.noise),
 		})
 	}
 	lengthS += lostS

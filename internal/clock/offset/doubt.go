@@ -3,6 +3,8 @@ package offset
 import (
 	"math"
 	"slices"
+
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 const (
@@ -59,12 +61,12 @@ func (c *crystal) allowForDoubt() bool {
 	for _, term := range []int{meanTerm, driftTerm} {
 		move := quietChance * (quiet.fit.coefficients[term] - c.fit.coefficients[term])
 		c.fit.coefficients[term] += move
-		c.doubt[term] = square(move)
+		c.doubt[term] = scalar.Square(move)
 	}
 	// Put a drift that such a walk may have faked at about 3 std, and leave a far larger one sharp.
 	drift := c.fit.coefficients[driftTerm]
-	faked := drift / 3 / (1 + square(drift/c.fit.std(driftTerm)/fakedDriftSigmas))
-	c.doubt[driftTerm] += min(1, 2*quietChance) * square(faked)
+	faked := drift / 3 / (1 + scalar.Square(drift/c.fit.std(driftTerm)/fakedDriftSigmas))
+	c.doubt[driftTerm] += min(1, 2*quietChance) * scalar.Square(faked)
 	return true
 }
 
@@ -90,5 +92,5 @@ func (c *crystal) cost() float64 {
 
 // std returns the standard error of mean or of drift.
 func (c *crystal) std(term int) float64 {
-	return math.Sqrt(square(c.fit.std(term)) + c.doubt[term])
+	return math.Sqrt(scalar.Square(c.fit.std(term)) + c.doubt[term])
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 const (
@@ -21,8 +23,7 @@ const (
 	kinkBlocks = 3
 	// A time scale is searched if the record holds minKinkBlocks blocks of it, so
 	// that one kink leaves the median alone.
-	minKinkBlocks      = 20
-	medianOfHalfNormal = 0.6745
+	minKinkBlocks = 20
 )
 
 // A kink is a place where the frequency may have stepped.
@@ -97,7 +98,7 @@ func kinksAtScale(points, blocks []node, size int) []kink {
 		return nil
 	}
 	slices.Sort(scores)
-	scatter := scores[len(scores)/2] / medianOfHalfNormal
+	scatter := scores[len(scores)/2] / scalar.MedianOfHalfNormal
 	kinks = slices.DeleteFunc(kinks, func(k kink) bool { return k.score < kinkSigmas*scatter })
 	slices.SortFunc(kinks, func(a, b kink) int { return cmp.Compare(b.score, a.score) })
 	return kinks
@@ -137,7 +138,7 @@ func newFlank(far, middle, near *point) flank {
 func (f flank) variance(reachS float64) float64 {
 	outer, inner := newChord(f.far, f.middle), newChord(f.middle, f.near)
 	lever := reachS / math.Abs(inner.timeS-outer.timeS)
-	return square(1+lever)*inner.variance + square(lever)*outer.variance
+	return scalar.Square(1+lever)*inner.variance + scalar.Square(lever)*outer.variance
 }
 
 // A chord is the slope from one point of a run to another.
@@ -151,6 +152,6 @@ func newChord(a, b *point) chord {
 	return chord{
 		timeS:    (a.time.mean + b.time.mean + (b.timeVar-a.timeVar)/lengthS) / 2,
 		slope:    (b.value - a.value) / lengthS,
-		variance: (a.variance + b.variance + math.Abs(b.walk.mean-a.walk.mean)) / square(lengthS),
+		variance: (a.variance + b.variance + math.Abs(b.walk.mean-a.walk.mean)) / scalar.Square(lengthS),
 	}
 }

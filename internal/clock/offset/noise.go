@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -124,7 +125,7 @@ func (g *grid) noises(rippleUnit float64) []noise {
 			}
 			return real(g.nodes[i].ripple * cmplx.Conj(g.nodes[j].ripple))
 		}
-		noises = append(noises, noise{covariance: g.differenced(ripple), bias: rippleBias, most: square(strongestRipple * rippleUnit)})
+		noises = append(noises, noise{covariance: g.differenced(ripple), bias: rippleBias, most: scalar.Square(strongestRipple * rippleUnit)})
 	}
 	return noises
 }
@@ -144,5 +145,3 @@ func (g *grid) hum() func(i, j int) float64 {
 	}
 	return func(i, j int) float64 { return floats.Dot(phasors[i][:], phasors[j][:]) }
 }
-
-func square(x float64) float64 { return x * x }

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -141,8 +142,8 @@ func (s *spectrum) lines() (lines []line) {
 			continue
 		}
 		noiseOf := func(density []float64) float64 {
-			below := median(append(room[:0], density[k-lobeBins-around:k-lobeBins]...))
-			above := median(append(room[:0], density[k+lobeBins+1:][:around]...))
+			below := scalar.Median(append(room[:0], density[k-lobeBins-around:k-lobeBins]...))
+			above := scalar.Median(append(room[:0], density[k+lobeBins+1:][:around]...))
 			return math.Sqrt(below*above) / medianShare(averages)
 		}
 		if thresholds[around] == 0 {

@@ -141,8 +141,7 @@ const (
 	// kinkSigmas is seldom reached by noise, even against a scatter from kinkProbes values.
 	kinkSigmas, kinkProbes = 6.5, 64
 	// A kink spreads over two lags, so a segment of minKinkLags leaves the median alone.
-	minKinkLags        = 16
-	medianOfHalfNormal = 0.6745
+	minKinkLags = 16
 	// leastKink is above the rounding of a phase, and below any noise.
 	leastKink = 1e-7
 )
@@ -159,11 +158,11 @@ func kinked(phase []float64) bool {
 		for i := 0; i < n; i += max(1, n/kinkProbes) {
 			probes = append(probes, bend(i))
 		}
-		drift := median(probes)
+		drift := scalar.Median(probes)
 		for i, p := range probes {
 			probes[i] = math.Abs(p - drift)
 		}
-		limit := max(kinkSigmas*median(probes)/medianOfHalfNormal, leastKink)
+		limit := max(kinkSigmas*scalar.Median(probes)/scalar.MedianOfHalfNormal, leastKink)
 		for i := range n {
 			if !(math.Abs(bend(i)-drift) <= limit) {
 				return true
@@ -171,12 +170,6 @@ func kinked(phase []float64) bool {
 		}
 	}
 	return false
-}
-
-// median sorts x.
-func median(x []float64) float64 {
-	slices.Sort(x)
-	return (x[len(x)/2] + x[(len(x)-1)/2]) / 2
 }
 
 // medianShare is the median of a mean of so many periodograms, over its expected

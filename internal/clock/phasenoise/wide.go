@@ -342,7 +342,7 @@ func (w *Wide) setFloors(spectra []*spectrum) (ratio float64) {
 	var white, weight float64
 	for _, s := range spectra {
 		from, to := s.whiteBins()
-		level := median(slices.Clone(s.amplitude[from:to])) / medianShare(s.averages())
+		level := scalar.Median(slices.Clone(s.amplitude[from:to])) / medianShare(s.averages())
 		level = min(level, maxUnderstated*w.stated/w.segments)
 		s.floor = slices.Clone(s.amplitude)
 		for k := range s.white {
@@ -370,5 +370,5 @@ func copies(wide []*spectrum) float64 {
 	}
 	s := slices.MaxFunc(wide, func(a, b *spectrum) int { return cmp.Compare(a.segments/a.binHz, b.segments/b.binHz) })
 	from, to := s.whiteBins()
-	return max(0, median(floats.SubTo(make([]float64, to-from), s.phase[from:to], s.noise[from:to])))
+	return max(0, scalar.Median(floats.SubTo(make([]float64, to-from), s.phase[from:to], s.noise[from:to])))
 }

@@ -2,10 +2,10 @@ package stability
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -22,8 +22,7 @@ const (
 	// moveWanders is how far flicker FM can take the offset from its final value, in the same unit.
 	moveWanders = 8
 	// slopeSigmas is how far a slope must stand out from the noise.
-	slopeSigmas        = 3
-	medianOfHalfNormal = 0.6745
+	slopeSigmas = 3
 )
 
 // WarmUp says when the offset came to stay within tolerancePPM of its final
@@ -108,17 +107,12 @@ func (s series) floorVariances(tolerancePPM float64) float64 {
 		bends = append(bends, math.Abs(s[i].ppm-2*s[i-1].ppm+s[i-2].ppm))
 	}
 	// The lower limit keeps the weights of noiseless readings finite.
-	scatter := max(median(bends)/medianOfHalfNormal/math.Sqrt(6), 1e-6*tolerancePPM)
+	scatter := max(scalar.Median(bends)/scalar.MedianOfHalfNormal/math.Sqrt(6), 1e-6*tolerancePPM)
 	for i := range s {
 		s[i].variance = max(s[i].variance, scatter*scatter)
 		variances = append(variances, s[i].variance)
 	}
-	return math.Sqrt(median(variances))
-}
-
-func median(x []float64) float64 {
-	slices.Sort(x)
-	return stat.Quantile(0.5, stat.Empirical, x, nil)
+	return math.Sqrt(scalar.Median(variances))
 }
 
 // settledFrom returns the index from which the means of window readings stay within
@@ -153,9 +147,9 @@ func (s series) wander() (typical, overall float64) {
 		}
 		sizes, whites = append(sizes, math.Abs(third)), append(whites, white)
 	}
-	white := median(whites)
+	white := scalar.Median(whites)
 	beyondWhite := func(variance float64) float64 { return math.Sqrt(max(0, variance-2*white) / 6) }
-	return beyondWhite(math.Pow(median(sizes)/medianOfHalfNormal, 2)), beyondWhite(stat.MomentAbout(2, sizes, 0, nil))
+	return beyondWhite(math.Pow(scalar.Median(sizes)/scalar.MedianOfHalfNormal, 2)), beyondWhite(stat.MomentAbout(2, sizes, 0, nil))
 }
 
 // moving reports whether a stretch that lies within tolerance is only passing

@@ -4,6 +4,36 @@ package scalar
 
 import "math"
 
+// MedianOfHalfNormal is the median of |x| for a Gaussian x, in its standard deviations.
+const MedianOfHalfNormal = 0.6745
+
+// Finite reports whether x is neither infinite nor NaN.
+func Finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+// Square returns x².
+func Square(x float64) float64 { return x * x }
+
+// Vertex returns where the parabola through three evenly spaced values peaks, in steps
+// from the middle one and at most limit. It is 0 if the parabola has no peak.
+func Vertex(before, at, after, limit float64) float64 {
+	curvature := 2*at - before - after
+	if !(curvature > 0) {
+		return 0
+	}
+	return max(-limit, min((after-before)/(2*curvature), limit))
+}
+
+// RoundUp returns the least of 1, 2 or 5 times a power of ten that is at least x.
+func RoundUp(x float64) float64 {
+	decade := math.Pow(10, math.Floor(math.Log10(x)))
+	for _, digit := range []float64{1, 2, 5} {
+		if digit*decade >= x {
+			return digit * decade
+		}
+	}
+	return 10 * decade
+}
+
 // Power returns |x|².
 func Power(x complex128) float64 { return real(x)*real(x) + imag(x)*imag(x) }
 

@@ -25,3 +25,25 @@ func TestKnownValues(t *testing.T) {
 		}
 	}
 }
+
+func TestVertexFindsAParabolasPeak(t *testing.T) {
+	for _, peak := range []float64{-0.9, -0.2, 0, 0.4} {
+		at := func(x float64) float64 { return 3 - 2*Square(x-peak) }
+		if got, want := Vertex(at(-1), at(0), at(1), 0.5), max(peak, -0.5); math.Abs(got-want) > 1e-12 {
+			t.Errorf("peak at %g: got %g, want %g", peak, got, want)
+		}
+	}
+	for _, middle := range []float64{0, 1.5, math.NaN()} {
+		if got := Vertex(1, middle, 2, 1); got != 0 {
+			t.Errorf("1, %g, 2 have no peak, but got %g", middle, got)
+		}
+	}
+}
+
+func TestRoundUp(t *testing.T) {
+	for x, want := range map[float64]float64{0.0011: 0.002, 1: 1, 2.1: 5, 50: 50, 501: 1000} {
+		if got := RoundUp(x); math.Abs(got/want-1) > 1e-12 {
+			t.Errorf("RoundUp(%g) = %g, want %g", x, got, want)
+		}
+	}
+}

@@ -6,6 +6,16 @@ import (
 	"slices"
 )
 
+// Quantile returns the value that has that share of x below it. It leaves x as it is.
+func Quantile(x []float64, share float64) float64 {
+	return Select(slices.Clone(x), min(int(share*float64(len(x))), len(x)-1))
+}
+
+// Median returns the middle value of x, or the mean of the two middle ones. It reorders x.
+func Median(x []float64) float64 {
+	return (Select(x, len(x)/2) + Select(x, (len(x)-1)/2)) / 2
+}
+
 // Select returns what x[k] would be after slices.Sort, and reorders x. It is
 // Hoare's Find (Communications of the ACM, 1961), which takes linear time.
 func Select(x []float64, k int) float64 {

@@ -31,3 +31,11 @@ func BenchmarkSelect(b *testing.B) {
 		Select(x, len(x)/2)
 	}
 }
+
+func TestQuantileAndMedian(t *testing.T) {
+	x := []float64{4, 1, 3, 2}
+	got := []float64{Quantile(x, 0), Quantile(x, 0.5), Quantile(x, 1), Median(slices.Clone(x[:3])), Median(slices.Clone(x))}
+	if want := []float64{1, 3, 4, 3, 2.5}; !slices.Equal(got, want) || x[0] != 4 {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}

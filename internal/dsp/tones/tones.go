@@ -45,7 +45,7 @@ type Limits struct {
 // more for each tone. A block that holds NaN or infinity becomes zeros.
 func (f *Finder) Remove(x []complex128, l Limits) (freqs []float64) {
 	energy := vec.Energy(x)
-	if math.IsNaN(energy) || math.IsInf(energy, 0) {
+	if !scalar.Finite(energy) {
 		clear(x)
 		return nil
 	}

@@ -120,7 +120,7 @@ func (s *Signal) combs(x []complex64, most int) (freqs []float64) {
 	for bin, y := range fft.New(n).Forward(make([]complex128, n), windowed) {
 		power[bin%spacing] += scalar.Power(y)
 	}
-	least := quantile(power, 0.25) * (1 + combSigmas/math.Sqrt(float64(s.period)))
+	least := scalar.Quantile(power, 0.25) * (1 + combSigmas/math.Sqrt(float64(s.period)))
 	var peaks []int
 	for i, p := range power {
 		if p > least && p > power[(i+spacing-1)%spacing] && p >= power[(i+1)%spacing] {
@@ -204,10 +204,10 @@ func (g *Sighting) follow(x []complex64) {
 		g.fits = append(g.fits, f)
 		misfits, levels, last = append(misfits, f.misfit), append(levels, cmplx.Abs(f.gain)), f
 	}
-	g.misfit = quantile(misfits, 0.5)
-	noise, usualStep := noiseSigmas*s.phaseStd(g.misfit), quantile(steps, 0.5)
+	g.misfit = scalar.Quantile(misfits, 0.5)
+	noise, usualStep := noiseSigmas*s.phaseStd(g.misfit), scalar.Quantile(steps, 0.5)
 	jumped := slices.ContainsFunc(steps, func(step float64) bool { return math.Abs(step-usualStep) > maxDelayStep+noise })
-	g.Steady = !jumped && slices.Min(levels) > (minLevel-noise)*quantile(levels, 0.9)
+	g.Steady = !jumped && slices.Min(levels) > (minLevel-noise)*scalar.Quantile(levels, 0.9)
 }
 
 // Persists reports whether the signal is still in the last fold of x.

@@ -63,7 +63,7 @@ func (s *Signal) removeTones(lines []complex128) {
 		power[i] = scalar.Power(y)
 	}
 	// The quantile is of as many lines as the signal has, wherever its carrier lies.
-	limit := toneRatio * quantile(power, 1-(1-toneQuantile)*float64(len(s.used))/float64(s.period))
+	limit := toneRatio * scalar.Quantile(power, 1-(1-toneQuantile)*float64(len(s.used))/float64(s.period))
 	for i := range lines {
 		if power[i] > limit {
 			lines[i] = 0
@@ -100,11 +100,7 @@ func peakDelay(profile []float64) float64 {
 // vertex returns how far from i the parabola through a ring's peak at i has its top.
 func vertex(ring []float64, i int) float64 {
 	n := len(ring)
-	before, at, after := math.Sqrt(ring[(i+n-1)%n]), math.Sqrt(ring[i]), math.Sqrt(ring[(i+1)%n])
-	if bend := 2*at - before - after; bend > 0 {
-		return (after - before) / (2 * bend)
-	}
-	return 0
+	return scalar.Vertex(math.Sqrt(ring[(i+n-1)%n]), math.Sqrt(ring[i]), math.Sqrt(ring[(i+1)%n]), 0.5)
 }
 
 // A fit explains lines as gain·template·exp(−jω·delay).

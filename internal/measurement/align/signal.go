@@ -9,7 +9,6 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
@@ -177,8 +176,4 @@ func peak(x []complex128) (largest float64) {
 		largest = max(largest, cmplx.Abs(v))
 	}
 	return largest
-}
-
-func quantile(x []float64, share float64) float64 {
-	return slices.Sorted(slices.Values(x))[int(share*float64(len(x)-1))]
 }

@@ -78,7 +78,7 @@ func worst[T any](antennas []T, unused []int, flaw func(T) *summary.Flaw) (highe
 			continue
 		}
 		f := flaw(antenna)
-		if f == nil || math.IsNaN(f.Value+f.Std) || math.IsInf(f.Value+f.Std, 0) {
+		if f == nil || !scalar.Finite(f.Value+f.Std) {
 			continue
 		}
 		if len(antennas) > 1 {

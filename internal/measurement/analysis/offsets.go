@@ -6,6 +6,7 @@ import (
 
 	"github.com/hiltest/hiltest/internal/clock/offset"
 	"github.com/hiltest/hiltest/internal/clock/stability"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -34,15 +35,7 @@ func (m *measurement) newRecorder() *offset.Recorder {
 }
 
 // roundUp returns the next of 1, 2, 5, 10, … at or, within rounding, above x.
-func roundUp(x float64) float64 {
-	decade := math.Pow(10, math.Floor(math.Log10(x)))
-	for _, digit := range []float64{1, 2, 5} {
-		if digit*decade >= 0.99*x {
-			return digit * decade
-		}
-	}
-	return 10 * decade
-}
+func roundUp(x float64) float64 { return scalar.RoundUp(0.99 * x) }
 
 // setOffsets fills in the whole-capture results.
 func (m *measurement) setOffsets(e offset.Estimate) {

@@ -1,7 +1,6 @@
 package burst
 
 import (
-	"math"
 	"slices"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
@@ -67,7 +66,7 @@ func (b *Buffer) Load(w *stream.Window, from, to int64, keepTones bool) {
 			for i, z := range raw[c] {
 				x[i] = complex128(z)
 			}
-			if energy := scalar.Energy(x); math.IsNaN(energy) || math.IsInf(energy, 0) {
+			if energy := scalar.Energy(x); !scalar.Finite(energy) {
 				clear(x)
 			} else if !keepTones {
 				b.tones.Remove(x, spurLimits(size))

@@ -80,8 +80,8 @@ func TestErrorsAreAsStated(t *testing.T) {
 				if !(cfoStd < c.stdHz) {
 					t.Errorf("seed %d: carrier ± %g Hz", seed, cfoStd)
 				}
-				carrier += square((e.CFOHz.Value-trueCFOHz)/cfoStd) / trials
-				clock += square((e.SFOPPM.Value-trueSFOPPM)/sfoStd) / trials
+				carrier += scalar.Square((e.CFOHz.Value-trueCFOHz)/cfoStd) / trials
+				clock += scalar.Square((e.SFOPPM.Value-trueSFOPPM)/sfoStd) / trials
 			}
 			if !(min(carrier, clock) > 0.1 && max(carrier, clock) < 3) {
 				t.Errorf("mean squared errors are %.2f and %.2f of the stated variances", carrier, clock)

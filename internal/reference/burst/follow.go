@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/hiltest/hiltest/internal/clock/offset"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/reference"
 )
 
@@ -87,7 +88,7 @@ func (t *tracker) observation(l Lock, r reading) reference.Observation {
 			StepS:        f.periodS(),
 			PhaseVar:     r.phaseVar,
 			TimeErrorS:   (sent - received) / f.RateHz,
-			TimeErrorVar: r.timingVar / square(f.RateHz),
+			TimeErrorVar: r.timingVar / scalar.Square(f.RateHz),
 			SignalPower:  r.signal * f.BandwidthHz / f.RateHz,
 			NoisePower:   r.noise,
 		},

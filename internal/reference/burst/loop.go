@@ -1,6 +1,10 @@
 package burst
 
-import "math"
+import (
+	"math"
+
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+)
 
 const (
 	// What Standard.Refine leaves: in samples, samples a burst, and hertz.
@@ -37,12 +41,12 @@ func newLoop(f *Format, d Detection) loop {
 	periodS := f.periodS()
 	return loop{
 		Lock:        d.Lock,
-		atVar:       square(firstTimingStd),
-		periodVar:   square(firstPeriodStd),
-		cfoVar:      square(max(firstCFOStdHz, d.CFOStdHz)),
-		atNoise:     square(timingWalkS*f.RateHz) * periodS,
-		periodNoise: square(clockWalk*f.Period) * periodS,
-		cfoNoise:    square(cfoWalkHz) * periodS,
+		atVar:       scalar.Square(firstTimingStd),
+		periodVar:   scalar.Square(firstPeriodStd),
+		cfoVar:      scalar.Square(max(firstCFOStdHz, d.CFOStdHz)),
+		atNoise:     scalar.Square(timingWalkS*f.RateHz) * periodS,
+		periodNoise: scalar.Square(clockWalk*f.Period) * periodS,
+		cfoNoise:    scalar.Square(cfoWalkHz) * periodS,
 	}
 }
 
@@ -77,5 +81,3 @@ func (l *loop) predict() {
 	l.periodVar += l.periodNoise
 	l.cfoVar += l.cfoNoise
 }
-
-func square(x float64) float64 { return x * x }

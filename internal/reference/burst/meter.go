@@ -144,16 +144,16 @@ func (m *meter) weighBeams() {
 		weight := p.Power * scalar.Power(m.channel.response[p.Path])
 		b.norm += weight
 		b.meanF += weight * p.FreqHz
-		b.varF += weight * square(p.FreqHz)
+		b.varF += weight * scalar.Square(p.FreqHz)
 		b.meanT += weight * p.TimeS
-		b.varT += weight * square(p.TimeS)
+		b.varT += weight * scalar.Square(p.TimeS)
 	}
 	for i := range m.beams {
 		if b := &m.beams[i]; b.norm > 0 {
 			b.meanF /= b.norm
 			b.meanT /= b.norm
-			b.varF = b.varF/b.norm - square(b.meanF)
-			b.varT = b.varT/b.norm - square(b.meanT)
+			b.varF = b.varF/b.norm - scalar.Square(b.meanF)
+			b.varT = b.varT/b.norm - scalar.Square(b.meanT)
 		}
 	}
 }
@@ -247,14 +247,14 @@ func (m *meter) read(b *Buffer, l Lock) reading {
 	m.measureNoise(&r, fit)
 
 	// The variance of the phase at the pilots' centroid, and from it those of the slopes.
-	centroidVar := 1 / (2 * r.snr * square(2*math.Pi))
+	centroidVar := 1 / (2 * r.snr * scalar.Square(2*math.Pi))
 	timingVarS := centroidVar / fit.varF
-	r.timingVar = timingVarS * square(rateHz)
-	r.phaseVar = centroidVar + square(fit.meanF)*timingVarS
+	r.timingVar = timingVarS * scalar.Square(rateHz)
+	r.phaseVar = centroidVar + scalar.Square(fit.meanF)*timingVarS
 	r.cfoVar = math.Inf(1)
 	if fit.varT > minTimeVar {
 		r.cfoVar = centroidVar / fit.varT
-		r.phaseVar += square(fit.meanT) * r.cfoVar
+		r.phaseVar += scalar.Square(fit.meanT) * r.cfoVar
 	}
 	if other, ok := m.demodulator.(CFOMeter); ok {
 		r.addCFO(other.MeasureCFO(b, l))

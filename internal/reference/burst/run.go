@@ -137,7 +137,7 @@ func (r *run) integrate(i int) {
 	before, b := &r.held[i-1], &r.held[i]
 	intervalS := r.secondsBetween(i-1, i)
 	b.Phase = before.Phase + intervalS*(before.reading.cfoHz+b.reading.cfoHz)/2
-	b.PhaseStepVar = square(intervalS) * (before.reading.cfoVar + b.reading.cfoVar) / 2
+	b.PhaseStepVar = scalar.Square(intervalS) * (before.reading.cfoVar + b.reading.cfoVar) / 2
 }
 
 // fineCFO returns the CFO just before each held burst. The steps in phase give
@@ -153,11 +153,11 @@ func (r *run) fineCFO() (hz []float64, ok bool) {
 		weight, excess := 1/b.reading.cfoVar, b.reading.cfoHz-hz[i]
 		weights += weight
 		sum += weight * excess
-		squares += weight * square(excess)
+		squares += weight * scalar.Square(excess)
 	}
 	mean := sum / weights
-	scatter := (squares/weights - square(mean)) / float64(len(hz)-1)
-	variance := max(1/weights, scatter) + square(r.format.CFOBiasHz)
+	scatter := (squares/weights - scalar.Square(mean)) / float64(len(hz)-1)
+	variance := max(1/weights, scatter) + scalar.Square(r.format.CFOBiasHz)
 
 	aliasHz := 1 / r.format.periodS()
 	miss := math.Abs(math.Remainder(mean, aliasHz))
@@ -165,7 +165,7 @@ func (r *run) fineCFO() (hz []float64, ok bool) {
 		hz[i] += aliasHz * math.Round(mean/aliasHz)
 	}
 	// The Gaussian likelihood of the nearest multiple, against that of the next.
-	logOdds := (square(aliasHz-miss) - square(miss)) / (2 * variance)
+	logOdds := (scalar.Square(aliasHz-miss) - scalar.Square(miss)) / (2 * variance)
 	return hz, agree && logOdds > minLogOdds
 }
 

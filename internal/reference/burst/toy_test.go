@@ -185,7 +185,7 @@ func (oneSymbolToy) MeasureCFO(b *Buffer, l Lock) (hz, variance float64) {
 	}
 	likeness := scalar.Power(z) / (scalar.Energy(x[:lag]) * scalar.Energy(x[lag:]))
 	hzPerRadian := toyRateHz / (2 * math.Pi * lag)
-	return cmplx.Phase(z) * hzPerRadian, (1 - likeness) / (2 * lag * likeness) * square(hzPerRadian)
+	return cmplx.Phase(z) * hzPerRadian, (1 - likeness) / (2 * lag * likeness) * scalar.Square(hzPerRadian)
 }
 
 // receive returns so many periods of the station. Later beams are weaker, later, and turned.

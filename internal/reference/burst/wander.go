@@ -98,5 +98,5 @@ func (w *wander) finish() float64 {
 	}
 	// Distances are between the snapshots' middles, which leaves out the time of one.
 	spanned := max(w.bursts-snapshotBursts, snapshotBursts/2)
-	return (w.past + w.since) * square(float64(w.bursts)/float64(spanned))
+	return (w.past + w.since) * scalar.Square(float64(w.bursts)/float64(spanned))
 }

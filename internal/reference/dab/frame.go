@@ -1,7 +1,5 @@
 package dab
 
-import "math"
-
 // A mode I frame is a null symbol and 76 OFDM symbols, of which the PRS is the
 // first (§14.2). Lengths are in samples.
 const (
@@ -58,13 +56,3 @@ var prs = func() (z [carriers]complex128) {
 	}
 	return z
 }()
-
-// vertex returns where the parabola through three evenly spaced values peaks, in
-// steps from the middle one and within one step of it.
-func vertex(below, middle, above float64) float64 {
-	curvature := 2*middle - below - above
-	if !(curvature > 0) {
-		return 0
-	}
-	return math.Max(-1, math.Min((above-below)/(2*curvature), 1))
-}

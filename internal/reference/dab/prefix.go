@@ -84,7 +84,7 @@ func (r *receiver) periodByPrefixes(b *burst.Buffer, l burst.Lock) float64 {
 		return cmplx.Abs(sum)
 	}
 	for range 2 {
-		l.Period += halfSample * vertex(likeness(-halfSample), likeness(0), likeness(halfSample))
+		l.Period += halfSample * scalar.Vertex(likeness(-halfSample), likeness(0), likeness(halfSample), 1)
 	}
 	return l.Period
 }

@@ -62,7 +62,7 @@ func (p profile) peak(reach int) (delay, power float64) {
 			best = tap
 		}
 	}
-	shift := vertex(math.Sqrt(p.at(best-1)), math.Sqrt(p.at(best)), math.Sqrt(p.at(best+1)))
+	shift := scalar.Vertex(math.Sqrt(p.at(best-1)), math.Sqrt(p.at(best)), math.Sqrt(p.at(best+1)), 1)
 	return (float64(best) + shift) / tapsPerSample, p.at(best)
 }
 

@@ -55,7 +55,7 @@ func newSpectrogram() *spectrogram {
 	s := &spectrogram{plan: fft.New(blockLen)}
 	for n := range s.window {
 		// The alternating sign moves 0 Hz to the middle.
-		s.window[n] = square(math.Sin(math.Pi*float64(n)/blockLen)) * float64(1-n%2*2)
+		s.window[n] = scalar.Square(math.Sin(math.Pi*float64(n)/blockLen)) * float64(1-n%2*2)
 	}
 	return s
 }

@@ -37,7 +37,7 @@ var filterBank = sync.OnceValue(func() vec.FIRBank {
 	for phase := range rows {
 		for k := range filterLen {
 			t := float64(k-filterLen/2+1) - float64(phase)/filterPhases
-			window := scalar.BesselI0(kaiserBeta*math.Sqrt(1-square(2*t/filterLen))) / scalar.BesselI0(kaiserBeta)
+			window := scalar.BesselI0(kaiserBeta*math.Sqrt(1-scalar.Square(2*t/filterLen))) / scalar.BesselI0(kaiserBeta)
 			rows[phase] = append(rows[phase], width*scalar.Sinc(width*t)*window)
 		}
 	}
@@ -101,5 +101,3 @@ func (f *channelFilter) mix(x []complex128, from, n int, l burst.Lock) {
 }
 
 func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
-
-func square(x float64) float64 { return x * x }

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/hiltest/hiltest/internal/dsp/resample"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/vec"
 	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/reference"
@@ -51,8 +52,8 @@ func TestErrorsMatchTheirStd(t *testing.T) {
 		if m.Inverted != inverted || len(m.Gaps) > 0 || m.Blocks < 50 {
 			t.Errorf("%+v at %.0f dB: %+v", cell, snrDB, m.Outcome)
 		}
-		cfoSquares += square((m.CFOHz.Value - 1e-6*seemsPPM(ppm)*carrierHz) / m.CFOHz.Std)
-		sfoSquares += square((m.SFOPPM.Value - seemsPPM(ppm)) / m.SFOPPM.Std)
+		cfoSquares += scalar.Square((m.CFOHz.Value - 1e-6*seemsPPM(ppm)*carrierHz) / m.CFOHz.Std)
+		sfoSquares += scalar.Square((m.SFOPPM.Value - seemsPPM(ppm)) / m.SFOPPM.Std)
 	}
 	cfo, sfo := math.Sqrt(cfoSquares/trials), math.Sqrt(sfoSquares/trials)
 	// The carrier's std allows for another cell on the channel, and here there is none.

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/reference/burst"
 )
 
@@ -43,9 +44,9 @@ func (c *clockFit) add(slot int, x, y float64) {
 }
 
 func (c *clockFit) slope() (slope, std float64) {
-	xx, xy := square(delayStd/c.priorStd), 0.0
+	xx, xy := scalar.Square(delayStd/c.priorStd), 0.0
 	for _, s := range c.slots {
-		weight := s.n + square(delayStd/slotPlaceStd)
+		weight := s.n + scalar.Square(delayStd/slotPlaceStd)
 		xx += s.xx - s.x*s.x/weight
 		xy += s.xy - s.x*s.y/weight
 	}
@@ -129,8 +130,8 @@ func (r *receiver) survey(dwell *burst.Buffer, channel int, sch decodedSCH, cloc
 		// The root mean square of Student's t widens the error of a few.
 		widening := (count - 1) / (count - 3)
 		// As in Format.SteadyNoiseShare, one frame's error may be the same in all.
-		variance := widening * square(std) * float64(1+c.Bursts) / count
-		c.CFOHz, c.CFOStdHz = mean, math.Sqrt(variance+square(steadyErrorHz))
+		variance := widening * scalar.Square(std) * float64(1+c.Bursts) / count
+		c.CFOHz, c.CFOStdHz = mean, math.Sqrt(variance+scalar.Square(steadyErrorHz))
 	}
 	return c, true
 }

@@ -36,8 +36,7 @@ func sharpen(dwell *burst.Buffer, d burst.Detection) burst.Detection {
 	}
 	step := float64(best - sharpenSteps)
 	if 0 < best && best < len(shares)-1 {
-		below, at, above := shares[best-1], shares[best], shares[best+1]
-		step += (above - below) / (2 * (2*at - below - above)) // the vertex of their parabola
+		step += scalar.Vertex(shares[best-1], shares[best], shares[best+1], 0.5)
 	}
 	d.CFOHz = centreHz + step*sharpenStepHz
 	// A CFO that is off also moves the PSS in time.

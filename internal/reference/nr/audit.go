@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/reference"
 	"github.com/hiltest/hiltest/internal/reference/burst"
 	"github.com/hiltest/hiltest/measure/summary"
@@ -26,11 +27,11 @@ func (a *audit) count(m *demodulator, l burst.Lock) {
 	a.bursts++
 	if m.byPilots {
 		a.byPilots++
-		a.lockVar += square(m.stdHz)
+		a.lockVar += scalar.Square(m.stdHz)
 	}
 	if !m.coherent() {
 		a.steadyStdHz += m.steadyStdHz
-		a.phaseNoiseVar += square(m.phaseNoiseHz())
+		a.phaseNoiseVar += scalar.Square(m.phaseNoiseHz())
 	}
 }
 
@@ -42,8 +43,8 @@ func (a *audit) disagrees(s *standard) bool {
 	hz, variance := a.prefixes.cfo(s.spacingHz)
 	// The lock starts from a dwell's CFO, and improves as a mean does.
 	variance += a.lockVar / a.byPilots * min(1, dwellPeriods/a.byPilots)
-	variance += square(a.prefixBiasHz)
-	return square(hz) > square(agreeSigmas)*variance
+	variance += scalar.Square(a.prefixBiasHz)
+	return scalar.Square(hz) > scalar.Square(agreeSigmas)*variance
 }
 
 // amend adds to the findings what the observations do not show.
@@ -51,7 +52,7 @@ func (a *audit) amend(s *standard, f *reference.Findings) {
 	if a.bursts == 0 {
 		return
 	}
-	f.ExtraCFOStdHz = math.Hypot(f.ExtraCFOStdHz, math.Sqrt(square(a.steadyStdHz)+a.phaseNoiseVar)/a.bursts)
+	f.ExtraCFOStdHz = math.Hypot(f.ExtraCFOStdHz, math.Sqrt(scalar.Square(a.steadyStdHz)+a.phaseNoiseVar)/a.bursts)
 	const advice = " Check that the frequency is that of the SSB's centre (a GSCN), as it is on the air before any converter."
 	switch {
 	case a.disagrees(s):

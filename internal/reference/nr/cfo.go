@@ -58,7 +58,7 @@ func (s *lagSum) phase() (cycles, variance float64) {
 	angle := cmplx.Phase(s.sum)
 	across := (s.power - real(s.squares*cmplx.Rect(1, -2*angle))) / 2
 	radians2 := max(across/scalar.Power(s.sum), 1/maxSNR/s.pairs)
-	return angle / (2 * math.Pi), radians2 / square(2*math.Pi)
+	return angle / (2 * math.Pi), radians2 / scalar.Square(2*math.Pi)
 }
 
 func (s *lagSum) signalPower() float64 { return cmplx.Abs(s.sum) / s.pairs }
@@ -102,7 +102,7 @@ func (s *prefixSum) cfo(spacingHz float64) (hz, variance float64) {
 	for _, r := range s.autocorrelation[1:] {
 		colour += 2 * scalar.Power(r/s.autocorrelation[0])
 	}
-	return cycles * spacingHz, colour * variance * square(spacingHz)
+	return cycles * spacingHz, colour * variance * scalar.Square(spacingHz)
 }
 
 // prefixBiasHz returns the standard error that no number of prefixes takes away.
@@ -113,5 +113,3 @@ func (s *standard) prefixBiasHz(l burst.Lock) float64 {
 	}
 	return s.spacingHz * math.Hypot(prefixBiasShare, centroidSubcarriers*clockOffset)
 }
-
-func square(x float64) float64 { return x * x }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/sim/station"
 )
@@ -167,9 +168,9 @@ func TestStdCoversTheError(t *testing.T) {
 	for s.seed = range trials {
 		x := s.addNoise(clean)
 		m, blind := s.measure(t, lowHz, x), s.measure(t, 0, x)
-		pilots += square((m.cfoHz.Value-s.cfoHz())/m.cfoHz.Std) / trials
-		prefixes += square((blind.cfoHz.Value-s.cfoHz())/blind.cfoHz.Std) / trials
-		clock += square((m.sfoPPM.Value-s.sfoPPM())/m.sfoPPM.Std) / trials
+		pilots += scalar.Square((m.cfoHz.Value-s.cfoHz())/m.cfoHz.Std) / trials
+		prefixes += scalar.Square((blind.cfoHz.Value-s.cfoHz())/blind.cfoHz.Std) / trials
+		clock += scalar.Square((m.sfoPPM.Value-s.sfoPPM())/m.sfoPPM.Std) / trials
 	}
 	for name, meanSquare := range map[string]float64{"pilots": pilots, "prefixes": prefixes, "clock": clock} {
 		if rms := math.Sqrt(meanSquare); rms < 0.3 || rms > 1.7 {

@@ -3,6 +3,7 @@ package nr
 import (
 	"math"
 
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/reference/burst"
 )
 
@@ -52,16 +53,16 @@ func (s *standard) measureCarrier(w *sweep) carrier {
 	}
 	prefixHz, prefixVar := prefixes.cfo(s.spacingHz)
 	prefixBiasHz := s.prefixBiasHz(l)
-	prefixVar += square(prefixBiasHz)
+	prefixVar += scalar.Square(prefixBiasHz)
 
 	turn, turnVar := w.symbolTurn()
 	// Half cycles are left to the restart: they only change the sign of the SSS against the DM-RS.
-	pilotHz, pilotVar := math.Remainder(turn+s.ssbHz*symbolS, 0.5)/symbolS, turnVar/square(symbolS)
-	phaseNoiseVar := square(s.phaseNoiseHz()) / float64(len(w.views))
+	pilotHz, pilotVar := math.Remainder(turn+s.ssbHz*symbolS, 0.5)/symbolS, turnVar/scalar.Square(symbolS)
+	phaseNoiseVar := scalar.Square(s.phaseNoiseHz()) / float64(len(w.views))
 	prefixVar += phaseNoiseVar
 
 	usable := s.ssbHz != 0 && !math.IsInf(pilotVar, 1) && !s.audit.disagrees(s)
-	if !usable || square(pilotHz-prefixHz) > square(agreeSigmas)*(pilotVar+prefixVar) {
+	if !usable || scalar.Square(pilotHz-prefixHz) > scalar.Square(agreeSigmas)*(pilotVar+prefixVar) {
 		return carrier{cfoHz: l.CFOHz + prefixHz, stdHz: math.Sqrt(prefixVar), restart: turn - prefixHz*symbolS, steadyStdHz: prefixBiasHz}
 	}
 	burstVar := pilotVar * float64(len(w.views))

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hiltest/hiltest/internal/clock/offset"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/reference"
 )
 
@@ -23,8 +24,6 @@ const (
 	minJump = 0.01
 	// With more than maxJitter, in cycles, whole cycles slip: the line is no steady tone.
 	maxJitter = 0.2
-	// medianOfNormal is the median size of a normal variable of unit variance.
-	medianOfNormal = 0.6745
 
 	// holeSteps is more than are dropped around a jump.
 	holeSteps = 2 * minRunSteps
@@ -83,7 +82,7 @@ func (t *tracker) judge(emitted int, end ending) (good, resume int) {
 		return 0, n + 1
 	}
 	excesses, surprises := t.surprises()
-	batchJitter := quantile(surprises, 0.5) / medianOfNormal
+	batchJitter := scalar.Quantile(surprises, 0.5) / scalar.MedianOfHalfNormal
 	if batchJitter > maxJitter {
 		return 0, n + 1
 	}

@@ -96,8 +96,8 @@ func (p *periodogram) lines(x []complex128, dc float64) (lines []line, dcPower f
 		lines = append(lines, line{
 			freq:  math.Remainder(dc+(float64(k)+shift)/float64(n), 1),
 			power: peak * math.Exp(shift*(above-below)/4), noise: max(floor/p.noiseGain, minNoiseShare*peak),
-			oneSided: peak > minMirrorRatio*mirrorPeak && peak > minLineSNR*quantile(mirror, 0.25),
-			distinct: peak > minLineSNR*quantile(p.around(k, nearBins), 0.25),
+			oneSided: peak > minMirrorRatio*mirrorPeak && peak > minLineSNR*scalar.Quantile(mirror, 0.25),
+			distinct: peak > minLineSNR*scalar.Quantile(p.around(k, nearBins), 0.25),
 		})
 	}
 	slices.SortFunc(lines, func(a, b line) int { return cmp.Compare(b.power, a.power) })
@@ -118,17 +118,13 @@ func (p *periodogram) around(k, reach int) []float64 {
 func (p *periodogram) floors() []float64 {
 	var own []float64
 	for bins := range slices.Chunk(p.power, floorBins) {
-		own = append(own, quantile(bins, 0.5)/math.Ln2)
+		own = append(own, scalar.Quantile(bins, 0.5)/math.Ln2)
 	}
 	floors := make([]float64, len(own))
 	for i := range floors {
 		floors[i] = max(own[(i+len(own)-1)%len(own)], own[i], own[(i+1)%len(own)])
 	}
 	return floors
-}
-
-func quantile(x []float64, share float64) float64 {
-	return scalar.Select(slices.Clone(x), int(share*float64(len(x))))
 }
 
 // distance returns how far apart two frequencies lie, in a spectrum that wraps round.

@@ -101,7 +101,7 @@ func (t *tracker) examine(at, dwell, room int64) (best *choice) {
 		for i, z := range raw[channel] {
 			x[i] = complex128(z)
 		}
-		if energy := scalar.Energy(x); math.IsNaN(energy) || math.IsInf(energy, 0) {
+		if energy := scalar.Energy(x); !scalar.Finite(energy) {
 			continue
 		}
 		lines, dcPower := t.periodogram.lines(x, t.dc)

@@ -135,7 +135,7 @@ func undisturbed(folds foldSet) (kept foldSet) {
 	for i, f := range folds.fits {
 		misfits[i] = f.misfit
 	}
-	limit := disturbedMisfit * quantile(misfits, 0.25)
+	limit := disturbedMisfit * scalar.Quantile(misfits, 0.25)
 	for i, f := range folds.fits {
 		if f.misfit <= limit {
 			kept.spans, kept.fits = append(kept.spans, folds.spans[i]), append(kept.fits, f)

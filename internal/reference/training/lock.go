@@ -153,7 +153,7 @@ func (t *tracker) roughTemplate(d detection, front frontEnd) (rough *template, p
 // roughWeights are equal, but that the stronger a tone is, the less its line counts.
 func roughWeights(lines []complex128) []float64 {
 	power := powers(lines)
-	limit := roughToneRatio * quantile(power, roughToneQuantile)
+	limit := roughToneRatio * scalar.Quantile(power, roughToneQuantile)
 	weights := make([]float64, len(lines))
 	for i, p := range power {
 		if p > 0 {
@@ -229,7 +229,7 @@ func (t *tracker) estimateTemplate(l *lock, folds foldSet) {
 func steadyTone(lines, fitted []complex128, weights []float64) (line int, power float64, found bool) {
 	residuals := powers(cmplxs.SubTo(make([]complex128, len(lines)), lines, fitted))
 	meanPower := floats.Sum(powers(fitted)) / float64(len(lines))
-	limit := steadyToneRatio*quantile(residuals, 0.75) + steadyToneShare*meanPower
+	limit := steadyToneRatio*scalar.Quantile(residuals, 0.75) + steadyToneShare*meanPower
 	for i, w := range weights {
 		if w == 0 {
 			residuals[i] = 0

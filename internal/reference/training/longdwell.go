@@ -184,7 +184,7 @@ func (s *longSearcher) findComb(stretchLimit, freqLimit float64) (best comb, sig
 				floats.Add(strength, s.power[s.bin(c, c.centre-s.period/2+i):][:len(strength)])
 			}
 			if r := 1 + floats.MaxIdx(strength[1:len(strength)-1]); strength[r] > top {
-				c.offset = (float64(r) + vertex(strength[r-1], strength[r], strength[r+1])) / n
+				c.offset = (float64(r) + scalar.Vertex(strength[r-1], strength[r], strength[r+1], 0.5)) / n
 				best, top = c, strength[r]
 			}
 		}
@@ -192,15 +192,6 @@ func (s *longSearcher) findComb(stretchLimit, freqLimit float64) (best comb, sig
 	best.lines = s.lines(best)
 	expected := floats.Sum(s.power[:s.size]) / n * float64(s.period)
 	return best, (top - expected) / math.Sqrt(expected)
-}
-
-// vertex returns where, within half a step of the middle one, the parabola through three values peaks.
-func vertex(before, at, after float64) float64 {
-	curvature := 2*at - before - after
-	if curvature <= 0 {
-		return 0
-	}
-	return clamp((after-before)/(2*curvature), -0.5, 0.5)
 }
 
 // lines returns comb.lines for c. Their phases are those at the middle of the

@@ -64,7 +64,7 @@ func probeFilter(period, periods int, freq float64, front frontEnd) *combFilter 
 
 // noiseLevel returns the mean of a probe's powers, leaving out tones.
 func noiseLevel(powers []float64) float64 {
-	limit := probeToneRatio * quantile(powers, meanQuantile)
+	limit := probeToneRatio * scalar.Quantile(powers, meanQuantile)
 	var sum, n float64
 	for _, p := range powers {
 		if p <= limit {

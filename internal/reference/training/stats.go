@@ -2,17 +2,11 @@ package training
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
-// quantile returns the value that the share q of x lies below.
-func quantile(x []float64, q float64) float64 {
-	return scalar.Select(slices.Clone(x), min(int(q*float64(len(x))), len(x)-1))
-}
-
-func median(x []float64) float64 { return quantile(x, 0.5) }
+func median(x []float64) float64 { return scalar.Quantile(x, 0.5) }
 
 // robustMeanVariance returns the centre and a generous variance of x, unmoved by a few jumps.
 func robustMeanVariance(x []float64) (centre, variance float64) {
@@ -31,7 +25,7 @@ func robustMeanVariance(x []float64) (centre, variance float64) {
 	for i := range x {
 		squares[i] = (x[i] - centre) * (x[i] - centre)
 	}
-	return centre, generousScale * quantile(squares, lowMedian)
+	return centre, generousScale * scalar.Quantile(squares, lowMedian)
 }
 
 // smooth adds x to an exponential moving average.
