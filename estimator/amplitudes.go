@@ -178,9 +178,9 @@ func (s *amplitudeScreen) scan(each func(node int, amplitudes cmatrix)) (miss fl
 	products := rmatrix{Rows: len(s.etas), Cols: width, Stride: width, Data: vec.Parts(s.atNodes.Data)}
 	miss = singleRounding * math.Sqrt(float64(signals))
 	if s.spread.Rows > 0 {
-		realProduct(&s.coefficients, s.tail, products)
+		realProduct(&s.coefficients, &s.tail, &products)
 		miss += floats.Norm(s.coefficients.Data, 2)
-		realProduct(&s.products, s.spread, products)
+		realProduct(&s.products, &s.spread, &products)
 		products = s.products
 	}
 	var gain float64
@@ -188,7 +188,7 @@ func (s *amplitudeScreen) scan(each func(node int, amplitudes cmatrix)) (miss fl
 	for k, eta := range s.sfo.nodes {
 		copy(vec.Parts(s.atNodes.Data), products.Row(k))
 		t := s.view.whitener(eta)
-		product(&s.whitened, s.atNodes, t)
+		product(&s.whitened, &s.atNodes, &t)
 		each(k, s.whitened)
 		// T magnifies an error that has no particular direction by its rms singular value.
 		gain = max(gain, vec.Energy(t.Data)/float64(size))
@@ -222,7 +222,7 @@ func (s *amplitudeScreen) energies(dst rmatrix, block cmatrix) float64 {
 				s.gram.Row(a)[b], s.gram.Row(b)[a] = dot, dot
 			}
 		}
-		realProduct(&s.weighted, s.gram, weights)
+		realProduct(&s.weighted, &s.gram, &weights)
 		clear(energies)
 		for a := range count {
 			weighted := s.weighted.Row(a)

@@ -109,7 +109,7 @@ func (a *axis) onGrid(scratch *rmatrix, atNodes rmatrix) rmatrix {
 	if !a.interpolates() {
 		return atNodes
 	}
-	realProduct(scratch, atNodes, a.spread)
+	realProduct(scratch, &atNodes, &a.spread)
 	return *scratch
 }
 
@@ -121,7 +121,7 @@ func (a *axis) margin(scratch *rmatrix, atNodes rmatrix) float64 {
 		return 0
 	}
 	safety := max(4, float64(len(a.nodes))/3)
-	realProduct(scratch, a.tail, atNodes)
+	realProduct(scratch, &a.tail, &atNodes)
 	return safety * max(slices.Max(scratch.Data), -slices.Min(scratch.Data))
 }
 

@@ -90,14 +90,14 @@ func (f *narrowFit) assume(p Params) (norm float64, err error) {
 		f.taps.Data[i] = scalar.Scale(h, 1/norm)
 	}
 	f.moveTo(point{p.Epsilon, p.Eta, p.Theta % f.n}, nil, f.factorsFor(p.Eta))
-	product(&f.coordinates, f.narrow.fromTaps, f.taps)
-	product(&f.model, f.signals, f.coordinates)
+	product(&f.coordinates, &f.narrow.fromTaps, &f.taps)
+	product(&f.model, &f.signals, &f.coordinates)
 	return norm, nil
 }
 
 // inPaperScale takes columns of coordinates to taps of the paper's magnitude.
 func (f *narrowFit) inPaperScale(coordinates cmatrix) cmatrix {
-	product(&f.taps, f.narrow.toTaps, coordinates)
+	product(&f.taps, &f.narrow.toTaps, &coordinates)
 	for i := range f.taps.Rows {
 		floats.Scale(1/f.gains[i%f.tx], vec.Parts(f.taps.Row(i)))
 	}

@@ -64,8 +64,8 @@ func (f *narrowFit) factorsFor(eta float64) *cache {
 
 // project sets f.whitened to yᴴQ.
 func (f *narrowFit) project(y cmatrix) {
-	adjointProduct(&f.products, y, f.signals)
-	product(&f.whitened, f.products, f.whitener)
+	adjointProduct(&f.products, &y, &f.signals)
+	product(&f.whitened, &f.products, &f.whitener)
 }
 
 // projectBlock leaves Dᴴr in f.residual and projects it.
@@ -78,7 +78,7 @@ func (f *narrowFit) projectBlock(block cmatrix) {
 // unwhiten sets dst to the least-squares coordinates of what was last projected.
 func (f *narrowFit) unwhiten(dst *cmatrix) {
 	setAdjoint(&f.products, f.whitened)
-	product(dst, f.whitener, f.products)
+	product(dst, &f.whitener, &f.products)
 }
 
 // explained returns J5, equation (64), at an η that belongs to the axis.
@@ -97,7 +97,7 @@ func (f *narrowFit) solve(block cmatrix, at point) float64 {
 	f.moveTo(at, nil, f.factorsFor(at.eta))
 	f.projectBlock(block)
 	f.unwhiten(&f.coordinates)
-	product(&f.model, f.signals, f.coordinates)
+	product(&f.model, &f.signals, &f.coordinates)
 	for i, x := range f.model.Data {
 		f.residual.Data[i] -= x
 	}
@@ -107,7 +107,7 @@ func (f *narrowFit) solve(block cmatrix, at point) float64 {
 
 // channel returns the fitted taps, [rx][tx][tap], for a block of the given norm.
 func (f *narrowFit) channel(norm float64) [][][]complex128 {
-	product(&f.taps, f.narrow.toTaps, f.coordinates)
+	product(&f.taps, &f.narrow.toTaps, &f.coordinates)
 	rx, taps := f.taps.Cols, f.config.Taps
 	channel, pairs, all := make([][][]complex128, rx), make([][]complex128, rx*f.tx), make([]complex128, rx*f.tx*taps)
 	for v := range channel {
@@ -128,7 +128,7 @@ func (f *narrowFit) channel(norm float64) [][][]complex128 {
 // ∂μ that no change of the channel can imitate. The derivatives are equations
 // (16) and (18), and their products (17), (19) and (20).
 func (f *narrowFit) differentiate() (known, unknown information) {
-	product(&f.slopeTable, f.narrow.slopes, f.coordinates)
+	product(&f.slopeTable, &f.narrow.slopes, &f.coordinates)
 	f.resampler.read(&f.modelSlope, f.slopeTable, f.n, f.at.eta, float64(f.at.theta))
 	rx, step := f.model.Cols, 2*math.Pi/float64(f.n)
 	f.derivatives.Resize(f.n, 2*rx)

@@ -43,7 +43,7 @@ func (p *plan) newLagTable() *lagTable {
 	for k, eta := range p.sfo.nodes {
 		reader.read(&w, p.wide().signals, n, eta, 0)
 		lowerProduct(&gram, w, w)
-		product(&q, w, whiten(&whitener, gram))
+		product(&q, &w, new(whiten(&whitener, gram)))
 		setAdjoint(&qh, q)
 		lowerProduct(&projection, qh, qh)
 		for lag := range n {
@@ -92,7 +92,7 @@ func (s *lagScreen) energies(dst rmatrix, block cmatrix) float64 {
 			row[0], row[1] = float64(real(sums[at])), float64(imag(sums[at]))
 		}
 	}
-	realProduct(&s.atOffsets, s.widened, s.phasors)
+	realProduct(&s.atOffsets, &s.widened, &s.phasors)
 	for k, toCarrier := range s.offsets.toCarrier {
 		vec.WeighRows(dst.Row(k), s.atOffsets.Row(k), toCarrier)
 	}

@@ -16,21 +16,21 @@ type (
 )
 
 // product resizes dst and sets it to a·b.
-func product(dst *cmatrix, a, b cmatrix) {
+func product(dst, a, b *cmatrix) {
 	dst.Resize(a.Rows, b.Cols)
-	vec.ComplexProduct(*dst, a, b)
+	vec.ComplexProduct(dst, a, b)
 }
 
 // adjointProduct resizes dst and sets it to aᴴ·b.
-func adjointProduct(dst *cmatrix, a, b cmatrix) {
+func adjointProduct(dst, a, b *cmatrix) {
 	dst.Resize(a.Cols, b.Cols)
-	vec.AdjointProduct(*dst, a, b)
+	vec.AdjointProduct(dst, a, b)
 }
 
 // realProduct resizes dst and sets it to a·b.
-func realProduct(dst *rmatrix, a, b rmatrix) {
+func realProduct(dst, a, b *rmatrix) {
 	dst.Resize(a.Rows, b.Cols)
-	vec.Product(*dst, a, b)
+	vec.Product(dst, a, b)
 }
 
 // lowerProduct is adjointProduct for a Hermitian result, of which it sets the
@@ -40,7 +40,7 @@ func lowerProduct(dst *cmatrix, a, b cmatrix) {
 	dst.Resize(a.Cols, a.Cols)
 	for i := 0; i < a.Cols; i += strip {
 		rows := min(strip, a.Cols-i)
-		vec.AdjointProduct(dst.View(i, 0, rows, i+rows), a.View(0, i, a.Rows, rows), b.View(0, 0, b.Rows, i+rows))
+		vec.AdjointProduct(new(dst.View(i, 0, rows, i+rows)), new(a.View(0, i, a.Rows, rows)), new(b.View(0, 0, b.Rows, i+rows)))
 	}
 }
 

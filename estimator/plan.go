@@ -112,13 +112,13 @@ func (p *plan) newNarrowBasis() narrowBasis {
 	u, recipe := orthonormalise(x, narrowTolerance)
 	b := narrowBasis{toTaps: recipe}
 	tabulate(&b.signals, u)
-	adjointProduct(&b.fromTaps, u, x)
+	adjointProduct(&b.fromTaps, &u, &x)
 	if b.ambiguous() {
 		// The least-energy solution lies in C's row space.
 		rowSpace, _ := orthonormalise(adjoint(b.fromTaps), 0)
 		var inside cmatrix
-		adjointProduct(&inside, rowSpace, recipe)
-		product(&b.toTaps, rowSpace, inside)
+		adjointProduct(&inside, &rowSpace, &recipe)
+		product(&b.toTaps, &rowSpace, &inside)
 	}
 	b.noiseGain = scalar.Energy(b.toTaps.Data)
 	for k := range p.n {
@@ -137,7 +137,7 @@ func (p *plan) newWideBasis() *wideBasis {
 	u, _ := orthonormalise(x, wideTolerance)
 	b := new(wideBasis)
 	tabulate(&b.signals, u)
-	adjointProduct(&b.fromTaps, u, x)
+	adjointProduct(&b.fromTaps, &u, &x)
 	return b
 }
 

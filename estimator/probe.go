@@ -35,11 +35,11 @@ func (f *narrowFit) probe(block cmatrix, at point) float64 {
 		p.shifted.Resize(rows, block.Rows)
 		wrapped := copy(p.shifted.Data, p.spread.Data[whole&(rows-1)*block.Rows:])
 		copy(p.shifted.Data[wrapped:], p.spread.Data)
-		adjointProduct(&p.products, p.shifted, f.narrow.signals.View(0, 0, rows, f.narrow.signals.Cols))
-		product(&p.whitened, p.products, p.factor)
+		adjointProduct(&p.products, &p.shifted, new(f.narrow.signals.View(0, 0, rows, f.narrow.signals.Cols)))
+		product(&p.whitened, &p.products, &p.factor)
 		if residual := 1 - vec.Energy(p.whitened.Data); residual > minProbed {
 			setAdjoint(&p.products, p.whitened)
-			product(&p.solved, p.factor, p.products)
+			product(&p.solved, &p.factor, &p.products)
 			p.whitener, p.coordinates = p.factor, p.solved
 			return residual
 		}

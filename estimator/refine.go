@@ -72,12 +72,12 @@ func (e *Estimator) channelStart(at point) int {
 // hᴴ(BBᴴ)⁻¹h, where B takes the block's whitened coordinates to that tap, h.
 func (f *narrowFit) firstTapEnergy() float64 {
 	first := f.narrow.toTaps.View(0, 0, f.tx, f.probed.coordinates.Rows)
-	product(&f.taps, first, f.probed.whitener)
+	product(&f.taps, &first, &f.probed.whitener)
 	setAdjoint(&f.products, f.taps)
 	lowerProduct(&f.gram, f.products, f.products)
 	whiten(&f.products, f.gram)
-	product(&f.taps, first, f.probed.coordinates)
-	adjointProduct(&f.whitened, f.products, f.taps)
+	product(&f.taps, &first, &f.probed.coordinates)
+	adjointProduct(&f.whitened, &f.products, &f.taps)
 	return scalar.Energy(f.whitened.Data)
 }
 

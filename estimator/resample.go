@@ -39,8 +39,8 @@ var windowSeries = sync.OnceValue(func() rmatrix {
 		}
 	}
 	var chebyshev, series rmatrix
-	realProduct(&chebyshev, chebyshevAnalysis(windowTerms, windowTerms), values)
-	realProduct(&series, powers, chebyshev)
+	realProduct(&chebyshev, new(chebyshevAnalysis(windowTerms, windowTerms)), &values)
+	realProduct(&series, &powers, &chebyshev)
 	return series
 })
 
@@ -148,5 +148,5 @@ func (r *resampler) place(n int, eta, fraction float64) {
 			base *= x4
 		}
 	}
-	realProduct(&r.weights, r.powers, windowSeries())
+	realProduct(&r.weights, &r.powers, new(windowSeries()))
 }

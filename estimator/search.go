@@ -83,7 +83,7 @@ func (e *Estimator) searchTiming(cfo axis, eta float64) point {
 	whiteners := e.wide.timingWhiteners()
 	for i := range p.config.timings() {
 		t := whiteners.View(i*whiteners.Cols, 0, whiteners.Cols, whiteners.Cols)
-		product(&s.whitened, byTap.View(0, i*p.tx, byTap.Rows, t.Rows), t)
+		product(&s.whitened, new(byTap.View(0, i*p.tx, byTap.Rows, t.Rows)), &t)
 		if epsilon, energy := e.peakEnergy(cfo, s.whitened); energy > top {
 			best, top = point{epsilon, eta, p.config.TimingMin + i}, energy
 		}

@@ -88,7 +88,7 @@ func (t *whitenerTable) series(centre float64, theta int) (series rmatrix) {
 			packed = append(packed, vec.Parts(whitener.Row(row)[row:])...)
 		}
 	}
-	realProduct(&series, chebyshevAnalysis(whitenerTerms, whitenerTerms), values)
+	realProduct(&series, new(chebyshevAnalysis(whitenerTerms, whitenerTerms)), &values)
 	for _, x := range series.Row(whitenerTerms - 1) {
 		if !(math.Abs(x) < maxLastTerm) {
 			return rmatrix{}

@@ -34,7 +34,7 @@ func (w *wideView) whitener(eta float64) cmatrix {
 // of the range, one below the other.
 func (w *wideView) timingWhiteners() cmatrix {
 	return w.timingFactors.get(cacheKey{eta: w.eta}, func() cmatrix {
-		product(&w.rotated, w.signals, w.wide().fromTaps)
+		product(&w.rotated, &w.signals, &w.wide().fromTaps)
 		lowerProduct(&w.gram, w.rotated, w.rotated)
 		size := w.config.Taps * w.tx
 		w.stacked.Resize(w.config.timings()*size, size)
@@ -59,9 +59,9 @@ func (w *wideView) correlate(block cmatrix, epsilons []float64, right cmatrix) c
 		for i, epsilon := range some {
 			derotate(w.rotated, i*rx, block, w.rotation(epsilon, w.eta))
 		}
-		adjointProduct(&w.products, w.rotated, w.signals)
+		adjointProduct(&w.products, &w.rotated, &w.signals)
 		rows := w.result.View(first*rx, 0, w.products.Rows, right.Cols)
-		product(&rows, w.products, right)
+		product(&rows, &w.products, &right)
 	}
 	return w.result
 }

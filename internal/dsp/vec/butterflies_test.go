@@ -24,7 +24,7 @@ func checkButterfly(t *testing.T, radix int, input, output func(q int) complex12
 
 func TestButterfliesMatchTheDefinition(t *testing.T) {
 	rng := rand.New(rand.NewPCG(11, 12))
-	random := func(n int) []complex128 { return framedMatrix[complex128](rng, 1, n).Row(0) }
+	random := func(n int) []complex128 { return randomRow[complex128](rng, n) }
 	for _, radix := range []int{1, 4, 5} {
 		src, dst, order := random(20), random(20), make([]int32, 20)
 		for i, from := range rng.Perm(len(order)) {

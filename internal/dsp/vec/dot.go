@@ -24,11 +24,11 @@ func (m *Matrix[T]) Resize(rows, cols int) {
 	if cap(m.Data) < rows*cols {
 		m.Data = make([]T, rows*cols)
 	}
-	*m = Matrix[T]{rows, cols, cols, m.Data[:rows*cols]}
+	m.Rows, m.Cols, m.Stride, m.Data = rows, cols, cols, m.Data[:rows*cols]
 }
 
 // Row returns row i, sharing m's storage.
-func (m Matrix[T]) Row(i int) []T { return m.Data[i*m.Stride:][:m.Cols] }
+func (m *Matrix[T]) Row(i int) []T { return m.Data[i*m.Stride:][:m.Cols] }
 
 // View returns the rows×cols block whose corner is (i, j), sharing m's storage.
 func (m Matrix[T]) View(i, j, rows, cols int) Matrix[T] {
@@ -36,20 +36,21 @@ func (m Matrix[T]) View(i, j, rows, cols int) Matrix[T] {
 }
 
 // Product sets dst to a·b. In every product, no dimension may be zero and dst
-// must not overlap a factor.
-func Product(dst, a, b Matrix[float64]) {
+// must not overlap a factor. They take pointers because most products are so small
+// that copying the three headers would show.
+func Product(dst, a, b *Matrix[float64]) {
 	checkProduct(dst, a, b, a.Rows, a.Cols)
 	realProduct(dst, a, b)
 }
 
 // ComplexProduct sets dst to a·b.
-func ComplexProduct(dst, a, b Matrix[complex128]) {
+func ComplexProduct(dst, a, b *Matrix[complex128]) {
 	checkProduct(dst, a, b, a.Rows, a.Cols)
 	complexProduct(dst, a, b, false)
 }
 
 // AdjointProduct sets dst to aᴴ·b.
-func AdjointProduct(dst, a, b Matrix[complex128]) {
+func AdjointProduct(dst, a, b *Matrix[complex128]) {
 	checkProduct(dst, a, b, a.Cols, a.Rows)
 	complexProduct(dst, a, b, true)
 }
@@ -97,20 +98,20 @@ func ColumnPeaks(dst []float64, a Matrix[float64]) {
 
 // checkProduct stands in for the bounds checks that assembly lacks. The left
 // factor, as it enters the product, is rows×inner.
-func checkProduct[T Element](dst, a, b Matrix[T], rows, inner int) {
+func checkProduct[T Element](dst, a, b *Matrix[T], rows, inner int) {
 	if dst.Rows != rows || inner != b.Rows || dst.Cols != b.Cols || !dst.holds() || !a.holds() || !b.holds() {
 		panic("vec: shapes do not fit")
 	}
 }
 
-func (m Matrix[T]) holds() bool {
+func (m *Matrix[T]) holds() bool {
 	return m.Rows > 0 && m.Cols > 0 && m.Stride >= m.Cols && (m.Rows-1)*m.Stride+m.Cols <= len(m.Data)
 }
 
 // The plain forms add several terms to a row of sums in each pass over it, since
 // loading and storing the sums would otherwise cost more than the arithmetic.
 
-func realProductGo(dst, a, b Matrix[float64]) {
+func realProductGo(dst, a, b *Matrix[float64]) {
 	for i := range dst.Rows {
 		weighRowsGo(dst.Row(i), a.Row(i), b.Data, b.Stride)
 	}
@@ -133,7 +134,7 @@ func weighRowsGo(sum, weights, table []float64, stride int) {
 	}
 }
 
-func complexProductGo(dst, a, b Matrix[complex128], adjoint bool) {
+func complexProductGo(dst, a, b *Matrix[complex128], adjoint bool) {
 	rowStep, termStep, sign := a.Stride, 1, 1.0
 	if adjoint {
 		rowStep, termStep, sign = 1, a.Stride, -1

@@ -60,7 +60,7 @@ func weighRowsAVX2(dst, weights *complex64, terms int, table *complex64, stride 
 //go:noescape
 func weighRowsRealAVX2(dst, weights *complex64, terms int, table *complex64, stride int)
 
-func realProduct(dst, a, b Matrix[float64]) {
+func realProduct(dst, a, b *Matrix[float64]) {
 	if !hasAVX2 {
 		realProductGo(dst, a, b)
 		return
@@ -71,11 +71,11 @@ func realProduct(dst, a, b Matrix[float64]) {
 			row := min(i+r, dst.Rows-1)
 			s.a[r], s.dst[r] = unsafe.Pointer(&a.Data[row*a.Stride]), unsafe.Pointer(&dst.Data[row*dst.Stride])
 		}
-		realStripAVX2(&s)
+		s.sumReal()
 	}
 }
 
-func complexProduct(dst, a, b Matrix[complex128], adjoint bool) {
+func complexProduct(dst, a, b *Matrix[complex128], adjoint bool) {
 	if !hasAVX2 {
 		complexProductGo(dst, a, b, adjoint)
 		return
@@ -90,6 +90,9 @@ func complexProduct(dst, a, b Matrix[complex128], adjoint bool) {
 	s.aStep = 16 * termStep
 	// A vector would fill only part of a strip. Its last group may overlap the one before.
 	switch {
+	case dst.Rows == 1 && dst.Cols >= rowProductColumns && hasAVX512:
+		rowProductAVX512(&dst.Data[0], &a.Data[0], &b.Data[0], s.width, b.Rows, s.aStep, s.bStep, &s.signs)
+		return
 	case dst.Rows == 1 && dst.Cols >= rowProductColumns:
 		for j := 0; j < dst.Cols; j += rowProductColumns {
 			j := min(j, dst.Cols-rowProductColumns)
@@ -97,9 +100,9 @@ func complexProduct(dst, a, b Matrix[complex128], adjoint bool) {
 		}
 		return
 	case dst.Stride == 1 && b.Stride == 1 && !adjoint && dst.Rows >= columnProductRows:
-		columnProductAVX2(&dst.Data[0], &a.Data[0], &b.Data[0], dst.Rows-dst.Rows%columnProductRows, b.Rows, 16*a.Stride)
+		columnProduct(&dst.Data[0], &a.Data[0], &b.Data[0], dst.Rows-dst.Rows%columnProductRows, b.Rows, 16*a.Stride)
 		if last := dst.Rows - columnProductRows; last%columnProductRows != 0 {
-			columnProductAVX2(&dst.Data[last], &a.Data[last*a.Stride], &b.Data[0], columnProductRows, b.Rows, 16*a.Stride)
+			columnProduct(&dst.Data[last], &a.Data[last*a.Stride], &b.Data[0], columnProductRows, b.Rows, 16*a.Stride)
 		}
 		return
 	}
@@ -111,7 +114,7 @@ func complexProduct(dst, a, b Matrix[complex128], adjoint bool) {
 				re := unsafe.Pointer(&a.Data[row*rowStep+k*termStep])
 				s.a[2*r], s.a[2*r+1], s.dst[r] = re, unsafe.Add(re, 8), unsafe.Pointer(&dst.Data[row*dst.Stride])
 			}
-			complexStripAVX2(&s)
+			s.sumComplex()
 		}
 	}
 }
@@ -127,6 +130,10 @@ func blendRows(dst Matrix[complex128], weights Matrix[float64], table Matrix[com
 		}
 		return
 	}
+	if hasAVX512 {
+		blendRowsAVX512(&Parts(dst.Data)[0], 16*dst.Stride, 2*dst.Cols, &weights.Data[0], 8*weights.Stride, weights.Cols, &Parts(table.Data)[0], 16*table.Stride, first)
+		return
+	}
 	for i, row := range first {
 		blendRowAVX2(&dst.Data[i*dst.Stride], dst.Cols, &weights.Data[i*weights.Stride], weights.Cols, &table.Data[row*table.Stride], table.Stride)
 	}
@@ -134,6 +141,10 @@ func blendRows(dst Matrix[complex128], weights Matrix[float64], table Matrix[com
 
 // weighRowsFast takes pairs of numbers as complex ones, for blendRowAVX2.
 func weighRowsFast(dst, weights []float64, table Matrix[float64]) bool {
+	if hasAVX512 {
+		blendRowsAVX512(&dst[0], 0, len(dst), &weights[0], 0, len(weights), &table.Data[0], 8*table.Stride, []int{0})
+		return true
+	}
 	if !hasAVX2 || len(dst) < 8 || len(dst)%2 != 0 || table.Stride%2 != 0 {
 		return false
 	}
@@ -163,7 +174,7 @@ func weighStrip(dst *[LagColumns]complex64, weights, strip []complex64, stride i
 		weighStripGo(dst, weights, strip, stride)
 		return
 	}
-	weighRowsAVX2(&dst[0], &weights[0], len(weights), &strip[0], stride)
+	weighLagRows(&dst[0], &weights[0], len(weights), &strip[0], stride)
 }
 
 func lagSums(dst, x, table Matrix[complex64], scratch []complex64) {
@@ -181,7 +192,7 @@ func lagSums(dst, x, table Matrix[complex64], scratch []complex64) {
 			for j := 0; j < table.Cols; j += LagColumns {
 				sums, entries := &dst.Data[lag*dst.Stride+b*table.Cols+j], &table.Data[first*table.Stride+j]
 				if b == 0 {
-					weighRowsAVX2(sums, &scratch[0], terms, entries, table.Stride)
+					weighLagRows(sums, &scratch[0], terms, entries, table.Stride)
 				} else {
 					weighRowsRealAVX2(sums, &scratch[0], terms, entries, table.Stride)
 				}

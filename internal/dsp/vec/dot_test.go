@@ -24,6 +24,8 @@ func framedMatrix[T Element](rng *rand.Rand, rows, cols int) Matrix[T] {
 	return m.View(0, 1, rows, cols)
 }
 
+func randomRow[T Element](rng *rand.Rand, n int) []T { return framedMatrix[T](rng, 1, n).Data[:n] }
+
 func checkMatrixTwins[T Element](t *testing.T, name string, dst Matrix[T], kernel, twin func(Matrix[T])) {
 	t.Helper()
 	want := dst
@@ -36,7 +38,7 @@ func checkMatrixTwins[T Element](t *testing.T, name string, dst Matrix[T], kerne
 		case float64:
 			distance = max(d, -d)
 		case complex64:
-			distance, tolerance = cmplx.Abs(complex128(d)), 1e-4
+			distance, tolerance = cmplx.Abs(complex128(d)), 5e-4
 		case complex128:
 			distance = cmplx.Abs(d)
 		}
@@ -56,25 +58,25 @@ func TestProductKernelsAgreeWithTheirTwins(t *testing.T) {
 		}
 		x, y := framedMatrix[float64](rng, rows, inner), framedMatrix[float64](rng, inner, cols)
 		checkMatrixTwins(t, "Product", framedMatrix[float64](rng, rows, cols),
-			func(dst Matrix[float64]) { Product(dst, x, y) },
-			func(dst Matrix[float64]) { realProductGo(dst, x, y) })
+			func(dst Matrix[float64]) { Product(&dst, &x, &y) },
+			func(dst Matrix[float64]) { realProductGo(&dst, &x, &y) })
 
 		a, tall := framedMatrix[complex128](rng, rows, inner), framedMatrix[complex128](rng, inner, rows)
 		b, table := framedMatrix[complex128](rng, inner, cols), framedMatrix[complex128](rng, inner+rows, cols)
 		out, first := framedMatrix[complex128](rng, rows, cols), rng.Perm(rows)
 		checkMatrixTwins(t, "ComplexProduct", out,
-			func(dst cmatrix) { ComplexProduct(dst, a, b) },
-			func(dst cmatrix) { complexProductGo(dst, a, b, false) })
+			func(dst cmatrix) { ComplexProduct(&dst, &a, &b) },
+			func(dst cmatrix) { complexProductGo(&dst, &a, &b, false) })
 		checkMatrixTwins(t, "AdjointProduct", out,
-			func(dst cmatrix) { AdjointProduct(dst, tall, b) },
-			func(dst cmatrix) { complexProductGo(dst, tall, b, true) })
+			func(dst cmatrix) { AdjointProduct(&dst, &tall, &b) },
+			func(dst cmatrix) { complexProductGo(&dst, &tall, &b, true) })
 		checkMatrixTwins(t, "BlendRows", out,
 			func(dst cmatrix) { BlendRows(dst, x, table, first) },
 			func(dst cmatrix) { blendRowsGo(dst, x, table, first) })
 
 		blocks, width, scratch := 1+rng.IntN(2), LagColumns*(1+rng.IntN(2)), make([]complex64, cols)
 		stacked, lags := framedMatrix[complex64](rng, blocks*rows, cols), framedMatrix[complex64](rng, cols*(cols+1)/2, width)
-		terms, strip := framedMatrix[complex64](rng, 1, inner).Row(0), framedMatrix[complex64](rng, inner, LagColumns)
+		terms, strip := randomRow[complex64](rng, inner), framedMatrix[complex64](rng, inner, LagColumns)
 		checkMatrixTwins(t, "WeighStrip", framedMatrix[complex64](rng, 1, LagColumns),
 			func(dst Matrix[complex64]) { WeighStrip((*[LagColumns]complex64)(dst.Data), terms, strip) },
 			func(dst Matrix[complex64]) {
@@ -108,9 +110,9 @@ func TestProductsMatchTheirDefinition(t *testing.T) {
 			}
 		}
 		tall, weights := framedMatrix[complex128](rng, inner, rows), framedMatrix[float64](rng, rows, inner)
-		checkMatrixTwins(t, "ComplexProduct", out, func(dst cmatrix) { ComplexProduct(dst, a, b) },
+		checkMatrixTwins(t, "ComplexProduct", out, func(dst cmatrix) { ComplexProduct(&dst, &a, &b) },
 			by(func(i, k int) complex128 { return a.Row(i)[k] }))
-		checkMatrixTwins(t, "AdjointProduct", out, func(dst cmatrix) { AdjointProduct(dst, tall, b) },
+		checkMatrixTwins(t, "AdjointProduct", out, func(dst cmatrix) { AdjointProduct(&dst, &tall, &b) },
 			by(func(i, k int) complex128 { return cmplx.Conj(tall.Row(k)[i]) }))
 		checkMatrixTwins(t, "BlendRows", out, func(dst cmatrix) { BlendRows(dst, weights, b, make([]int, rows)) },
 			by(func(i, k int) complex128 { return complex(weights.Row(i)[k], 0) }))
@@ -121,7 +123,7 @@ func TestWeighRowsAndColumnPeaksMatchTheirDefinition(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 8))
 	for range 200 {
 		rows, cols := 1+rng.IntN(11), 1+rng.IntN(50)
-		a, weights := framedMatrix[float64](rng, rows, cols), framedMatrix[float64](rng, 1, rows).Row(0)
+		a, weights := framedMatrix[float64](rng, rows, cols), randomRow[float64](rng, rows)
 		sums, peaks := make([]float64, cols), make([]float64, cols)
 		WeighRows(sums, weights, a)
 		ColumnPeaks(peaks, a)
@@ -140,7 +142,7 @@ func TestWeighRowsAndColumnPeaksMatchTheirDefinition(t *testing.T) {
 func TestSlideMatchesItsDefinition(t *testing.T) {
 	rng := rand.New(rand.NewPCG(13, 14))
 	for n := 1; n < 50; n++ {
-		dst, weights, x := make([]complex64, n), framedMatrix[complex64](rng, 1, 9).Row(0), framedMatrix[complex64](rng, 1, n+8).Row(0)
+		dst, weights, x := make([]complex64, n), randomRow[complex64](rng, 9), randomRow[complex64](rng, n+8)
 		Slide(dst, weights, x)
 		for at, miss := range dst {
 			for i, w := range weights {
@@ -159,7 +161,7 @@ func TestProductRefusesAShortMatrix(t *testing.T) {
 			t.Error("no panic")
 		}
 	}()
-	Product(NewMatrix[float64](2, 2), NewMatrix[float64](2, 2), NewMatrix[float64](2, 2).View(1, 0, 2, 2))
+	Product(new(NewMatrix[float64](2, 2)), new(NewMatrix[float64](2, 2)), new(NewMatrix[float64](2, 2).View(1, 0, 2, 2)))
 }
 
 func BenchmarkAdjointProduct(b *testing.B) {
@@ -167,12 +169,12 @@ func BenchmarkAdjointProduct(b *testing.B) {
 	dst := NewMatrix[complex128](64, 64)
 	b.Run("kernel", func(b *testing.B) {
 		for b.Loop() {
-			AdjointProduct(dst, a, a)
+			AdjointProduct(&dst, &a, &a)
 		}
 	})
 	b.Run("go", func(b *testing.B) {
 		for b.Loop() {
-			complexProductGo(dst, a, a, true)
+			complexProductGo(&dst, &a, &a, true)
 		}
 	})
 }

@@ -16,8 +16,8 @@ func TestElementwiseKernelsMatchTheirFormulas(t *testing.T) {
 				t.Fatalf("%s of %d samples: %v, want %v", name, n, got, want)
 			}
 		}
-		a, b := framedMatrix[complex128](rng, 1, n).Row(0), framedMatrix[complex128](rng, 1, n).Row(0)
-		single, weights := framedMatrix[complex64](rng, 1, n).Row(0), framedMatrix[float64](rng, 1, n).Row(0)
+		a, b := randomRow[complex128](rng, n), randomRow[complex128](rng, n)
+		single, weights := randomRow[complex64](rng, n), randomRow[float64](rng, n)
 		products, widened, radians := make([]complex128, n), make([]complex128, n), rng.NormFloat64()
 		Mul(products, a, b)
 		sums := slices.Clone(a)

@@ -9,7 +9,7 @@ import (
 func TestRotateAndEnergyMatchTheirFormulas(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	for n := 1; n < 70; n++ {
-		x, radians := framedMatrix[complex128](rng, 1, n).Row(0), rng.NormFloat64()
+		x, radians := randomRow[complex128](rng, n), rng.NormFloat64()
 		turned, phasors, energy := make([]complex128, n), make([]complex128, n), 0.0
 		Rotate(turned, x, 2i, cmplx.Rect(1, radians))
 		Rotate(phasors, nil, 2i, cmplx.Rect(1, radians))

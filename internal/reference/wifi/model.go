@@ -105,8 +105,8 @@ type split struct {
 	inside []complex128
 }
 
-func column(x []complex128) vec.Matrix[complex128] {
-	return vec.Matrix[complex128]{Rows: len(x), Cols: 1, Stride: 1, Data: x}
+func column(x []complex128) *vec.Matrix[complex128] {
+	return &vec.Matrix[complex128]{Rows: len(x), Cols: 1, Stride: 1, Data: x}
 }
 
 // split adds up v's repeats first, which leaves under a third of the products.
@@ -117,7 +117,7 @@ func (m *model) split(v []complex128, room *scratch) *split {
 		floats.Add(vec.Parts(values[r.row:][:r.length]), vec.Parts(v[r.sample:][:r.length]))
 	}
 	s := &split{whole: v, inside: room.take(modelTaps)}
-	vec.AdjointProduct(vec.Matrix[complex128]{Rows: 1, Cols: modelTaps, Stride: modelTaps, Data: s.inside}, column(values), m.basis)
+	vec.AdjointProduct(&vec.Matrix[complex128]{Rows: 1, Cols: modelTaps, Stride: modelTaps, Data: s.inside}, column(values), &m.basis)
 	conjugate(s.inside)
 	return s
 }
@@ -137,7 +137,7 @@ func (s *split) takeOut(t *split, energy float64) {
 // explained returns the part of s inside the model.
 func (m *model) explained(s *split, room *scratch) []complex128 {
 	values, v := room.values[:m.basis.Rows], room.clone(m.used)
-	vec.ComplexProduct(column(values), m.basis, column(s.inside))
+	vec.ComplexProduct(column(values), &m.basis, column(s.inside))
 	for _, r := range m.repeats {
 		copy(v[r.sample:], values[r.row:][:r.length])
 	}
