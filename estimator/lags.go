@@ -30,13 +30,19 @@ type lagTable struct {
 // lagStart returns the row of lagTable.diagonals at which a lag begins.
 func lagStart(lag, n int) int { return lag*n - lag*(lag-1)/2 }
 
+// lagNodes interpolates over a range of ε′ to well within lagRounding.
+func lagNodes(width float64) int {
+	count, _ := phasorNodes(math.Pi*width, lagRounding/100)
+	return count
+}
+
 func (p *plan) newLagTable() *lagTable {
 	n := p.n
 	width := (len(p.sfo.nodes) + vec.LagColumns - 1) / vec.LagColumns * vec.LagColumns
 	if 8*lagStart(n, n)*width > maxLagBytes {
 		return nil
 	}
-	t := &lagTable{diagonals: vec.NewMatrix[complex64](lagStart(n, n), width), offsets: p.newOffsetAxis(carrierNodes)}
+	t := &lagTable{diagonals: vec.NewMatrix[complex64](lagStart(n, n), width), offsets: p.newOffsetAxis(lagNodes)}
 	// The nodes are not wanted again, so they stay out of the caches.
 	var reader resampler
 	var w, gram, whitener, q, qh, projection cmatrix

@@ -21,7 +21,7 @@ func NewBatch(n int) *Batch {
 	for _, s := range p.stages {
 		twiddles := make([]complex64, len(s.twiddles))
 		for i, w := range s.twiddles {
-			twiddles[i] = complex64(w)
+			twiddles[i%s.span*3+i/s.span] = complex64(w)
 		}
 		b.twiddles = append(b.twiddles, twiddles)
 	}

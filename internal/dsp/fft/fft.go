@@ -30,7 +30,7 @@ const maxRadix = vec.MaxOddRadix
 // A stage joins radix transforms of length span into one.
 type stage struct {
 	radix, span int
-	twiddles    []complex128     // [span][radix−1]
+	twiddles    []complex128     // [span][radix−1], but [3][span] for radix 4
 	odd         vec.OddButterfly // for a radix above 5
 }
 
@@ -43,10 +43,14 @@ func New(n int) *Plan {
 	p, order := &Plan{n: n}, []int32{0}
 	for _, radix := range radices {
 		s := stage{radix: radix, span: len(order)}
-		s.twiddles = make([]complex128, 0, s.span*(radix-1))
+		s.twiddles = make([]complex128, s.span*(radix-1))
 		for i := range s.span {
 			for q := 1; q < radix; q++ {
-				s.twiddles = append(s.twiddles, root(q*i, s.span*radix))
+				at := i*(radix-1) + q - 1
+				if radix == 4 {
+					at = (q-1)*s.span + i
+				}
+				s.twiddles[at] = root(q*i, s.span*radix)
 			}
 		}
 		if radix > 5 {

@@ -12,5 +12,6 @@ func TestAVX2KernelsWhereAVX512HidesThem(t *testing.T) {
 	defer func() { hasAVX512 = true }()
 	t.Run("twins", TestProductKernelsAgreeWithTheirTwins)
 	t.Run("products", TestProductsMatchTheirDefinition)
+	t.Run("radix 4", TestRadix4KernelsMatchTheirTwins)
 	t.Run("rows", TestWeighRowsAndColumnPeaksMatchTheirDefinition)
 }

@@ -7,14 +7,15 @@ const LaneCount = 8
 type Lanes struct{ Re, Im [LaneCount]float32 }
 
 // Radix4 is one stage of a transform by decimation in time. It joins each four
-// transforms in x, of length len(twiddles)/3, into one. Element i of the last three
-// is first turned by twiddles[3i], [3i+1] and [3i+2].
+// transforms in x, of length len(twiddles)/3, into one. The last three are first
+// multiplied by twiddles, element by element.
 func Radix4(x, twiddles []complex128) {
 	checkRadix4(len(x), len(twiddles))
 	radix4(x, twiddles)
 }
 
-// Radix4Lanes is Radix4 in each lane.
+// Radix4Lanes is Radix4 in each lane, but element i of the last three transforms is
+// turned by twiddles[3i], [3i+1] and [3i+2].
 func Radix4Lanes(x []Lanes, twiddles []complex64) {
 	checkRadix4(len(x), len(twiddles))
 	radix4Lanes(x, twiddles)
@@ -43,9 +44,9 @@ func GatherRadix4Lanes(dst, src []Lanes, gains []complex64, firsts []int32) {
 func radix4Go(x, twiddles []complex128) {
 	for span := len(twiddles) / 3; len(x) > 0; x = x[4*span:] {
 		x0, x1, x2, x3 := x[:span], x[span:][:span], x[2*span:][:span], x[3*span:][:span]
+		w1, w2, w3 := twiddles[:span], twiddles[span:][:span], twiddles[2*span:][:span]
 		for i, a := range x0 {
-			w := twiddles[3*i : 3*i+3]
-			b, c, d := x1[i]*w[0], x2[i]*w[1], x3[i]*w[2]
+			b, c, d := x1[i]*w1[i], x2[i]*w2[i], x3[i]*w3[i]
 			a, c, b, d = a+c, a-c, b+d, b-d
 			d = complex(imag(d), -real(d))
 			x0[i], x1[i], x2[i], x3[i] = a+b, c+d, a-b, c-d

@@ -3,9 +3,12 @@
 package vec
 
 func radix4(x, twiddles []complex128) {
-	if span := len(twiddles) / 3; hasAVX2 && span >= 2 {
+	switch span := len(twiddles) / 3; {
+	case hasAVX512 && span%4 == 0:
+		radix4AVX512(&x[0], len(x), &twiddles[0], span)
+	case hasAVX2 && span >= 2:
 		radix4AVX2(&x[0], len(x), &twiddles[0], span)
-	} else {
+	default:
 		radix4Go(x, twiddles)
 	}
 }
@@ -28,6 +31,9 @@ func gatherRadix4Lanes(dst, src []Lanes, gains []complex64, firsts []int32) {
 
 //go:noescape
 func radix4AVX2(x *complex128, n int, twiddles *complex128, span int)
+
+//go:noescape
+func radix4AVX512(x *complex128, n int, twiddles *complex128, span int)
 
 //go:noescape
 func radix4LanesAVX2(x *Lanes, n int, twiddles *complex64, span int)

@@ -2,81 +2,88 @@
 
 #include "textflag.h"
 
-// Multiplies the complex128s in x by those in w. It rounds as Go does, without FMA.
-#define TURN(x, w, t, u) \
-	VMOVDDUP  w, t;      \
-	VPERMILPD $15, w, w; \
-	VPERMILPD $5, x, u;  \
-	VMULPD    t, x, x;   \
-	VMULPD    w, u, u;   \
-	VADDSUBPD u, x, x
+DATA  ·radix4One+0(SB)/8, $1.0
+GLOBL ·radix4One(SB), RODATA|NOPTR, $8
 
-// Joins the four quarters at DI, which lie R8 bytes apart. R9 is 3·R8.
-#define JOIN(a, b, c, d, wb, wc, wd, t, u) \
-	VMOVUPD   (DI), a;       \
-	VMOVUPD   (DI)(R8*1), b; \
-	VMOVUPD   (DI)(R8*2), c; \
-	VMOVUPD   (DI)(R9*1), d; \
-	TURN(b, wb, t, u);       \
-	TURN(c, wc, t, u);       \
-	TURN(d, wd, t, u);       \
-	VADDPD    c, a, t;       \
-	VSUBPD    c, a, c;       \
-	VADDPD    d, b, u;       \
-	VSUBPD    d, b, wd;      \
-	VSUBPD    b, d, wb;      \
-	VPERMILPD $5, wd, wd;    \
-	VPERMILPD $5, wb, wb;    \
-	VADDPD    u, t, a;       \
-	VADDSUBPD wb, c, b;      \
-	VADDSUBPD wd, c, d;      \
-	VSUBPD    u, t, c;       \
-	VMOVUPD   a, (DI);       \
-	VMOVUPD   b, (DI)(R8*1); \
-	VMOVUPD   c, (DI)(R8*2); \
-	VMOVUPD   d, (DI)(R9*1)
+// Sets x to the complex128s at from times those at w.
+#define TURN(from, w, x, t, u) \
+	VMOVUPD        from, x;     \
+	VPERMILPD      $0xFF, w, u; \
+	VPERMILPD      $0x55, x, t; \
+	VMULPD         t, u, u;     \
+	VMOVDDUP       w, t;        \
+	VFMADDSUB213PD u, t, x
 
-#define LOAD_TWIDDLES \
-	VMOVUPD (SI), X4;   \
-	VMOVUPD 16(SI), X5; \
-	VMOVUPD 32(SI), X6
+// Joins the four quarters at DI with the twiddles at SI, and moves both on by so many
+// bytes. The quarters lie R8 bytes apart, as the twiddles' thirds do. R9 is 3·R8.
+#define JOIN(bytes, a, b, c, d, t, u, ones) \
+	VMOVUPD        (DI), a;                \
+	TURN((DI)(R8*1), (SI), b, t, u);       \
+	TURN((DI)(R8*2), (SI)(R8*1), c, t, u); \
+	TURN((DI)(R9*1), (SI)(R8*2), d, t, u); \
+	VADDPD         c, a, t;                \
+	VSUBPD         c, a, c;                \
+	VADDPD         d, b, u;                \
+	VSUBPD         d, b, b;                \
+	VPERMILPD      $0x55, b, b;            \
+	VMOVAPD        b, d;                   \
+	VADDPD         u, t, a;                \
+	VFMSUBADD231PD c, ones, b;             \
+	VFMADDSUB231PD c, ones, d;             \
+	VSUBPD         u, t, c;                \
+	VMOVUPD        a, (DI);                \
+	VMOVUPD        b, (DI)(R8*1);          \
+	VMOVUPD        c, (DI)(R8*2);          \
+	VMOVUPD        d, (DI)(R9*1);          \
+	ADDQ           $bytes, DI;             \
+	ADDQ           $bytes, SI
+
+#define OPEN_RADIX4(ones) \
+	MOVQ         x+0(FP), DI;          \
+	MOVQ         n+8(FP), DX;          \
+	MOVQ         span+24(FP), R8;      \
+	SHLQ         $4, DX;               \
+	ADDQ         DI, DX;               \
+	SHLQ         $4, R8;               \
+	LEAQ         (R8)(R8*2), R9;       \
+	VBROADCASTSD ·radix4One(SB), ones; \
+group:                                 \
+	MOVQ         twiddles+16(FP), SI;  \
+	MOVQ         span+24(FP), CX
+
+#define NEXT_GROUP \
+	ADDQ R9, DI; \
+	CMPQ DI, DX; \
+	JB   group;  \
+	VZEROUPPER
 
 // func radix4AVX2(x *complex128, n int, twiddles *complex128, span int)
 // Takes two elements at a time, and the last of an odd span alone.
 TEXT ·radix4AVX2(SB), NOSPLIT, $0-32
-	MOVQ x+0(FP), DI
-	MOVQ n+8(FP), DX
-	MOVQ span+24(FP), R8
-	SHLQ $4, DX
-	ADDQ DI, DX
-	SHLQ $4, R8
-	LEAQ (R8)(R8*2), R9
-
-group:
-	MOVQ twiddles+16(FP), SI
-	MOVQ span+24(FP), CX
+	OPEN_RADIX4(Y6)
 
 two:
-	LOAD_TWIDDLES
-	VINSERTF128 $1, 48(SI), Y4, Y4
-	VINSERTF128 $1, 64(SI), Y5, Y5
-	VINSERTF128 $1, 80(SI), Y6, Y6
-	JOIN(Y0, Y1, Y2, Y3, Y4, Y5, Y6, Y7, Y8)
-	ADDQ        $32, DI
-	ADDQ        $96, SI
-	SUBQ        $2, CX
-	CMPQ        CX, $1
-	JGT         two
-	JLT         next
-	LOAD_TWIDDLES
-	JOIN(X0, X1, X2, X3, X4, X5, X6, X7, X8)
-	ADDQ        $16, DI
+	JOIN(32, Y0, Y1, Y2, Y3, Y4, Y5, Y6)
+	SUBQ $2, CX
+	CMPQ CX, $1
+	JGT  two
+	JLT  next
+	JOIN(16, X0, X1, X2, X3, X4, X5, X6)
 
 next:
-	ADDQ R9, DI
-	CMPQ DI, DX
-	JB   group
-	VZEROUPPER
+	NEXT_GROUP
+	RET
+
+// func radix4AVX512(x *complex128, n int, twiddles *complex128, span int)
+// The span is a multiple of four.
+TEXT ·radix4AVX512(SB), NOSPLIT, $0-32
+	OPEN_RADIX4(Z6)
+
+four:
+	JOIN(64, Z0, Z1, Z2, Z3, Z4, Z5, Z6)
+	SUBQ $4, CX
+	JGT  four
+	NEXT_GROUP
 	RET
 
 // Sets re and im to the Lanes at base times the complex64 at offset(w).

@@ -21,7 +21,7 @@ func TestRadix4KernelsMatchTheirTwins(t *testing.T) {
 	sameLanes := func(a, b Lanes) bool {
 		return slices.EqualFunc(a.Re[:], b.Re[:], closeSingles) && slices.EqualFunc(a.Im[:], b.Im[:], closeSingles)
 	}
-	for span := 1; span < 8; span++ {
+	for span := 1; span < 10; span++ {
 		n := 3 * 4 * span
 		twiddles, singleTwiddles := values(3 * span)
 		x, gains := values(n + 1) // the last must stay as it is

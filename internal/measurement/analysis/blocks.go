@@ -67,7 +67,7 @@ func (l *blockLog) add(blocks []block, each func(block, *blockLine, estimator.Fl
 			l.entries = append(l.entries, new(blockEntry))
 		}
 		entries := l.entries[:count]
-		l.crew.For(len(entries), func(worker, i int) {
+		work := l.crew.Start(len(entries), func(worker, i int) {
 			e := entries[i]
 			e.text.Reset()
 			if e.line, e.flags = l.estimate(l.estimators[worker], batch[i/len(l.algorithms)], l.algorithms[i%len(l.algorithms)]); e.line != nil {
@@ -75,6 +75,7 @@ func (l *blockLog) add(blocks []block, each func(block, *blockLine, estimator.Fl
 			}
 		})
 		for i, e := range entries {
+			work.Await(i)
 			if e.text.Len() == 0 {
 				l.empty++
 				continue
@@ -86,6 +87,7 @@ func (l *blockLog) add(blocks []block, each func(block, *blockLine, estimator.Fl
 			_, _ = l.m.BlockLog.Write(e.text.Bytes())
 			each(batch[i/len(l.algorithms)], e.line, e.flags)
 		}
+		work.Wait()
 	}
 }
 

@@ -100,13 +100,15 @@ func findPackets(w *stream.Window, each func(packet)) {
 		if w.Fill(from+(batchSegments-1)*segmentStep+segmentLen+preambleLen) < from+preambleLen {
 			return
 		}
-		crew.For(batchSegments, func(worker, i int) {
+		batch := crew.Start(batchSegments, func(worker, i int) {
 			triggers[i] = finders[worker].listTriggers(triggers[i][:0], from+int64(i)*segmentStep)
 			finders[worker].tryTriggers(triggers[i], 0, func(packet) {})
 		})
-		for _, ofSegment := range triggers {
-			next = finders[0].tryTriggers(ofSegment, next, each)
+		for i := range triggers {
+			batch.Await(i)
+			next = finders[0].tryTriggers(triggers[i], next, each)
 		}
+		batch.Wait()
 	}
 }
 

@@ -32,8 +32,11 @@ const (
 // A channelFit is the least-squares fit of one receive channel at one carrier
 // offset ω: x[n]·exp(−jωn) = (preamble ∗ h)[n] + DC and tones + noise.
 type channelFit struct {
-	clean, residual []complex128 // less DC and tones; less the preamble too
-	signal, noise   float64      // powers
+	clean         *split       // less DC and tones
+	residual      []complex128 // less the preamble too
+	signal, noise float64      // powers
+	lines         int          // vectors that DC and the tones took
+	derivative    *split       // d/j, less DC and tones
 	// With d the fit's derivative by ω: Re(dᴴ·residual); ‖d‖² outside the span
 	// of all the other unknowns; and ‖d‖² outside that of the channel alone.
 	slope, curvature, boundCurvature float64
@@ -69,20 +72,25 @@ func (m *model) fitChannel(x []complex128, radians float64, tones []float64, roo
 		}
 	}
 
-	signal := m.explained(clean, room)
-	fit := channelFit{clean: clean.whole, residual: room.clone(clean.whole)}
-	floats.Sub(vec.Parts(fit.residual), vec.Parts(signal))
-	fit.noise = vec.Energy(fit.residual) / (m.count - modelTaps - float64(len(parts)))
-	fit.signal = (vec.Energy(clean.inside) - modelTaps*fit.noise) / m.count
-
+	fit := channelFit{clean: clean, lines: len(parts)}
 	// The residual has no part along any of the other unknowns.
-	d := m.split(room.product(signal, m.ramp), room)
+	d := m.split(room.product(m.explain(&fit, room), m.ramp), room)
 	fit.slope, fit.boundCurvature = imag(vec.ConjDot(d.whole, fit.residual)), real(d.outsideDot(d))
-	fit.curvature = fit.boundCurvature
 	for i, part := range parts {
-		fit.curvature -= scalar.Power(part.outsideDot(d)) / energies[i]
+		d.takeOut(part, energies[i])
 	}
+	fit.derivative, fit.curvature = d, real(d.outsideDot(d))
 	return fit
+}
+
+// explain divides fit.clean between the preamble, which it returns, and the residual.
+func (m *model) explain(fit *channelFit, room *scratch) []complex128 {
+	signal := m.explained(fit.clean, room)
+	fit.residual = room.take(len(signal))
+	floats.SubTo(vec.Parts(fit.residual), vec.Parts(fit.clean.whole), vec.Parts(signal))
+	fit.noise = vec.Energy(fit.residual) / (m.count - modelTaps - float64(fit.lines))
+	fit.signal = (vec.Energy(fit.clean.inside) - modelTaps*fit.noise) / m.count
+	return signal
 }
 
 // An estimate is the carrier offset that fits all channels best, in radians a sample.
@@ -96,10 +104,44 @@ type estimate struct {
 // estimate takes one Gauss–Newton step from radians, weighting each channel by its noise.
 func (m *model) estimate(x [][]complex128, radians float64, tones [][]float64, room *scratch) estimate {
 	e := estimate{fittedAt: radians}
-	var slope, curvature, information, boundInformation float64
 	for c := range x {
-		fit := m.fitChannel(x[c], radians, tones[c], room)
-		e.channels = append(e.channels, fit)
+		e.channels = append(e.channels, m.fitChannel(x[c], radians, tones[c], room))
+	}
+	m.combine(&e, x)
+	if m.nearlyLinear(e) {
+		step := complex(0, e.fittedAt-e.radians)
+		for c := range e.channels {
+			fit := &e.channels[c]
+			fit.slope += imag(step) * fit.curvature
+			fit.clean.add(step, fit.derivative)
+			m.explain(fit, room)
+		}
+		e.fittedAt = e.radians
+		m.combine(&e, x)
+	}
+	return e
+}
+
+// nearlyLinear reports whether e's step needs a new fit, but one that the first
+// derivative gives well enough. A step of z standard errors misses by about
+// z·√(noise/(signal·samples)) of one. The next term of the model's series has under a
+// hundredth of (step·samples)⁴ of the signal's power.
+func (m *model) nearlyLinear(e estimate) bool {
+	step := math.Abs(e.radians - e.fittedAt)
+	z, turn := step/e.std, step*float64(len(m.used))
+	for _, fit := range e.channels {
+		if !(z*z*fit.noise < fit.signal/4 && scalar.Square(turn*turn)*fit.signal < fit.noise) {
+			return false
+		}
+	}
+	return z > 1
+}
+
+// combine sets e's results from its channels' fits.
+func (m *model) combine(e *estimate, x [][]complex128) {
+	var slope, curvature, information, boundInformation float64
+	e.signal, e.noise = 0, 0
+	for c, fit := range e.channels {
 		e.signal += fit.signal / float64(len(x))
 		e.noise += fit.noise / float64(len(x))
 		if !(fit.signal > 0 && fit.noise > 1e-20*vec.Energy(x[c])) {
@@ -112,25 +154,25 @@ func (m *model) estimate(x [][]complex128, radians float64, tones [][]float64, r
 		information += 2 * trueShare * fit.curvature / fit.noise
 		boundInformation += 2 * trueShare * fit.boundCurvature / fit.noise
 	}
-	e.radians = radians + slope/curvature
+	e.radians = e.fittedAt + slope/curvature
 	e.std, e.boundStd = math.Sqrt(2*curvature)/information, 1/math.Sqrt(boundInformation)
-	return e
 }
 
 // A fitter measures confirmed preambles.
 type fitter struct {
-	x     [][]complex128
-	tones *tones.Finder
-	room  scratch
+	x [][]complex128
+	// Each model has a finder whose transform suits its length.
+	wholeTones, longTones *tones.Finder
+	room                  scratch
 }
 
 func newFitter(channels int) *fitter {
-	return &fitter{x: newRows(channels, fitLen), tones: tones.NewFinder(fitLen)}
+	return &fitter{x: newRows(channels, fitLen), wholeTones: tones.NewFinder(fitLen), longTones: tones.NewFinder(fitTo - joinTo)}
 }
 
 // converge iterates to the maximum of the likelihood, adding to tones those that
 // the residual shows.
-func (f *fitter) converge(m *model, radians float64, tones [][]float64) (e estimate) {
+func (f *fitter) converge(m *model, finder *tones.Finder, radians float64, tones [][]float64) (e estimate) {
 	for range 4 * maxTones {
 		e = m.estimate(f.x, radians, tones, &f.room)
 		if radians = e.radians; math.Abs(e.radians-e.fittedAt) > e.std {
@@ -138,7 +180,7 @@ func (f *fitter) converge(m *model, radians float64, tones [][]float64) (e estim
 		}
 		done := true
 		for c, fit := range e.channels {
-			freq, ok := f.tones.Strongest(fit.residual, lineOverNoise*vec.Energy(fit.residual)/float64(len(fit.residual)))
+			freq, ok := finder.Strongest(fit.residual, lineOverNoise*vec.Energy(fit.residual)/float64(len(fit.residual)))
 			if ok && len(tones[c]) < maxTones {
 				tones[c], done = append(tones[c], 2*math.Pi*freq+e.fittedAt), false
 			}
@@ -164,8 +206,8 @@ func (f *fitter) packet(start int64, found acquisition) (packet, bool) {
 	// The short symbols more than double the time base, and are used unless a
 	// change of gain or phase in them leaves them at odds with the long ones.
 	whole, longOnly := models()
-	e := f.converge(longOnly, found.sense()*found.radians, found.tones)
-	if both := f.converge(whole, e.radians, found.tones); both.noise < 1.5*e.noise && math.Abs(both.radians-e.radians) < 4*e.std {
+	e := f.converge(longOnly, f.longTones, found.sense()*found.radians, found.tones)
+	if both := f.converge(whole, f.wholeTones, e.radians, found.tones); both.noise < 1.5*e.noise && math.Abs(both.radians-e.radians) < 4*e.std {
 		e = both
 	}
 	p := packet{
@@ -182,7 +224,7 @@ func (f *fitter) packet(start int64, found acquisition) (packet, bool) {
 		p.blocks[b].Sample = start + int64(from)
 		p.blocks[b].CarrierHz = e.fittedAt * hzPerRadian
 		for _, fit := range e.channels {
-			p.blocks[b].Samples = append(p.blocks[b].Samples, slices.Clone(fit.clean[len(fit.clean)-(fitTo-from):][:longLen]))
+			p.blocks[b].Samples = append(p.blocks[b].Samples, slices.Clone(fit.clean.whole[len(fit.clean.whole)-(fitTo-from):][:longLen]))
 		}
 	}
 	return p, e.std > 0 && e.signal/(e.signal+e.noise) > max(minCoherence, minExplained*found.repeating)

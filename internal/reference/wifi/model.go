@@ -129,7 +129,11 @@ func (s *split) outsideDot(t *split) complex128 {
 
 // takeOut subtracts the multiple of t that best fits s outside the model, where t has that energy.
 func (s *split) takeOut(t *split, energy float64) {
-	share := scalar.Scale(t.outsideDot(s), -1/energy)
+	s.add(scalar.Scale(t.outsideDot(s), -1/energy), t)
+}
+
+// add adds a multiple of t to s.
+func (s *split) add(share complex128, t *split) {
 	cmplxs.AddScaled(s.whole, share, t.whole)
 	cmplxs.AddScaled(s.inside, share, t.inside)
 }
