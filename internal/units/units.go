@@ -15,7 +15,10 @@ const unsignedNumber = `^\+?(\d+\.?\d*|\.\d+)(?:e([+-]?\d{1,3}))?`
 var (
 	// Letter case is ignored: nobody tunes in millihertz, and many type "mhz".
 	hertzForm   = regexp.MustCompile(unsignedNumber + `\s*([kmg]?)(?:hz|s/s|sa/s|sps)?$`)
-	secondsForm = regexp.MustCompile(unsignedNumber + `\s*(?:s|sec)?$`)
+	secondsForm = regexp.MustCompile(unsignedNumber + `\s*(?:s|secs?|seconds?)?$`)
+	// A space goes only beside a unit, so that "1 5m" is not read as 15m.
+	termsForm = regexp.MustCompile(`^\+?(?:[\d.]+` + unitWord.String() + `)+$`)
+	unitWord  = regexp.MustCompile(` ?\pL+ ?`)
 
 	prefixExponents = map[string]int{"k": 3, "m": 6, "g": 9}
 )
@@ -30,7 +33,7 @@ func ParseHertz(text string) (float64, error) {
 	return 0, fmt.Errorf("%q is not a frequency; write it like 2430e6, 2430M or 2.43GHz", text)
 }
 
-// ParseSeconds reads "0.5", "500ms", "10m", "2h" or "1h30m".
+// ParseSeconds reads "0.5", "500ms", "10m", "2h", "1h30m" or "1 hour 30 mins".
 func ParseSeconds(text string) (float64, error) {
 	t := tidy(text)
 	if m := secondsForm.FindStringSubmatch(t); m != nil {
@@ -38,17 +41,27 @@ func ParseSeconds(text string) (float64, error) {
 			return s, nil
 		}
 	}
-	d, err := time.ParseDuration(durationSpellings.Replace(t))
-	if err != nil || d < 0 {
+	d, err := time.ParseDuration(unitWord.ReplaceAllStringFunc(t, timeSymbol))
+	if err != nil || !termsForm.MatchString(t) {
 		return 0, fmt.Errorf("%q is not a duration; write it like 0.5, 500ms, 10m or 1h30m", text)
 	}
 	return float64(d) / 1e9, nil
 }
 
-// A space goes only beside a unit, so that "1 5m" is not read as 15m.
-var durationSpellings = strings.NewReplacer(
-	" min ", "m", " min", "m", "min ", "m", "min", "m",
-	" h ", "h", " h", "h", "h ", "h", "m ", "m", " m", "m", " s", "s", " us", "us", " µs", "µs")
+// timeSymbol spells a unit as time.ParseDuration does, which refuses any other word.
+func timeSymbol(word string) string {
+	switch word = strings.TrimSpace(word); word {
+	case "msec", "msecs", "millisecond", "milliseconds":
+		return "ms"
+	case "sec", "secs", "second", "seconds":
+		return "s"
+	case "min", "mins", "minute", "minutes":
+		return "m"
+	case "hr", "hrs", "hour", "hours":
+		return "h"
+	}
+	return word
+}
 
 func tidy(text string) string { return strings.ToLower(strings.Join(strings.Fields(text), " ")) }
 

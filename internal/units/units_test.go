@@ -18,7 +18,8 @@ func TestNumberForms(t *testing.T) {
 		{ParseSeconds, map[string]float64{
 			"0.5": 0.5, "500ms": 0.5, "10m": 600, "2h": 7200, "1h30m": 5400, "1e-3": 1e-3, "2 s": 2, "10 min": 600,
 			"1h 30min": 5400, "250 ms": 0.25, "100us": 1e-4, "0": 0,
-		}, []string{"s", "-1m", "1,5", "1 5m", "1h30", "2MHz"}},
+			"10 mins": 600, "5mins": 300, "1 Minute 30 secs": 90, "2 hrs": 7200, "1.5 hours": 5400, "1e-3 seconds": 1e-3, "20 msec": 0.02, "3 µs": 3e-6,
+		}, []string{"s", "-1m", "1,5", "1 5m", "1h30", "2MHz", "10 m s", "10 min s", "2 months", "1.2.3m", "9999999 hours"}},
 	} {
 		for text, want := range c.good {
 			if got, err := c.parse(text); got != want || err != nil {
