@@ -30,9 +30,13 @@ func ReadMetadata(name string) (Metadata, error) {
 	if err != nil {
 		return Metadata{}, err
 	}
+	rateHz, err := d.rateHz()
+	if err != nil {
+		return Metadata{}, err
+	}
 	g := d.Global
 	m := Metadata{
-		Channels: d.channels(), SampleRateHz: float64(g.SampleRate), Setup: g.Setup,
+		Channels: d.channels(), SampleRateHz: rateHz, Setup: g.Setup,
 		Hardware: string(g.Hardware), Description: string(g.Description), Recorder: string(g.Recorder),
 	}
 	if len(d.Captures) > 0 {

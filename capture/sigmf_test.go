@@ -203,3 +203,12 @@ func TestSigMFArchive(t *testing.T) {
 	wantRefusal(t, "checksum", Options{}, "damaged.tgz")
 	wantRefusal(t, "pipe", Options{Stdin: stdin(one)}, "-")
 }
+
+func TestReadMetadataGivesTheRateThatOpenDoes(t *testing.T) {
+	files{"a.sigmf-meta": meta(CS16, `, "core:sample_rate": 1e6`, `"sdrangel:sample_rate": 3e6`), "a.sigmf-data": encode(CS16, left)}.enter(t)
+	m, err := ReadMetadata("a")
+	must(t, err)
+	if opened := mustPlay(t, Options{}, "a").SampleRateHz; m.SampleRateHz != opened || opened != 3e6 {
+		t.Errorf("%g S/s in the metadata, and %g when opened", m.SampleRateHz, opened)
+	}
+}
