@@ -69,6 +69,29 @@ func TestWAVTuning(t *testing.T) {
 	}
 }
 
+// Chunks may lie before, between and after the samples, and are passed alike in each place.
+func TestWAVChunksWithOrWithoutPadding(t *testing.T) {
+	data, odd := encode(CS16, left), whole("note", []byte{1})
+	format, all := waveFormat(1, 2, 16), whole("data", data)
+	first, second, third := whole("data", data[:4000]), whole("data", data[4000:8000]), whole("data", data[8000:])
+	tags := map[string][]byte{"no tag": nil, "ID3v2": join([]byte("ID3\x03"), make([]byte, 40)), "ID3v1": join([]byte("TAG"), make([]byte, 125))}
+	for _, pad := range []string{"", "\x00", " ", "\xff"} {
+		extra := join(whole("ID3 ", []byte{1, 2}), odd, []byte(pad))
+		for tagName, tag := range tags {
+			for name, body := range map[string][]byte{
+				"one":  join(wave(extra, format, extra, all, extra, whole("LIST", []byte("INFO")), extra), tag),
+				"many": join(wave(format, first, second, extra, third, extra), tag),
+			} {
+				t.Run(fmt.Sprintf("%s, pad %q, %s", name, pad, tagName), func(t *testing.T) {
+					files{"a.wav": body}.enter(t)
+					mustPlay(t, Options{}, "a.wav").want(t, "", left)
+					mustPlay(t, Options{Stdin: stdin(body)}, "-").want(t, "", left)
+				})
+			}
+		}
+	}
+}
+
 func rf64(data []byte) []byte {
 	sizes := whole("ds64", pack(uint64(0), uint64(len(data)), uint64(0), uint32(0)))
 	return chunk("RF64", math.MaxUint32, join([]byte("WAVE"), sizes, waveFormat(1, 2, 16), chunk("data", math.MaxUint32, data), whole("LIST", []byte("INFO"))))

@@ -154,9 +154,13 @@ func (in *input) header(n int) ([]byte, error) {
 	buf := make([]byte, n)
 	got, err := in.fill(buf)
 	if err == nil && got < n {
-		err = fmt.Errorf("%s ends inside its header; copy or record it again", in.name)
+		err = in.headerCut()
 	}
 	return buf, err
+}
+
+func (in *input) headerCut() error {
+	return fmt.Errorf("%s ends inside its header; copy or record it again", in.name)
 }
 
 // text returns all that remains of a metadata file.

@@ -3,9 +3,9 @@ package capture
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"math"
 	"regexp"
-	"slices"
 
 	"github.com/hiltest/hiltest/capture/internal/pcm"
 	"github.com/hiltest/hiltest/capture/internal/signature"
@@ -16,8 +16,7 @@ const (
 	fromAuxi = "the WAV auxi chunk"
 
 	// maxChunkBytes is the most that is read of a chunk other than the samples.
-	maxChunkBytes    = 64 << 10
-	chunkHeaderBytes = 8
+	maxChunkBytes = 64 << 10
 	// plainHeaderBytes is the header with no chunk but fmt and data.
 	plainHeaderBytes = 44
 )
@@ -59,34 +58,34 @@ func openWAV(o *opener, s source) ([]*track, error) {
 // readChunks reads up to the data chunk and returns the size that it states.
 func (w *wavFile) readChunks(in *input) (int64, error) {
 	for range maxMembers {
-		head, err := in.header(chunkHeaderBytes)
-		if err != nil {
+		h, err := peekChunk(in)
+		switch {
+		case err == io.EOF || err == io.ErrUnexpectedEOF:
+			return 0, in.headerCut()
+		case err != nil:
 			return 0, err
+		case h.id == "data":
+			return h.size, in.skip(chunkHeaderBytes)
 		}
-		id, size := string(head[:4]), int64(le.Uint32(head[4:]))
-		if id == "data" {
-			return size, nil
-		}
-		if read := wavChunks[id]; read != nil {
-			body, err := in.peek(int(min(size, maxChunkBytes)))
-			if err == nil {
-				err = read(w, body)
-			}
-			if err != nil {
-				return 0, err
-			}
-		}
-		if err := in.skip(size); err != nil {
+		if err := w.readChunk(in, h); err != nil {
 			return 0, err
-		}
-		// An odd size is padded with a zero, which some writers leave out.
-		if next, _ := in.peek(5); size%2 == 1 && len(next) == 5 && isChunkID(next[1:]) && (next[0] == 0 || !isChunkID(next[:4])) {
-			if err := in.skip(1); err != nil {
-				return 0, err
-			}
 		}
 	}
 	return 0, fmt.Errorf("%s has no samples in its first %d chunks; pass Options.SkipBytes with Options.Format and Options.SampleRateHz", in.name, maxMembers)
+}
+
+// readChunk passes the chunk that comes next, and learns from it if its kind is known.
+func (w *wavFile) readChunk(in *input, h chunkHeader) error {
+	if read := wavChunks[h.id]; read != nil {
+		whole, err := in.peek(chunkHeaderBytes + int(min(h.size, maxChunkBytes)))
+		if err == nil {
+			err = read(w, whole[min(chunkHeaderBytes, len(whole)):])
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return skipChunk(in, h)
 }
 
 var wavChunks = map[string]func(*wavFile, []byte) error{
@@ -94,10 +93,6 @@ var wavChunks = map[string]func(*wavFile, []byte) error{
 	"ds64": (*wavFile).readSizes,
 	"auxi": (*wavFile).readTuning,
 	"kiwi": (*wavFile).readKiwiStamp,
-}
-
-func isChunkID(id []byte) bool {
-	return !slices.ContainsFunc(id, func(c byte) bool { return c < ' ' || c > '~' })
 }
 
 func (w *wavFile) readFormat(body []byte) error {
@@ -178,8 +173,7 @@ func (w *wavFile) findEnd(o *opener, stated int64) {
 	}
 	size := stated + (in.left()-stated)>>32<<32
 	tail := *in
-	tail.pos += min(size+size%2, in.left())
-	if onlyChunks(tail) {
+	if skipBody(&tail, size) == nil && onlyChunks(tail) {
 		in.endAfter(size)
 		// Only auxi can still matter, and the samples are sound without it.
 		_, _ = w.readChunks(&tail)
@@ -187,21 +181,4 @@ func (w *wavFile) findEnd(o *opener, stated int64) {
 	if in.left() != stated {
 		o.notify("wrong_size", "%s states %d bytes of samples but holds %d, as when a recorder is killed or passes 4 GiB; all were read", in.name, stated, in.left())
 	}
-}
-
-// onlyChunks reports whether a file's remaining bytes are whole chunks or an
-// ID3 tag, rather than more samples.
-func onlyChunks(rest input) bool {
-	for range maxMembers {
-		head, _ := rest.peek(8)
-		if len(head) < 8 || bytes.HasPrefix(head, []byte("ID3")) || rest.left() == 128 && bytes.HasPrefix(head, []byte("TAG")) {
-			return true
-		}
-		size := int64(le.Uint32(head[4:]))
-		if !isChunkID(head[:4]) || 8+size > rest.left() {
-			return false
-		}
-		rest.pos += rest.atMost(8 + size + size%2)
-	}
-	return false
 }

@@ -42,18 +42,17 @@ func (w *wavFile) hasManyChunks(size int64) bool {
 	if w.times.stamped {
 		return true
 	}
-	const idBytes = 4
 	ahead := *w.in
 	if ahead.file != nil {
 		ahead.pos += ahead.atMost(size)
-		id, _ := ahead.peek(idBytes) // a failure shows again on reading
+		id, _ := ahead.peek(chunkIDBytes) // a failure shows again on reading
 		return string(id) == "data"
 	}
 	if size > maxChunkBytes {
 		return false
 	}
-	head, _ := w.in.peek(int(size) + idBytes)
-	return len(head) == int(size)+idBytes && string(head[size:]) == "data"
+	head, _ := w.in.peek(int(size) + chunkIDBytes)
+	return len(head) == int(size)+chunkIDBytes && string(head[size:]) == "data"
 }
 
 // followChunks makes the track read every data chunk. The first has that size.
@@ -79,24 +78,23 @@ func (w *wavFile) followChunks(firstSize int64) {
 func (w *wavFile) nextData() (int64, error) {
 	in := w.in
 	for range maxMembers {
-		head, err := in.peek(chunkHeaderBytes + kiwiStampBytes)
-		if err != nil {
-			return 0, err
-		}
-		if len(head) < chunkHeaderBytes {
-			in.cut = in.cut || len(head) > 0
-			return 0, io.EOF
-		}
-		id, size := string(head[:4]), int64(le.Uint32(head[4:]))
+		h, err := peekChunk(in)
 		switch {
-		case id == "data":
-			return size, in.skip(chunkHeaderBytes)
-		case id == "kiwi":
-			_ = w.readKiwiStamp(head[chunkHeaderBytes:]) // cannot fail
-		case !isChunkID(head[:4]):
+		case err == io.ErrUnexpectedEOF:
+			in.cut = true
+			return 0, io.EOF
+		case err != nil:
+			return 0, err
+		case h.id == "data":
+			return h.size, in.skip(chunkHeaderBytes)
+		case !h.named():
 			return 0, fmt.Errorf("%s is damaged at byte %d, where a WAV chunk should start; copy it again", in.name, in.pos)
+		case h.id == "kiwi":
+			err = w.readChunk(in, h)
+		default:
+			err = skipChunk(in, h) // the format and tuning are settled
 		}
-		if err := in.skip(chunkHeaderBytes + size + size%2); err != nil {
+		if err != nil {
 			return 0, err
 		}
 	}
