@@ -59,7 +59,9 @@ type Options struct {
 type Info struct {
 	Container string // "SigMF", "WAV", "raw", …
 	Format    Format // of the first file, where there are several
-	Channels  int
+	// MixedFormats reports that some of the other files have another.
+	MixedFormats bool
+	Channels     int
 	// SampleRateHz and CenterFreqHz are 0 where unknown. The tuning is that of
 	// the first selected sample.
 	SampleRateHz, CenterFreqHz float64

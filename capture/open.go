@@ -236,6 +236,7 @@ func (o *opener) describe() error {
 		return fmt.Errorf("%s: %w", first.in.name, err)
 	}
 	for _, t := range o.tracks {
+		info.MixedFormats = info.MixedFormats || t.format.value != first.format.value
 		info.RateStdHz = max(info.RateStdHz, t.rateRounding.stdHz(first.rate))
 		info.FreqStdHz = max(info.FreqStdHz, t.freqRounding.stdHz(first.freq))
 	}

@@ -77,7 +77,7 @@ func (r *Receiver) ConfigureRx(s radio.Settings) (radio.Applied, error) {
 	applied := radio.Applied{
 		CenterFreqHz: cmp.Or(info.CenterFreqHz, s.CenterFreqHz),
 		SampleRateHz: cmp.Or(info.SampleRateHz, s.SampleRateHz),
-		SampleBits:   sampleBits(info.Format),
+		SampleBits:   sampleBits(info),
 	}
 	switch {
 	case s.Channels < 1 || s.Channels > info.Channels:
@@ -89,10 +89,13 @@ func (r *Receiver) ConfigureRx(s radio.Settings) (radio.Applied, error) {
 	return applied, nil
 }
 
-// sampleBits gives floating point for all but the signed formats, since unsigned
-// samples are centred between two steps.
-func sampleBits(f capture.Format) int {
-	switch f {
+// sampleBits gives floating point for all but one signed format throughout, since
+// unsigned samples are centred between two steps.
+func sampleBits(info capture.Info) int {
+	if info.MixedFormats {
+		return 32
+	}
+	switch info.Format {
 	case capture.CS8:
 		return 8
 	case capture.CS16, "ci16_be":

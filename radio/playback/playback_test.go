@@ -96,6 +96,21 @@ func TestARawFileTakesTheSettingsAndRefusesMisuse(t *testing.T) {
 	}
 }
 
+func TestFilesOfMixedFormatsLoseNoBits(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for name, format := range map[string]capture.Format{"a": capture.CS8, "b": capture.CS8, "c": capture.CF32} {
+		w, err := capture.Create(name+".sigmf-meta", capture.Metadata{Format: format, SampleRateHz: 2e6})
+		must(t, err)
+		must(t, errors.Join(w.Write([][]complex64{{0.25, 0.001i}}), w.Close()))
+	}
+	for second, bits := range map[string]int{"b": 8, "c": 32} {
+		must(t, os.WriteFile("pair.sigmf-collection", []byte(`{"collection": {"core:streams": [["a"], ["`+second+`"]]}}`), 0o666))
+		if applied, _, _ := play(t, open(t, "pair"), radio.Settings{Channels: 2}); applied.SampleBits != bits {
+			t.Errorf("a and %s: %d bits, want %d", second, applied.SampleBits, bits)
+		}
+	}
+}
+
 func TestARetuneEndsTheStream(t *testing.T) {
 	base := filepath.Join(t.TempDir(), "hop")
 	must(t, os.WriteFile(base+".sigmf-data", make([]byte, 100), 0o666))
