@@ -223,6 +223,20 @@ func TestFindingRadios(t *testing.T) {
 	open(t, "a1")
 }
 
+func TestOnlyABusyRadioIsListedAsBusy(t *testing.T) {
+	if !onRig(t, "USBRIG_RADIOS=a1:0,b2:0,c3:0") {
+		return
+	}
+	open(t, "a1")
+	hackrf.Disown()
+	hackrf.Silence(1)
+	found, err := hackrf.List()
+	rt.WantError(t, err, nil, "b2 does not answer")
+	if len(found) != 2 || found[0].Serial != zeros+"a1" || found[0].Firmware != "" || found[1].Firmware == "" {
+		t.Errorf("listed %+v", found)
+	}
+}
+
 func TestNoRadios(t *testing.T) {
 	if !onRig(t, "USBRIG_RADIOS=") {
 		return

@@ -19,13 +19,15 @@ var errPermission = fmt.Errorf("cannot open a HackRF: %w; on Linux install the u
 	"add yourself to the plugdev group, log in again and replug the radio; on Windows close any other program that uses it, "+
 	"and give it the WinUSB driver", fs.ErrPermission)
 
+var errBusy = errors.New("busy")
+
 // List returns the radios that are plugged in. One that another program is
-// using has no Firmware. If some cannot be opened for lack of permission, the
-// others are returned with an error that wraps fs.ErrPermission.
+// using has no Firmware. If some cannot be opened for another reason, the others
+// are returned with an error, which wraps fs.ErrPermission if that is lacking.
 func List() ([]radio.Info, error) {
 	var found []radio.Info
 	err := withBus(func(b bus) error {
-		var denied error
+		var problems []error
 		for index, serial := range b.serials {
 			if info, ok := inUse[serial]; ok {
 				found = append(found, info)
@@ -35,13 +37,16 @@ func List() ([]radio.Info, error) {
 			if err == nil {
 				lib.close(d)
 			}
-			if errors.Is(err, fs.ErrPermission) {
-				denied = err
-			} else if info.Serial != "" {
+			switch {
+			case err != nil && !errors.Is(err, errBusy):
+				if !slices.ContainsFunc(problems, func(p error) bool { return p.Error() == err.Error() }) {
+					problems = append(problems, err)
+				}
+			case info.Serial != "":
 				found = append(found, info)
 			}
 		}
-		return denied
+		return errors.Join(problems...)
 	})
 	return found, err
 }
@@ -156,7 +161,7 @@ func openError(serial, reason string) error {
 	case strings.Contains(lower, "access denied"):
 		return errPermission
 	case strings.Contains(lower, "busy"):
-		return fmt.Errorf("HackRF %s is busy; close the program that is using it, and do not name it through SoapySDR as well", serial)
+		return fmt.Errorf("HackRF %s is %w; close the program that is using it, and do not name it through SoapySDR as well", serial, errBusy)
 	case serial == "":
 		return fmt.Errorf("%w (%s)", errPermission, reason)
 	}
