@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"strings"
 
 	"github.com/hiltest/hiltest/capture"
@@ -32,18 +33,33 @@ type Bench struct {
 
 // Open opens and sets up the radios that o.TX and o.RX name. It transmits nothing.
 func Open(ctx context.Context, o Options) (*Bench, error) {
-	var stored json.RawMessage
-	if path, ok := bench.RecordingPath(o.RX); ok && path != "-" {
-		// Only SigMF has a setup. Any fault in the file is reported as it opens.
-		if m, err := capture.ReadMetadata(path); err == nil {
-			stored = m.Setup
-		}
-	}
+	stored := storedSetup(o.RX)
 	p, err := newPlan(ctx, o, stored)
 	if err != nil {
 		return nil, err
 	}
 	return p.newBench(!bench.IsNone(o.TX) && stored == nil, bench.Open)
+}
+
+// storedSetup returns the setup of the recording that rx names, or nil. Only SigMF has one.
+func storedSetup(rx string) json.RawMessage {
+	path, ok := bench.RecordingPath(rx)
+	if !ok || path == "-" {
+		return nil
+	}
+	// A pipe can be read only once, though it may have its metadata beside it.
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+		base, isData := strings.CutSuffix(path, ".sigmf-data")
+		if !isData {
+			return nil
+		}
+		path = base + ".sigmf-meta"
+	}
+	m, err := capture.ReadMetadata(path)
+	if err != nil {
+		return nil // any fault in the file is reported as it opens
+	}
+	return m.Setup
 }
 
 // Receiver measures what rx hears of a station, or of a transmitter that hiltest

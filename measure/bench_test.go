@@ -1,0 +1,29 @@
+package measure
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/hiltest/hiltest/measure/summary"
+)
+
+func runBench(t *testing.T, o Options) *summary.Summary {
+	t.Helper()
+	b := must(Open(t.Context(), o))(t)
+	defer b.Close()
+	return must(b.Measure(t.Context()))(t)
+}
+
+// mockSamples records the mock, and returns the samples and the options that describe them.
+func mockSamples(t *testing.T) ([]byte, Options) {
+	base := filepath.Join(t.TempDir(), "take")
+	b := must(Open(t.Context(), Options{TX: "mock", RX: "mock", DurationS: 0.01, SampleRateHz: 2e6, CenterFreqHz: 915e6, SingleBlocks: new(0), RecordTo: base + ".sigmf-meta"}))(t)
+	defer b.Close()
+	must(b.Measure(t.Context()))(t)
+	data, err := os.ReadFile(base + ".sigmf-data")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data, Options{Format: b.in.Format, Channels: b.in.Channels, SampleRateHz: b.in.RateHz, Waveform: b.in.Waveform, SingleBlocks: new(0)}
+}
