@@ -146,6 +146,7 @@ func (b *Bench) prepare() (err error) {
 		DrivesTX: radios.TX != nil, DrivesRX: !radios.PlaysFile(),
 	}
 	p.recorded.describe(&b.in)
+	allowForRounding(&b.in, radios.Recording())
 	if radios.TX != nil {
 		b.in.SentRateHz, b.in.SentHz = radios.TX.SampleRateHz, radios.TX.CenterFreqHz
 	}

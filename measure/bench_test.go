@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"math"
 	"os"
 	"path/filepath"
 	"testing"
@@ -26,4 +27,18 @@ func mockSamples(t *testing.T) ([]byte, Options) {
 		t.Fatal(err)
 	}
 	return data, Options{Format: b.in.Format, Channels: b.in.Channels, SampleRateHz: b.in.RateHz, Waveform: b.in.Waveform, SingleBlocks: new(0)}
+}
+
+func TestPlaybackAllowsForARoundedFrequencyAsReplayDoes(t *testing.T) {
+	data, o := mockSamples(t)
+	path := filepath.Join(t.TempDir(), "HackRF_20260102_030405Z_915000kHz_IQ.raw")
+	if err := os.WriteFile(path, data, 0o666); err != nil {
+		t.Fatal(err)
+	}
+	replayed := must(File(t.Context(), path, o))(t)
+	o.RX = "file:" + path
+	played := runBench(t, o)
+	if want := replayed.CFOPPM.Std; want < 0.5 || math.Abs(played.CFOPPM.Std/want-1) > 1e-6 {
+		t.Errorf("played ± %g ppm, replayed ± %g", played.CFOPPM.Std, want)
+	}
 }

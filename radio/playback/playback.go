@@ -44,6 +44,9 @@ func (r *Receiver) Info() radio.Info {
 	return radio.Info{Driver: "file", Model: info.Container + " recording", RxChannels: info.Channels}
 }
 
+// Recording describes the recording as capture does.
+func (r *Receiver) Recording() capture.Info { return r.reader.Info() }
+
 // Waveform returns the training block that the recording carries, or nil.
 func (r *Receiver) Waveform() *waveform.Waveform { return r.reader.Info().Waveform }
 

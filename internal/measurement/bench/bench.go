@@ -174,6 +174,14 @@ func (b *Bench) IsMock() bool { return b.rx.is(simulated) }
 // PlaysFile reports whether the receiver is a recording.
 func (b *Bench) PlaysFile() bool { return b.rx.is(recording) }
 
+// Recording describes the recording that is played as the receiver. It is zero for a radio.
+func (b *Bench) Recording() capture.Info {
+	if file, ok := b.rx.device.(*playback.Receiver); ok {
+		return file.Recording()
+	}
+	return capture.Info{}
+}
+
 // Names returns the ends as the user named them.
 func (b *Bench) Names() (tx, rx string) { return b.tx.name, b.rx.name }
 
