@@ -28,12 +28,15 @@ func (r *reception) start() error {
 	if r.timed {
 		leads = []time.Duration{startLead, 8 * startLead, 0}
 	}
-	err := r.activate(leads[0])
-	r.watch = flow.NewWatch()
-	if err != nil {
-		r.watch.Fail(err)
+	// The queue comes first, since its memory is slow to get on a busy host, and nothing
+	// reads meanwhile. SoapyRTLSDR drops all that has come before the first read.
+	watch := flow.NewUnarmedWatch()
+	r.queue = r.radio.queues.NewQueue(watch, r.format, r.asked.Channels, r.applied.SampleRateHz, r.mtu)
+	if err := r.activate(leads[0]); err != nil {
+		watch.Fail(err)
 	}
-	r.queue = r.radio.queues.NewQueue(r.watch, r.format, r.asked.Channels, r.applied.SampleRateHz, r.mtu)
+	watch.Arm()
+	r.watch = watch
 	r.run(func() error { return r.pump(leads[1:]) })
 	return r.watch.Await(r.leadIn())
 }

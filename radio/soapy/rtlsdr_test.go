@@ -110,7 +110,8 @@ func TestDongleHearsAHackRF(t *testing.T) {
 }
 
 func TestUnpluggedDongle(t *testing.T) {
-	if !onRig(t, "USBRIG_RTLSDRS=d1:0", "USBRIG_UNPLUG=d1:0.2") {
+	// The rig's seconds run from activation, whether or not a busy host has begun to read.
+	if !onRig(t, "USBRIG_RTLSDRS=d1:0", "USBRIG_UNPLUG=d1:0.7") {
 		return
 	}
 	r := open(t, "driver=rtlsdr")

@@ -5,6 +5,7 @@ package flow
 import (
 	"context"
 	"errors"
+	"fmt"
 	"sync/atomic"
 	"time"
 )
@@ -16,24 +17,35 @@ const (
 	patience      = 25
 )
 
-// Why a Watch ends, other than by Fail.
-var (
-	ErrStalled = errors.New("no samples have moved for 2.5 s: the radio is unplugged or has stalled; check its USB cable and power")
-	ErrStopped = errors.New("the stream is stopped")
-)
+// ErrStopped is what a driver passes to Fail when its user stops the stream.
+var ErrStopped = errors.New("the stream is stopped")
+
+var errStalled = fmt.Errorf("no samples have moved for %g s: the radio is unplugged or has stalled; check its USB cable and power", (patience * checkInterval).Seconds())
 
 // A Watch follows one stream's progress until it fails, stalls or is stopped.
-// Its methods never block, Await apart, and may be called from any thread.
+// Its methods never block, Sleep and Await apart, and may be called from any thread.
 type Watch struct {
 	ended context.Context
 	end   context.CancelCauseFunc
 	moved atomic.Int64
 }
 
-// NewWatch starts a watchdog, which runs until the Watch ends.
+// NewWatch returns a Watch that is armed.
 func NewWatch() *Watch {
+	w := NewUnarmedWatch()
+	w.Arm()
+	return w
+}
+
+// NewUnarmedWatch returns a Watch that sees no stall before Arm, for a stream that may be slow to start.
+func NewUnarmedWatch() *Watch {
 	w := new(Watch)
 	w.ended, w.end = context.WithCancelCause(context.Background())
+	return w
+}
+
+// Arm starts the watchdog, which runs until the Watch ends.
+func (w *Watch) Arm() {
 	go func() {
 		for idle, last := 0, int64(0); idle < patience; idle++ {
 			if !w.Sleep(checkInterval) {
@@ -43,9 +55,8 @@ func NewWatch() *Watch {
 				idle, last = -1, moved
 			}
 		}
-		w.Fail(ErrStalled)
+		w.Fail(errStalled)
 	}()
-	return w
 }
 
 // Advance counts samples moved and returns how many had moved before them.
