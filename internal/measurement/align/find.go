@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/mathext"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/hiltest/hiltest/internal/dsp/fft"
 	"github.com/hiltest/hiltest/internal/dsp/nco"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
@@ -226,21 +228,17 @@ func (g *Sighting) Carrier() float64 {
 // CarrierAbove returns how far g's carrier lies above that of another sighting in the
 // same dwell, and the deviation of that. Whatever wander they share cancels.
 func (g *Sighting) CarrierAbove(other *Sighting) (freq, std float64) {
-	n := float64(len(g.phases))
-	apart := make([]float64, len(g.phases))
-	var mean, moment, residuals float64
-	for k := range apart {
-		apart[k] = g.phases[k] - other.phases[k]
-		mean, moment = mean+apart[k]/n, moment+apart[k]*(float64(k)-(n-1)/2)
+	n := len(g.phases)
+	starts, apart := make([]float64, n), make([]float64, n)
+	for k := range n {
+		starts[k], apart[k] = float64(k*g.signal.FoldSamples()), g.phases[k]-other.phases[k]
 	}
-	spread := n * (n*n - 1) / 12
-	slope := moment / spread
+	first, freq := stat.LinearRegression(starts, apart, nil, false)
+	var residuals float64
 	for k, phase := range apart {
-		residual := phase - mean - slope*(float64(k)-(n-1)/2)
-		residuals += residual * residual
+		residuals += scalar.Square(phase - first - freq*starts[k])
 	}
-	fold := float64(g.signal.FoldSamples())
-	return slope / fold, math.Sqrt(residuals/(n-2)/spread) / fold
+	return freq, math.Sqrt(residuals / float64((n-2)*(n-1)) / stat.Variance(starts, nil))
 }
 
 // After returns how much later than another g arrived, within half a period either way.

@@ -7,7 +7,6 @@ package align
 
 import (
 	"math"
-	"math/cmplx"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/cmplxs"
@@ -15,6 +14,7 @@ import (
 
 	"github.com/hiltest/hiltest/internal/dsp/fft"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 const (
@@ -165,15 +165,8 @@ func lineFreq(i, period int) float64 {
 
 func widen(x []complex64) []complex128 {
 	wide := make([]complex128, len(x))
-	for i, v := range x {
-		wide[i] = complex128(v)
-	}
+	vec.Widen(wide, x, 0)
 	return wide
 }
 
-func peak(x []complex128) (largest float64) {
-	for _, v := range x {
-		largest = max(largest, cmplx.Abs(v))
-	}
-	return largest
-}
+func peak(x []complex128) float64 { return math.Sqrt(vec.PeakPower(x)) }

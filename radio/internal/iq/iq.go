@@ -35,7 +35,7 @@ func (f Format) Decode(dst []complex64, raw []byte) {
 		vec.FromInt16(dst, raw)
 		amplify(dst, float32(32768/f.FullScale))
 	default:
-		copy(dst, view[complex64](raw))
+		vec.FromFloat32(dst, raw)
 	}
 }
 
@@ -48,12 +48,12 @@ func (f Format) Encode(samples []complex64) []byte {
 	case 16:
 		quantise(view[int16](raw), samples, f.FullScale)
 	default:
-		copy(view[complex64](raw), samples)
+		vec.ToFloat32(raw, samples)
 	}
 	return raw
 }
 
-func view[T int8 | int16 | complex64](raw []byte) []T {
+func view[T int8 | int16](raw []byte) []T {
 	var element T
 	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(raw))), len(raw)/int(unsafe.Sizeof(element)))
 }
