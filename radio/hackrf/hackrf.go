@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"sync"
-	"time"
 
 	"github.com/hiltest/hiltest/radio"
 	"github.com/hiltest/hiltest/radio/internal/board"
@@ -16,9 +15,6 @@ import (
 	"github.com/hiltest/hiltest/radio/internal/flow"
 	"github.com/hiltest/hiltest/radio/internal/iq"
 )
-
-// hangLimit bounds stopping and closing: libhackrf's requests have no timeout.
-const hangLimit = 3 * time.Second
 
 var errClosed = errors.New("the radio is closed")
 
@@ -118,10 +114,10 @@ func (r *Radio) ReloadTx(period [][]complex64) error {
 func (r *Radio) RxBacklog() (samples int64, known bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	s := r.stream
-	if s == nil || s.dir != rx {
+	if !r.streaming(rx) {
 		return 0, false
 	}
+	s := r.stream
 	_, position, known := s.readCounter()
 	return position - s.keepFrom.Load() - s.queue.Passed(), known
 }
@@ -198,14 +194,14 @@ func (r *Radio) StopRx() error { return r.stopIf(rx) }
 func (r *Radio) stopIf(dir direction) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.stream == nil || r.stream.dir != dir {
+	if !r.streaming(dir) {
 		return nil
 	}
 	return r.named(r.stop())
 }
 
 func (r *Radio) stop() error {
-	err := dynlib.Within(hangLimit, r.stream.stop)
+	err := dynlib.Within(dynlib.HangLimit, r.stream.stop)
 	r.stream = nil
 	if errors.Is(err, dynlib.ErrHung) {
 		r.device = 0
@@ -232,7 +228,7 @@ func (r *Radio) close() (err error) {
 	dynlib.Discovery.Lock()
 	defer dynlib.Discovery.Unlock()
 	delete(inUse, r.info.Serial)
-	return cmp.Or(err, dynlib.Within(hangLimit, func() error { return lib.close(d).err("close") }))
+	return cmp.Or(err, dynlib.Within(dynlib.HangLimit, func() error { return lib.close(d).err("close") }))
 }
 
 func (r *Radio) idle() error {
@@ -245,10 +241,12 @@ func (r *Radio) idle() error {
 	return nil
 }
 
+func (r *Radio) streaming(dir direction) bool { return r.stream != nil && r.stream.dir == dir }
+
 func (r *Radio) running(dir direction) *stream {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.stream == nil || r.stream.dir != dir {
+	if !r.streaming(dir) {
 		return nil
 	}
 	return r.stream

@@ -74,7 +74,7 @@ func clearShortfallLimits(d device) error {
 // powerUp sets the two switches that the firmware turns off after each stream.
 func (s *setup) powerUp(d device) error {
 	antennaPower := lib.setAntennaPower(d, s.asked.AntennaPower)
-	if !s.asked.AntennaPower && s.model != "HackRF One" {
+	if !s.asked.AntennaPower && s.model != board.ModelOne {
 		antennaPower = success // a board without the switch refuses the request
 	}
 	return cmp.Or(antennaPower.err("set the antenna power"), lib.setAmplifier(d, s.asked.Amplifier).err("set the amplifier"))

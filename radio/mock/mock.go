@@ -78,18 +78,14 @@ func configure(s radio.Settings, direction string, maxChannels int, gainDB float
 	if s.GainDB != nil {
 		gainDB = *s.GainDB
 	}
-	for _, f := range []struct {
-		name            string
-		value, min, max float64
-	}{
-		{"channels", float64(s.Channels), 1, float64(maxChannels)},
+	err := check(direction+" ", []bound{
+		{"channel count", float64(s.Channels), 1, float64(maxChannels)},
 		{"frequency in Hz", s.CenterFreqHz, 1, maxFreqHz},
 		{"sample rate in Hz", s.SampleRateHz, 1e3, 1e9},
 		{"gain in dB", gainDB, 0, maxGainDB},
-	} {
-		if !(f.value >= f.min && f.value <= f.max) {
-			return end{}, fmt.Errorf("mock: %w: %s %s: %g; use %g to %g", radio.ErrUnsupported, direction, f.name, f.value, f.min, f.max)
-		}
+	})
+	if err != nil {
+		return end{}, fmt.Errorf("mock: %w: %w", radio.ErrUnsupported, err)
 	}
 	return end{radio.Applied{CenterFreqHz: s.CenterFreqHz, SampleRateHz: s.SampleRateHz, GainDB: gainDB, SampleBits: bits, TuningKnown: true}, s.Channels}, nil
 }

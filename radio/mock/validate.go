@@ -15,7 +15,7 @@ const (
 	maxOverlap = 10
 )
 
-// A bound is the range of one key.
+// A bound is the range of one key or setting.
 type bound struct {
 	key             string
 	value, min, max float64

@@ -202,7 +202,7 @@ func (r *Radio) Close() error {
 		}
 		return cmp.Or(err, discover(func() error {
 			delete(inUse, d)
-			return dynlib.Within(hangLimit, func() error { return try("close", func() { lib.unmake(d) }) })
+			return dynlib.Within(dynlib.HangLimit, func() error { return try("close", func() { lib.unmake(d) }) })
 		}))
 	})
 }

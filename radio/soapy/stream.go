@@ -18,8 +18,6 @@ const (
 	timeoutUs = 100_000
 	// startLead is how far ahead a timed start is placed.
 	startLead = 100 * time.Millisecond
-	// hangLimit bounds stopping and closing, in case a driver ignores its timeouts.
-	hangLimit = 3 * time.Second
 	// retryPause keeps a driver that fails without waiting from taking a core.
 	retryPause = time.Millisecond
 	largestMTU = 1 << 20
@@ -133,10 +131,10 @@ func (s *stream) release() error {
 // stop ends the stream, whether it has run or not.
 func (s *stream) stop() error {
 	if s.watch == nil {
-		return dynlib.Within(hangLimit, s.release)
+		return dynlib.Within(dynlib.HangLimit, s.release)
 	}
 	s.watch.Fail(flow.ErrStopped)
-	err := dynlib.Within(hangLimit, func() error { return <-s.finished })
+	err := dynlib.Within(dynlib.HangLimit, func() error { return <-s.finished })
 	if errors.Is(err, dynlib.ErrHung) {
 		_ = dynlib.Within(time.Second, s.deactivate) // a last try to silence it
 	}

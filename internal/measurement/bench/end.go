@@ -3,12 +3,12 @@ package bench
 import (
 	"cmp"
 	"errors"
-	"io"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/hiltest/hiltest/internal/fault"
+	"github.com/hiltest/hiltest/internal/measurement/group"
 	"github.com/hiltest/hiltest/radio"
 	"github.com/hiltest/hiltest/radio/mock"
 	"github.com/hiltest/hiltest/radio/playback"
@@ -36,10 +36,7 @@ type end struct {
 }
 
 // A device is also a radio.Receiver, and a radio.Transmitter unless it is a recording.
-type device interface {
-	Info() radio.Info
-	io.Closer
-}
+type device = group.Radio
 
 // chooseEnds refuses what no radio could do, before any is opened.
 func chooseEnds(drivers []driver, txName, rxName string) (tx, rx end, err error) {

@@ -18,12 +18,11 @@ import (
 
 // pacing holds the waits on real radios.
 type pacing struct {
-	poll time.Duration
-	// stall is longer than the drivers' own limits, whose errors say more.
+	poll  time.Duration
 	stall time.Duration
 }
 
-var realTime = pacing{poll: 200 * time.Millisecond, stall: 8 * time.Second}
+var realTime = pacing{poll: 200 * time.Millisecond, stall: group.StallLimit}
 
 // A Stream is one run of a Bench, and a stream.Source. Next is for one
 // goroutine; Stop and TxUnderruns may be called from any.

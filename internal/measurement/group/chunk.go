@@ -11,8 +11,8 @@ import (
 	"github.com/hiltest/hiltest/radio"
 )
 
-// stallLimit is longer than the drivers' own limits, whose errors say more.
-const stallLimit = 8 * time.Second
+// StallLimit is how long a receiver may send nothing. It is longer than the drivers' own limits, whose errors say more.
+const StallLimit = 8 * time.Second
 
 // A loss is a run of samples that are not delivered.
 type loss struct {
@@ -43,7 +43,7 @@ func newChunk(channels, samples int) *chunk {
 }
 
 func (c *chunk) fill(caller context.Context, rx radio.Receiver) error {
-	ctx, cancel := context.WithTimeout(caller, stallLimit)
+	ctx, cancel := context.WithTimeout(caller, StallLimit)
 	defer cancel()
 	c.gaps, c.taken = c.gaps[:0], 0
 	for n := 0; n < c.samples.Len(); {
@@ -52,7 +52,7 @@ func (c *chunk) fill(caller context.Context, rx radio.Receiver) error {
 		}
 		got, err := rx.Read(ctx, c.room)
 		if errors.Is(err, context.DeadlineExceeded) && caller.Err() == nil {
-			return fmt.Errorf("no samples have come for %v; check each radio's cable, and unplug it and plug it in again", stallLimit)
+			return fmt.Errorf("no samples have come for %v; check each radio's cable, and unplug it and plug it in again", StallLimit)
 		}
 		if err != nil {
 			return err

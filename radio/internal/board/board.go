@@ -69,7 +69,7 @@ func Fit(s radio.Settings, info radio.Info, transmit bool) (Plan, error) {
 			TuningErrorHz: (tuning.lowHz + tuning.highHz) / 2,
 			TuningStepHz:  tuning.highHz - tuning.lowHz,
 			TuningKnown:   known,
-			TunesAlike:    info.Model == modelOne, // a Pro puts its LO elsewhere to receive
+			TunesAlike:    info.Model == ModelOne, // a Pro puts its LO elsewhere to receive
 		},
 		FilterHz:     filterHz(s),
 		StageGainsDB: gains,

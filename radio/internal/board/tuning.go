@@ -8,7 +8,8 @@ import (
 )
 
 const (
-	modelOne = "HackRF One"
+	// ModelOne is the radio.Info.Model of a HackRF One.
+	ModelOne = "HackRF One"
 	modelPro = "HackRF Pro"
 
 	// The transceiver makes a unit times a number with a 20-bit fraction. The
@@ -41,7 +42,7 @@ func tuningError(info radio.Info, freqHz float64) (bounds span, known bool) {
 	if info.Model == modelPro {
 		return roundedToNearest(unitProHz), true
 	}
-	if info.Model != modelOne {
+	if info.Model != ModelOne {
 		return span{}, false
 	}
 	edgeHz, roundsDown := invertsBelowHz[release(info)]
@@ -70,7 +71,7 @@ func release(info radio.Info) string { return strings.TrimPrefix(info.Firmware, 
 // apart to receive and to transmit. Starting one hertz off forces a tuning, and
 // keeps a transmitter in its channel. An older libhackrf does not know the Pro's name.
 func detourHz(info radio.Info, freqHz float64) float64 {
-	if version := release(info); info.Model != modelOne && (version == "2026.01.2" || version == "2026.01.3") {
+	if version := release(info); info.Model != ModelOne && (version == "2026.01.2" || version == "2026.01.3") {
 		return freqHz + 1
 	}
 	return 0

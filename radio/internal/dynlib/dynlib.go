@@ -75,6 +75,10 @@ func String(text *byte) string {
 	return string(unsafe.Slice(text, length))
 }
 
+// HangLimit bounds stopping and closing: libhackrf's requests have no timeout, and
+// a SoapySDR module may ignore its own.
+const HangLimit = 3 * time.Second
+
 // ErrHung reports a call that is still running. Whatever that call uses must
 // not be freed or used again.
 var ErrHung = errors.New("the radio no longer answers; unplug it and plug it in again")
