@@ -57,8 +57,8 @@ func (t *table) dropCounters() {
 	if len(t.rows) > minSubcarriers && len(t.rows)%4 == 1 && countsFrom(0, first) {
 		t.rows = t.rows[1:]
 	}
-	if c := t.column(0); len(t.rows[0].cells)%2 == 1 && len(t.rows[0].cells) > 1 && (countsFrom(0, c) || countsFrom(1, c)) {
-		t.dropColumn(0)
+	if c := t.firstColumn(); len(t.rows[0].cells)%2 == 1 && len(t.rows[0].cells) > 1 && (countsFrom(0, c) || countsFrom(1, c)) {
+		t.dropFirstColumn()
 	}
 }
 
@@ -146,7 +146,7 @@ var (
 func (t *table) checkColumns(values [][]float64) error {
 	const layout = "give the columns re,im for each antenna, and a row for each FFT bin from 0"
 	line, columns := t.rows[0].line, len(values[0])
-	if len(values) > 8 && countsFrom(int(max(min(values[0][0], 1), -maxSubcarriers)), t.column(0)) {
+	if len(values) > 8 && countsFrom(int(max(min(values[0][0], 1), -maxSubcarriers)), t.firstColumn()) {
 		return fmt.Errorf("line %d: the first column counts up from %g, as no pilots do; %s", line, values[0][0], layout)
 	}
 	if columns%2 != 0 {

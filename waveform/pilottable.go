@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 )
 
@@ -79,8 +78,8 @@ func splitTable(text string) (*table, error) {
 	if cells, err := splitLine(title, t.separator); err == nil && len(cells) == len(t.rows[0].cells) {
 		t.header.cells = cells
 	}
-	for len(t.rows[0].cells) > 1 && strings.Join(t.column(0), "") == "" {
-		t.dropColumn(0)
+	for len(t.rows[0].cells) > 1 && strings.Join(t.firstColumn(), "") == "" {
+		t.dropFirstColumn()
 	}
 	return &t, nil
 }
@@ -130,19 +129,19 @@ func splitLine(line string, separator rune) ([]string, error) {
 	return cells, nil
 }
 
-func (t *table) column(c int) []string {
+func (t *table) firstColumn() []string {
 	cells := make([]string, len(t.rows))
 	for k, r := range t.rows {
-		cells[k] = r.cells[c]
+		cells[k] = r.cells[0]
 	}
 	return cells
 }
 
-func (t *table) dropColumn(c int) {
+func (t *table) dropFirstColumn() {
 	for k := range t.rows {
-		t.rows[k].cells = slices.Delete(t.rows[k].cells, c, c+1)
+		t.rows[k].cells = t.rows[k].cells[1:]
 	}
 	if t.header.cells != nil {
-		t.header.cells = slices.Delete(t.header.cells, c, c+1)
+		t.header.cells = t.header.cells[1:]
 	}
 }

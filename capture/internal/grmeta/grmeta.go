@@ -14,8 +14,8 @@ import (
 const (
 	// FixedBytes holds the fixed dictionary, of 149 bytes, with room to spare.
 	FixedBytes = 512
-	// MaxBytes bounds a whole header. Tags are seldom more than a few numbers.
-	MaxBytes = 1 << 20
+	// maxBytes bounds a whole header. Tags are seldom more than a few numbers.
+	maxBytes = 1 << 20
 	// maxWhole is as far as a float64 counts.
 	maxWhole = 1 << 53
 )
@@ -48,8 +48,8 @@ func Size(head []byte) (int, error) {
 		return 0, d.err
 	}
 	switch size := fields.number("strt"); {
-	case size > MaxBytes:
-		return 0, fmt.Errorf("it is larger than the %d MiB allowed", MaxBytes>>20)
+	case size > maxBytes:
+		return 0, fmt.Errorf("it is larger than the %d MiB allowed", maxBytes>>20)
 	case !(size >= float64(len(head)-len(d.data))):
 		return 0, errors.New("it does not say where its samples start")
 	default:

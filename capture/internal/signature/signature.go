@@ -39,7 +39,7 @@ const (
 	LFSPointer  Kind = "a Git LFS pointer, a few lines of text that stand in for the file"
 	HTML        Kind = "an HTML page"
 	AppleDouble Kind = "a macOS ._ file of attributes"
-	Text        Kind = "text"
+	plainText   Kind = "text"
 	rsWaveform  Kind = "a Rohde & Schwarz .wv waveform"
 )
 
@@ -95,7 +95,7 @@ var table = []row{
 	{HTML, textMatching(`(?i)<(!doctype html|html|head|body)\b`), nil, "download the file itself, not the page that shows it or asks for a login"},
 	{"the text that PortaPack saves beside a recording", textMatching(`^(center_frequency|sample_rate)=`), nil, "name the .C16 or .C8 file"},
 	{"SigMF metadata, which is text", textMatching(`(?s)^\{.*"core:`), nil, "name it as a .sigmf-meta file, beside its .sigmf-data file"},
-	{Text, textMatching(``), nil, "if it lists samples, save them as cf32 or as a NumPy .npy file"},
+	{plainText, textMatching(``), nil, "if it lists samples, save them as cf32 or as a NumPy .npy file"},
 }
 
 // Of returns the kind of the file that starts with head.
@@ -122,7 +122,7 @@ func (k Kind) Refusal(name string, head []byte) error {
 	switch {
 	case wayOut == "":
 		return nil
-	case k == Text:
+	case k == plainText:
 		return fmt.Errorf("%s holds text, not binary samples; %s", name, wayOut)
 	case k == rsWaveform:
 		if tag := rsSamplesTag.FindIndex(head); tag != nil {

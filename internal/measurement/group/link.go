@@ -75,14 +75,11 @@ type Link struct {
 	calmFrom         int64
 }
 
-// NewLink returns nil if neither end is a group. tx is nil if something else transmits.
+// NewLink joins two ends, of which one or both are groups. tx is nil if something else transmits.
 func NewLink(tx radio.Transmitter, rx radio.Receiver, c Config) *Link {
 	l := &Link{Config: c, source: rx}
 	l.tx, _ = tx.(*Transmitter)
 	l.rx, _ = rx.(*Receiver)
-	if l.tx == nil && l.rx == nil {
-		return nil
-	}
 	l.training = align.NewSignal(c.Period)
 	if l.tx != nil {
 		l.soundings, l.sounding = align.Soundings(c.Period)
