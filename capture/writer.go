@@ -2,6 +2,7 @@ package capture
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -138,6 +139,19 @@ func (w *Writer) MarkGap(lost int64) error {
 		return nil // nothing precedes it
 	}
 	return w.meta.addGap(w.samples, lost)
+}
+
+// SetSetup replaces Metadata.Setup, for what is known only once the radios run. It
+// is saved by Close at the latest. A raw file keeps none.
+func (w *Writer) SetSetup(setup json.RawMessage) error {
+	if !json.Valid(setup) {
+		return errors.New("capture: SetSetup needs valid JSON")
+	}
+	if w.meta != nil {
+		w.meta.doc.Global.Setup = slices.Clone(setup)
+		w.meta.unsaved++
+	}
+	return nil
 }
 
 // Close completes the recording. After a failed write the data still ends on a
