@@ -18,7 +18,7 @@ type metaFile struct {
 	doc  document
 	lost int64 // samples, in all gaps of known length
 
-	unsaved       int // gaps
+	unsaved       int // changes: gaps and setups
 	savedBytes    int
 	dataSinceSave int64
 }
@@ -111,7 +111,7 @@ func (f *metaFile) save() error {
 		}
 	}
 	if err != nil {
-		return fmt.Errorf("recording a gap in %s: %w", f.path, err)
+		return fmt.Errorf("updating %s: %w", f.path, err)
 	}
 	f.unsaved, f.dataSinceSave = 0, 0
 	return nil

@@ -77,8 +77,8 @@ type Applied struct {
 
 // Info describes an open radio.
 type Info struct {
-	Driver     string // "hackrf", "soapy", "mock"
-	Model      string // radios of one model and firmware tune alike
+	Driver     string // "hackrf", "soapy", "mock", "file"
+	Model      string // with Firmware, says which radios Applied.TunesAlike speaks of
 	Firmware   string
 	Serial     string
 	TxChannels int
