@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/mathext"
-
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/hiltest/hiltest/internal/dsp/fft"
