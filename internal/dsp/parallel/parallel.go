@@ -39,11 +39,17 @@ func newBatch(jobs int, do func(worker, job int)) *Batch {
 	return &Batch{do: do, ready: make([]atomic.Bool, jobs), finished: make(chan struct{})}
 }
 
+// Ahead begins to call do on another core, if one is free. Otherwise Wait makes the call.
+func Ahead(do func()) *Batch {
+	b := newBatch(1, func(int, int) { do() })
+	go b.work(1)
+	return b
+}
+
 // Both calls own in the caller's goroutine and other on another core, if one is
 // free, and returns when both have. A panic in other is raised again, as in For.
 func Both(own, other func()) {
-	b := newBatch(1, func(int, int) { other() })
-	go b.work(1)
+	b := Ahead(other)
 	own()
 	b.Wait()
 }

@@ -13,9 +13,13 @@ func foldFast(acc, x []complex64, weights []Weight) int {
 }
 
 func foldInt8Fast(acc []complex64, x []byte, stride int, weights []Weight) int {
-	n := foldColumns(acc)
-	if n > 0 {
-		foldInt8AVX2(&acc[0], &x[0], &weights[0], n, 2*stride, len(weights))
+	n, wide := foldColumns(acc), 0
+	if hasAVX512 && n >= 2*FoldMultiple {
+		wide = n &^ (2*FoldMultiple - 1)
+		foldInt8AVX512(&acc[0], &x[0], &weights[0], wide, 2*stride, len(weights))
+	}
+	if n > wide {
+		foldInt8AVX2(&acc[wide], &x[2*wide], &weights[0], n-wide, 2*stride, len(weights))
 	}
 	return n
 }
@@ -28,7 +32,10 @@ func foldColumns(acc []complex64) int {
 }
 
 //go:noescape
-func foldAVX2(acc, x *complex64, weights *Weight, n, strideBytes, periods int)
+func foldAVX2(acc, first *complex64, weights *Weight, n, strideBytes, periods int)
 
 //go:noescape
-func foldInt8AVX2(acc *complex64, x *byte, weights *Weight, n, strideBytes, periods int)
+func foldInt8AVX2(acc *complex64, first *byte, weights *Weight, n, strideBytes, periods int)
+
+//go:noescape
+func foldInt8AVX512(acc *complex64, first *byte, weights *Weight, n, strideBytes, periods int)

@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"github.com/hiltest/hiltest/internal/clock/offset"
-	"github.com/hiltest/hiltest/internal/dsp/parallel"
 	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/reference"
 )
@@ -24,6 +23,7 @@ func (m *measurement) follow() (err error) {
 		}
 		config.OnBlock = packets.add
 	}
+	single := m.prepareBlocks()
 	config.Wide = m.startNoise()
 	tuner := m.newTuner()
 	config.OnProgress = m.watch(tuner)
@@ -57,13 +57,7 @@ func (m *measurement) follow() (err error) {
 		return nil
 	}
 
-	recorder := tuner.finish()
-	var estimate offset.Estimate
-	var single singleBlocks
-	parallel.Both(
-		func() { estimate, err = recorder.Finish(found.EndS, found.Untimed) },
-		func() { single = m.prepareBlocks(found.Link) },
-	)
+	estimate, err := tuner.finish().Finish(found.EndS, found.Untimed)
 	if err != nil {
 		return m.explainRate(err)
 	}

@@ -13,5 +13,6 @@ func TestAVX2KernelsWhereAVX512HidesThem(t *testing.T) {
 	t.Run("twins", TestProductKernelsAgreeWithTheirTwins)
 	t.Run("products", TestProductsMatchTheirDefinition)
 	t.Run("radix 4", TestRadix4KernelsMatchTheirTwins)
+	t.Run("folds", TestFoldsAgreeWithTheirTwinsAndTheFormula)
 	t.Run("rows", TestWeighRowsAndColumnPeaksMatchTheirDefinition)
 }
