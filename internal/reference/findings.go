@@ -31,7 +31,8 @@ type Mean struct {
 	CFOHz summary.Measurement
 	// SFOPPM is nil unless the bursts were enough to show the sample clock.
 	SFOPPM *summary.Measurement
-	SNRdB  float64
+	// SNRdB is over the whole rate.
+	SNRdB float64
 }
 
 // A Link is what a waveform known in full shows of the channel and the radios.

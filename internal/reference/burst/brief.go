@@ -17,7 +17,6 @@ func (t *tracker) briefMean(found reference.Findings) *reference.Mean {
 	mean := meanOf(t.longest, t.format.RateHz)
 	mean.CFOHz.Std = math.Hypot(mean.CFOHz.Std, found.ExtraCFOStdHz)
 	mean.SFOPPM.Std = math.Hypot(mean.SFOPPM.Std, found.ExtraSFOStdPPM)
-	mean.SNRdB += 10 * math.Log10(t.format.RateHz/t.format.BandwidthHz) // as a detection gives it
 	if std := t.brief.CFOHz.Std; std > 0 && std < mean.CFOHz.Std {
 		mean.CFOHz = t.brief.CFOHz
 	}

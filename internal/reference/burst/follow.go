@@ -1,6 +1,7 @@
 package burst
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/hiltest/hiltest/internal/clock/offset"
@@ -89,7 +90,7 @@ func (t *tracker) observation(l Lock, r reading) reference.Observation {
 			PhaseVar:     r.phaseVar,
 			TimeErrorS:   (sent - received) / f.RateHz,
 			TimeErrorVar: r.timingVar / scalar.Square(f.RateHz),
-			SignalPower:  r.signal * f.BandwidthHz / f.RateHz,
+			SignalPower:  r.signal * f.BandwidthHz / f.RateHz / cmp.Or(f.PilotGain, 1),
 			NoisePower:   r.noise,
 		},
 		Sample: r.sample, From: from, To: from + f.reach(),

@@ -1,6 +1,8 @@
 package burst
 
 import (
+	"math"
+
 	"github.com/hiltest/hiltest/internal/reference"
 	"github.com/hiltest/hiltest/measure/summary"
 )
@@ -49,18 +51,27 @@ type Format struct {
 	Dwell                   Dwell
 	// KeepTones switches off the removal of DC and spurs.
 	KeepTones bool
+	// PilotGain, if not 0, is how many times a pilot's SNR exceeds the signal's, as
+	// where each is fitted to many symbols.
+	PilotGain float64
 
 	// Some errors are the same in every frame, as that from a neighbour's pilots,
 	// and do not average out. CFOBiasHz is what they may add to the mean of the
 	// bursts' CFOs; phase is followed only if it is under a fifth of the burst rate.
 	// SteadyNoiseShare is their part of the variance of one burst's CFO.
 	CFOBiasHz, SteadyNoiseShare float64
+	// ModelErrorHz is the standard error that any CFO has, at any SNR. The engine
+	// allows for it, so Detection.CFOStdHz leaves it out.
+	ModelErrorHz float64
 
 	// Tuning completes "check that Options.CenterFreqHz is".
 	Tuning string
 	// PhaseWarning, if not nil, is given when most bursts' phases could not be joined.
 	PhaseWarning *summary.Warning
 }
+
+// InBandGainDB returns how far the SNR within BandwidthHz lies above that over the whole rate.
+func (f *Format) InBandGainDB() float64 { return 10 * math.Log10(f.RateHz/f.BandwidthHz) }
 
 func (f *Format) periodS() float64 { return f.Period / f.RateHz }
 func (f *Format) reach() int64     { return f.ReachBefore + f.ReachAfter }

@@ -81,7 +81,7 @@ func (t *tracker) Acquire(from int64) bool {
 	}
 	d = t.standard.Refine(&t.buffer, d, resumed)
 	if best := t.brief.CFOHz.Std; d.CFOStdHz > 0 && (best == 0 || d.CFOStdHz < best) {
-		t.brief = reference.Mean{CFOHz: summary.Measurement{Value: d.CFOHz, Std: d.CFOStdHz}, SNRdB: d.SNRdB}
+		t.brief = reference.Mean{CFOHz: summary.Measurement{Value: d.CFOHz, Std: d.CFOStdHz}, SNRdB: d.SNRdB - t.format.InBandGainDB()}
 	}
 	t.detection = d
 	return true
@@ -116,7 +116,7 @@ func (t *tracker) Finish() (reference.Findings, error) {
 		return reference.Findings{}, t.noStation()
 	}
 	found, name := t.standard.Describe(t.last.Station)
-	found.Inverted = t.last.Inverted
+	found.Inverted, found.ExtraCFOStdHz = t.last.Inverted, t.format.ModelErrorHz
 	if len(t.longest) < minMeanBursts && t.bursts < minFittedBursts && t.brief.CFOHz.Std > 0 {
 		found.Blocks, found.Mean = int64(t.detection.Bursts), &t.brief
 		return found, nil
@@ -132,7 +132,7 @@ func (t *tracker) Finish() (reference.Findings, error) {
 	wanderHz := math.Sqrt(t.wandered) / (2 * math.Pi * t.spanS)
 	rmsFreqHz := t.format.BandwidthHz / math.Sqrt(12)
 	steadyHz := math.Sqrt(t.format.SteadyNoiseShare) * t.integratedStdHz / float64(t.bursts)
-	found.ExtraCFOStdHz = math.Hypot(wanderHz, steadyHz)
+	found.ExtraCFOStdHz = math.Hypot(found.ExtraCFOStdHz, math.Hypot(wanderHz, steadyHz))
 	found.ExtraSFOStdPPM = 1e6 * wanderHz / rmsFreqHz
 	if t.bursts < minFittedBursts && len(t.longest) >= minMeanBursts {
 		found.Mean = t.briefMean(found)

@@ -14,7 +14,6 @@ package gsm
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/reference"
@@ -40,23 +39,7 @@ func (Signal) NewStandard(float64) burst.Standard { return newStandard() }
 
 // NewTracker implements reference.Signal.
 func (s Signal) NewTracker(w *stream.Window, c reference.Config) reference.Tracker {
-	return tracker{burst.NewTracker(tuned{newStandard(), c.CarrierHz}, s.Spec(), w, c)}
-}
-
-// A tracker corrects the engine's figures for what it cannot see in the pilots.
-type tracker struct{ reference.Tracker }
-
-func (t tracker) Follow(emit func(reference.Observation)) reference.Stop {
-	return t.Tracker.Follow(func(o reference.Observation) {
-		o.SignalPower /= pilotGain
-		emit(o)
-	})
-}
-
-func (t tracker) Finish() (reference.Findings, error) {
-	found, err := t.Tracker.Finish()
-	found.ExtraCFOStdHz = math.Hypot(found.ExtraCFOStdHz, steadyErrorHz)
-	return found, err
+	return burst.NewTracker(tuned{newStandard(), c.CarrierHz}, s.Spec(), w, c)
 }
 
 type standard struct {
@@ -71,9 +54,10 @@ func (standard) Format() burst.Format {
 		RateHz: rateHz, BandwidthHz: paths * pathSpacingHz, MaxCFOHz: maxCFOHz,
 		Period: frameLen, BurstsPerFrame: multiframe, ReachBefore: reachBefore, ReachAfter: reachAfter,
 		Dwell:     burst.Dwell{Shortest: pairLen, Longest: dwellLen, Searched: dwellLen, Step: dwellLen - pairLen},
-		KeepTones: true,
+		KeepTones: true, PilotGain: pilotGain,
 		// Another cell on the channel repeats its dummy bursts and training sequences in step.
 		SteadyNoiseShare: 1,
+		ModelErrorHz:     steadyErrorHz,
 		Tuning:           "that of a GSM cell's BCCH carrier (a multiple of 200 kHz)",
 	}
 }

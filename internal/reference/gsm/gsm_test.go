@@ -316,3 +316,14 @@ func BenchmarkFollowOneSecond(b *testing.B) {
 		mustMeasure(b, reference.Config{}, x)
 	}
 }
+
+// Up to two frames give only a detection, and up to six a mean without a fit.
+func TestBriefSNRIsOverTheWholeRate(t *testing.T) {
+	x := radio(3, 12, 1).Record(samples(0.026), site(plain, 0, 0, -0.001))
+	for _, seconds := range []float64{0.011, 0.026} {
+		m := mustMeasure(t, reference.Config{}, x[:samples(seconds)])
+		if want := 12 - 10*math.Log10(perBit); m.Mean == nil || math.Abs(m.Mean.SNRdB-want) > 1.5 {
+			t.Errorf("%g s: got %+v, want %.1f dB", seconds, m.Mean, want)
+		}
+	}
+}

@@ -131,7 +131,7 @@ func (r *receiver) survey(dwell *burst.Buffer, channel int, sch decodedSCH, cloc
 		widening := (count - 1) / (count - 3)
 		// As in Format.SteadyNoiseShare, one frame's error may be the same in all.
 		variance := widening * scalar.Square(std) * float64(1+c.Bursts) / count
-		c.CFOHz, c.CFOStdHz = mean, math.Sqrt(variance+scalar.Square(steadyErrorHz))
+		c.CFOHz, c.CFOStdHz = mean, math.Sqrt(variance)
 	}
 	return c, true
 }

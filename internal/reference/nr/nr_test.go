@@ -140,7 +140,7 @@ func TestOneSSBOrAFewGiveTheirCarrier(t *testing.T) {
 	for _, seconds := range []float64{0.0006, 0.03, 0.09, 0.13, 0.15} {
 		m := s.measure(t, lowHz, x[:int(seconds*s.rateHz())])
 		covers(t, "CFO", m.cfoHz, s.cfoHz(), 80)
-		if seconds < 0.1 && (m.Mean == nil || math.Abs(m.Mean.SNRdB-s.snrDB) > 2) {
+		if seconds < 0.1 && (m.Mean == nil || math.Abs(m.Mean.SNRdB-s.snrDB-10*math.Log10(1.0*syncLen/fftLen)) > 2) {
 			t.Errorf("%g s: mean %+v", seconds, m.Mean)
 		}
 	}

@@ -65,7 +65,6 @@ func (sc *scanner) measure(c *candidate) error {
 		e = offset.Estimate{CFOHz: outcome.Mean.CFOHz, SFOPPM: outcome.Mean.SFOPPM, SNRdB: outcome.Mean.SNRdB}
 	default:
 		e, err = recorder.Finish(outcome.EndS, untimedLosses(outcome.Gaps))
-		e.SNRdB += decibels(f.RateHz / f.BandwidthHz) // it was over the whole rate
 	}
 	if errors.Is(err, fault.ErrNoSignal) {
 		return nil
@@ -77,7 +76,7 @@ func (sc *scanner) measure(c *candidate) error {
 	if e.SFOPPM != nil {
 		c.SFOPPM = &summary.Measurement{Value: e.SFOPPM.Value, Std: math.Hypot(e.SFOPPM.Std, outcome.ExtraSFOStdPPM)}
 	}
-	c.SNRdB, c.Warnings = e.SNRdB, outcome.Warnings
+	c.SNRdB, c.Warnings = e.SNRdB+f.InBandGainDB(), outcome.Warnings
 	return nil
 }
 
