@@ -1,6 +1,10 @@
 package reference
 
-import "github.com/hiltest/hiltest/measure/summary"
+import (
+	"math"
+
+	"github.com/hiltest/hiltest/measure/summary"
+)
 
 // Findings are what a tracker learns besides its observations. Each signal fills
 // in what it can.
@@ -15,7 +19,7 @@ type Findings struct {
 	// Ambiguous reports that another carrier offset fits the signal as well.
 	Ambiguous bool
 	// ExtraCFOStdHz and ExtraSFOStdPPM are standard errors that the observations
-	// do not show, to be added in quadrature to those of the mean offsets.
+	// do not show, and that Mean does not hold. Widen adds them.
 	ExtraCFOStdHz, ExtraSFOStdPPM float64
 	Warnings                      []summary.Warning
 
@@ -24,6 +28,15 @@ type Findings struct {
 	Mean *Mean
 	// Link is set by the Own signal.
 	Link *Link
+}
+
+// Widen adds the extra standard errors to the mean offsets, whether those are from
+// Mean or from a fit of the observations. sfoPPM may be nil.
+func (f *Findings) Widen(cfoHz, sfoPPM *summary.Measurement) {
+	cfoHz.Std = math.Hypot(cfoHz.Std, f.ExtraCFOStdHz)
+	if sfoPPM != nil {
+		sfoPPM.Std = math.Hypot(sfoPPM.Std, f.ExtraSFOStdPPM)
+	}
 }
 
 // A Mean is the carrier offset and the SNR over separate packets or bursts.

@@ -42,6 +42,7 @@ func (m *measurement) follow() (err error) {
 	m.setEvents(found)
 	m.warnOfInversion(found.Inverted)
 	if found.Mean != nil {
+		found.Widen(&found.Mean.CFOHz, found.Mean.SFOPPM)
 		s.SNRdB, s.SFOPPM = &found.Mean.SNRdB, found.Mean.SFOPPM
 		if s.SFOPPM != nil {
 			s.SFOPPM.Std = math.Hypot(s.SFOPPM.Std, m.Steps.RateStdPPM)
@@ -67,7 +68,7 @@ func (m *measurement) follow() (err error) {
 	if err != nil {
 		return m.explainRate(err)
 	}
-	widen(&estimate, found.ExtraCFOStdHz, found.ExtraSFOStdPPM)
+	found.Widen(&estimate.CFOHz, estimate.SFOPPM)
 	if found.Link != nil {
 		m.allowForDistortion(&estimate, found.Link.Declipped)
 	}

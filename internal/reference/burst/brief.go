@@ -12,11 +12,9 @@ import (
 // minMeanBursts give two steps, the fewest that show any scatter.
 const minMeanBursts = 3
 
-// briefMean returns the offsets over a run that is too short for the fit. found has the allowances.
-func (t *tracker) briefMean(found reference.Findings) *reference.Mean {
+// briefMean returns the offsets over a run that is too short for the fit.
+func (t *tracker) briefMean() *reference.Mean {
 	mean := meanOf(t.longest, t.format.RateHz)
-	mean.CFOHz.Std = math.Hypot(mean.CFOHz.Std, found.ExtraCFOStdHz)
-	mean.SFOPPM.Std = math.Hypot(mean.SFOPPM.Std, found.ExtraSFOStdPPM)
 	if std := t.brief.CFOHz.Std; std > 0 && std < mean.CFOHz.Std {
 		mean.CFOHz = t.brief.CFOHz
 	}

@@ -151,3 +151,22 @@ func TestTonesAreRemovedUnlessKept(t *testing.T) {
 		}
 	}
 }
+
+// steady has errors that do not average out.
+type steady struct{ toy }
+
+func (s steady) Format() Format {
+	f := s.toy.Format()
+	f.SteadyNoiseShare, f.ModelErrorHz = 1, 3
+	return f
+}
+
+func TestExtraErrorsAreKeptOutOfTheMean(t *testing.T) {
+	s := toy{period: 1600, beams: 3, incoherent: true}
+	x := s.receive(5, trueCFOHz, trueSFOPPM, 5, 1)
+	plain, _ := reference.Drive(signal{s}, window(x), toyConfig, func(offset.Observation) {})
+	got, err := reference.Drive(signal{steady{s}}, window(x), toyConfig, func(offset.Observation) {})
+	if err != nil || got.Mean == nil || got.Mean.CFOHz != plain.Mean.CFOHz || !(got.ExtraCFOStdHz > 3) {
+		t.Errorf("got %+v and %+v, %v; want the mean %+v", got.Findings, got.Mean, err, plain.Mean)
+	}
+}

@@ -127,15 +127,11 @@ func (t *tracker) Finish() (reference.Findings, error) {
 	}
 	found.Blocks = t.bursts
 
-	// A radian of wander is as much in phase, and in timing a radian at the
-	// root-mean-square frequency of the band.
-	wanderHz := math.Sqrt(t.wandered) / (2 * math.Pi * t.spanS)
-	rmsFreqHz := t.format.BandwidthHz / math.Sqrt(12)
 	steadyHz := math.Sqrt(t.format.SteadyNoiseShare) * t.integratedStdHz / float64(t.bursts)
-	found.ExtraCFOStdHz = math.Hypot(found.ExtraCFOStdHz, math.Hypot(wanderHz, steadyHz))
-	found.ExtraSFOStdPPM = 1e6 * wanderHz / rmsFreqHz
+	found.ExtraCFOStdHz = math.Hypot(found.ExtraCFOStdHz, steadyHz)
+	t.format.AllowForChange(&found, math.Sqrt(t.wandered)/(2*math.Pi*t.spanS))
 	if t.bursts < minFittedBursts && len(t.longest) >= minMeanBursts {
-		found.Mean = t.briefMean(found)
+		found.Mean = t.briefMean()
 	}
 	if t.format.PhaseWarning != nil && 2*t.counted < t.bursts {
 		found.Warnings = append(found.Warnings, *t.format.PhaseWarning)

@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/reference"
 )
 
 const (
@@ -99,4 +100,13 @@ func (w *wander) finish() float64 {
 	// Distances are between the snapshots' middles, which leaves out the time of one.
 	spanned := max(w.bursts-snapshotBursts, snapshotBursts/2)
 	return (w.past + w.since) * scalar.Square(float64(w.bursts)/float64(spanned))
+}
+
+// AllowForChange adds to the extra standard errors those from a channel whose shape
+// turns by changeHz. A radian of that is as much in phase, and in timing a radian
+// at the root-mean-square frequency of the band.
+func (f *Format) AllowForChange(found *reference.Findings, changeHz float64) {
+	rmsFreqHz := f.BandwidthHz / math.Sqrt(12)
+	found.ExtraCFOStdHz = math.Hypot(found.ExtraCFOStdHz, changeHz)
+	found.ExtraSFOStdPPM = math.Hypot(found.ExtraSFOStdPPM, 1e6*changeHz/rmsFreqHz)
 }

@@ -2,7 +2,6 @@ package dab
 
 import (
 	"errors"
-	"math"
 
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/fault"
@@ -47,13 +46,7 @@ func (t *briefTracker) Finish() (reference.Findings, error) {
 	if err != nil || t.longest < 2 || t.longest >= wanderFrames {
 		return found, err
 	}
-	// A turn in timing is one at the root-mean-square frequency of the band.
-	rmsFreqHz := carriers * spacingHz / math.Sqrt(12)
-	found.ExtraCFOStdHz = math.Hypot(found.ExtraCFOStdHz, t.changeHz)
-	changePPM := 1e6 * t.changeHz / rmsFreqHz
-	found.ExtraSFOStdPPM = math.Hypot(found.ExtraSFOStdPPM, changePPM)
-	if mean := found.Mean; mean != nil && mean.SFOPPM != nil {
-		mean.CFOHz.Std, mean.SFOPPM.Std = math.Hypot(mean.CFOHz.Std, t.changeHz), math.Hypot(mean.SFOPPM.Std, changePPM)
-	}
+	format := t.standard.Format()
+	format.AllowForChange(&found, t.changeHz)
 	return found, nil
 }

@@ -97,12 +97,12 @@ func measure(x []complex64) (reference.Outcome, reference.Mean, error) {
 		return outcome, reference.Mean{}, err
 	}
 	if outcome.Mean != nil {
+		outcome.Widen(&outcome.Mean.CFOHz, outcome.Mean.SFOPPM)
 		return outcome, *outcome.Mean, nil
 	}
 	e, err := recorder.Finish(outcome.EndS, 0)
 	if err == nil {
-		e.CFOHz.Std = math.Hypot(e.CFOHz.Std, outcome.ExtraCFOStdHz)
-		e.SFOPPM.Std = math.Hypot(e.SFOPPM.Std, outcome.ExtraSFOStdPPM)
+		outcome.Widen(&e.CFOHz, e.SFOPPM)
 	}
 	return outcome, reference.Mean{CFOHz: e.CFOHz, SFOPPM: e.SFOPPM, SNRdB: e.SNRdB}, err
 }

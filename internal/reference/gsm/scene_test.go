@@ -79,13 +79,17 @@ func measure(source stream.Source, channels int, c reference.Config) (m measured
 	window := stream.NewWindow(source, channels)
 	c.RateHz, c.CarrierHz, c.MaxOffsetPPM = rateHz, cmp.Or(c.CarrierHz, carrierHz), cmp.Or(c.MaxOffsetPPM, 100)
 	m.Outcome, err = reference.Drive(Signal{}, window, c, recorder.Add)
-	if err != nil || m.Mean != nil {
+	if err != nil {
 		return m, err
+	}
+	if m.Mean != nil {
+		m.Widen(&m.Mean.CFOHz, m.Mean.SFOPPM)
+		return m, nil
 	}
 	if m.Estimate, err = recorder.Finish(float64(window.End())/rateHz, 0); err != nil {
 		return m, err
 	}
-	m.CFOHz.Std, m.SFOPPM.Std = math.Hypot(m.CFOHz.Std, m.ExtraCFOStdHz), math.Hypot(m.SFOPPM.Std, m.ExtraSFOStdPPM)
+	m.Widen(&m.CFOHz, m.SFOPPM)
 	return m, err
 }
 

@@ -34,7 +34,7 @@ func measure(source stream.Source, channels int, c reference.Config) (m measured
 		m.Estimate, err = recorder.Finish(float64(window.End())/rateHz, 0)
 	}
 	if err == nil {
-		m.CFOHz.Std, m.SFOPPM.Std = math.Hypot(m.CFOHz.Std, m.ExtraCFOStdHz), math.Hypot(m.SFOPPM.Std, m.ExtraSFOStdPPM)
+		m.Widen(&m.CFOHz, m.SFOPPM)
 	}
 	return m, err
 }

@@ -95,14 +95,15 @@ func drive(signal Signal, w *stream.Window, carrierHz, maxPPM float64) (m measur
 	}
 	if m.Mean != nil {
 		m.cfoHz = m.Mean.CFOHz
+		m.Widen(&m.cfoHz, nil)
 		return m, nil
 	}
 	e, err := recorder.Finish(m.EndS, 0)
 	if err != nil {
 		return m, err
 	}
-	m.cfoHz = summary.Measurement{Value: e.CFOHz.Value, Std: math.Hypot(e.CFOHz.Std, m.ExtraCFOStdHz)}
-	m.sfoPPM = summary.Measurement{Value: e.SFOPPM.Value, Std: math.Hypot(e.SFOPPM.Std, m.ExtraSFOStdPPM)}
+	m.Widen(&e.CFOHz, e.SFOPPM)
+	m.cfoHz, m.sfoPPM = e.CFOHz, *e.SFOPPM
 	return m, err
 }
 

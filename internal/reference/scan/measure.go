@@ -2,13 +2,10 @@ package scan
 
 import (
 	"errors"
-	"math"
-	"slices"
 
 	"github.com/hiltest/hiltest/internal/clock/offset"
 	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/reference"
-	"github.com/hiltest/hiltest/measure/summary"
 )
 
 const (
@@ -64,7 +61,7 @@ func (sc *scanner) measure(c *candidate) error {
 	case outcome.Mean != nil:
 		e = offset.Estimate{CFOHz: outcome.Mean.CFOHz, SFOPPM: outcome.Mean.SFOPPM, SNRdB: outcome.Mean.SNRdB}
 	default:
-		e, err = recorder.Finish(outcome.EndS, untimedLosses(outcome.Gaps))
+		e, err = recorder.Finish(outcome.EndS, outcome.Untimed)
 	}
 	if errors.Is(err, fault.ErrNoSignal) {
 		return nil
@@ -72,15 +69,8 @@ func (sc *scanner) measure(c *candidate) error {
 		return err
 	}
 	c.OffsetHz = centreHz + upright(e.CFOHz.Value, c.Inverted)
-	c.offsetStdHz = math.Hypot(e.CFOHz.Std, outcome.ExtraCFOStdHz)
-	if e.SFOPPM != nil {
-		c.SFOPPM = &summary.Measurement{Value: e.SFOPPM.Value, Std: math.Hypot(e.SFOPPM.Std, outcome.ExtraSFOStdPPM)}
-	}
+	outcome.Widen(&e.CFOHz, e.SFOPPM)
+	c.offsetStdHz, c.SFOPPM = e.CFOHz.Std, e.SFOPPM
 	c.SNRdB, c.Warnings = e.SNRdB+f.InBandGainDB(), outcome.Warnings
 	return nil
-}
-
-// untimedLosses counts the losses that only the signal showed, as all in a snapshot are.
-func untimedLosses(gaps []reference.Gap) int {
-	return len(slices.DeleteFunc(slices.Clone(gaps), func(g reference.Gap) bool { return g.Cause != summary.GapSamplesLost }))
 }
