@@ -37,8 +37,8 @@ const (
 
 // Scan lists the public stations that a radio hears, in Summary.Signals. The radio
 // is o.RX, or else the one that is plugged in. It steps through o.Bands, or all that
-// the radio reaches; with only o.CenterFreqHz it scans that one tuning. It sets its
-// own gain unless the options do, and never transmits.
+// the radio reaches; with only o.CenterFreqHz it scans the channels within that
+// tuning's passband. It sets its own gain unless the options do, and never transmits.
 func Scan(ctx context.Context, o Options) (*summary.Summary, error) {
 	return surveyRadio(ctx, o, false)
 }

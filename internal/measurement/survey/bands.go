@@ -130,20 +130,20 @@ func ParseBand(text string) (Band, error) {
 	if fromErr != nil || toErr != nil || fromHz < 1e6 || toHz < fromHz || toHz-fromHz > maxRangeHz || toHz > maxHz {
 		return Band{}, fault.Errorf(fault.ErrInvalid, "Options.Bands: %q is no range of frequencies; write the lower one first, and each with its unit, as in 791M:821M", text)
 	}
-	return Range(fromHz, toHz), nil
+	return between(fromHz, toHz), nil
 }
 
 // maxHz is beyond any downlink.
 const maxHz = 100e9
 
-// Range returns the band between two frequencies, in which any station may be.
-func Range(fromHz, toHz float64) Band {
+// between returns the band between two frequencies, in which any station may be.
+func between(fromHz, toHz float64) Band {
 	return Band{Name: fmt.Sprintf("%.6g to %.6g MHz", fromHz/1e6, toHz/1e6), FromHz: fromHz, ToHz: toHz}
 }
 
 // Around returns the band that a receiver takes in at one tuning.
 func Around(tunedHz, rateHz float64) Band {
-	return Range(tunedHz-passbandHz(rateHz)/2, tunedHz+passbandHz(rateHz)/2)
+	return between(tunedHz-passbandHz(rateHz)/2, tunedHz+passbandHz(rateHz)/2)
 }
 
 // holds reports whether a signal's stations may be in the band.

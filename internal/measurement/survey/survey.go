@@ -24,6 +24,8 @@ const (
 	hintMarginPPM = 20
 	// MaxSamples bounds a capture, to 130 MB.
 	MaxSamples = 1 << 24
+	// wholeRecording names the band that is all of one.
+	wholeRecording = "the recording"
 )
 
 // A Survey is the stations found so far, and what else was seen.
@@ -39,6 +41,7 @@ type Survey struct {
 
 	stations []*station
 	searched map[burst.Signal]map[float64]bool // channels
+	scope    scope
 	log      log
 }
 
@@ -51,11 +54,22 @@ func (s *Survey) Independent() int { return len(votes(s.stations)) }
 // Examine searches one capture of a recording, within the bands if there are any.
 func (s *Survey) Examine(ctx context.Context, c Capture, bands []Band) error {
 	if len(bands) == 0 {
-		bands = []Band{{Name: "the recording"}}
+		bands = []Band{{Name: wholeRecording}}
 	}
+	logged := false
 	for _, band := range bands {
-		if err := s.search(ctx, c, band, tuning{fromHz: band.FromHz, toHz: band.ToHz}, true); err != nil {
+		found, err := s.search(ctx, c, band, tuning{fromHz: band.FromHz, toHz: band.ToHz}, func(spectrum scan.Spectrum) bool {
+			if !logged {
+				s.log.note(c, wholeRecording, tuning{}, spectrum)
+			}
+			logged = true
+			return true
+		})
+		if err != nil {
 			return err
+		}
+		if len(found.NoChannel) > 0 && !slices.Contains(s.scope.bands, band.Name) {
+			s.scope.noteOutside(c, band, found.NoChannel)
 		}
 	}
 	return nil
@@ -95,7 +109,9 @@ func (s *Survey) Sweep(ctx context.Context, r *Radio, band Band) error {
 			continue // a hole in the radio's range
 		}
 		if err == nil {
-			err = s.search(ctx, c.Capture, band, t, false)
+			_, err = s.search(ctx, c.Capture, band, t, func(spectrum scan.Spectrum) bool {
+				return s.log.note(c.Capture, band.Name, t, spectrum)
+			})
 		}
 		if err != nil {
 			return err
@@ -104,7 +120,8 @@ func (s *Survey) Sweep(ctx context.Context, r *Radio, band Band) error {
 	return nil
 }
 
-// Deepen ends Quick, so that the bands can be swept again for weaker stations.
+// Deepen ends Quick, so that the bands can be swept again for weaker stations. That
+// sweep does not try the widest range, which would take several times as long.
 func (s *Survey) Deepen() { s.Quick, s.searched, s.log.again = false, nil, true }
 
 // signalsAt returns the signals that the band holds and the rate allows.
@@ -132,13 +149,13 @@ func (s *Survey) newChannels(r *Radio, band Band) (channels []channel) {
 	return channels
 }
 
-// search lists the stations on a tuning's channels. While none has been found, it
-// tries the widest range too: always if thorough, and otherwise where there is energy.
-func (s *Survey) search(ctx context.Context, c Capture, band Band, t tuning, thorough bool) error {
+// search lists the stations on a tuning's channels, and returns its last scan. While
+// none has been found it tries the widest range too, if look says so of the spectrum.
+func (s *Survey) search(ctx context.Context, c Capture, band Band, t tuning, look func(scan.Spectrum) (promising bool)) (scan.Result, error) {
 	o := scan.Options{FromHz: t.fromHz, ToHz: t.toHz, MaxOffsetPPM: min(s.MaxOffsetPPM, scan.MaxPPM), HintPPM: s.hint(), Quick: s.Quick}
 	o.Signals = slices.DeleteFunc(slices.Clone(s.Signals), func(signal burst.Signal) bool { return !band.holds(signal) })
 	if len(o.Signals) == 0 {
-		return nil
+		return scan.Result{}, nil
 	}
 	// A crystal that is far off moves a channel into the next tuning's share.
 	widen := func(ppm float64) { o.MaxOffsetPPM, o.FromHz, o.ToHz = min(ppm, scan.MaxPPM), band.FromHz, band.ToHz }
@@ -146,16 +163,17 @@ func (s *Survey) search(ctx context.Context, c Capture, band Band, t tuning, tho
 		widen(math.Abs(hint.Value) + hintMarginPPM)
 	}
 	found, err := scan.Scan(ctx, c.Snapshot, o)
-	energy := s.log.note(c, band, t, found)
-	if err == nil && len(found.Stations)+len(s.stations) == 0 && o.MaxOffsetPPM < scan.MaxPPM && (energy || thorough) {
+	promising := look(found.Spectrum)
+	if err == nil && len(found.Stations)+len(s.stations) == 0 && o.MaxOffsetPPM < scan.MaxPPM && promising {
 		widen(scan.MaxPPM)
-		s.log.widened = true
+		s.scope.widened = true
 		found, err = scan.Scan(ctx, c.Snapshot, o)
 	}
+	s.scope.note(band, o.Signals, found)
 	for _, st := range found.Stations {
 		s.add(newStation(st, c, o.MaxOffsetPPM))
 	}
-	return err
+	return found, err
 }
 
 // add lists a station, or keeps the stronger of two sightings of it.

@@ -37,21 +37,21 @@ func (sc *scanner) plan(r *Result) (tiles []tile) {
 		// A station counts if the band that it is found by lies within the snapshot's.
 		widthHz := min(f.BandwidthHz, spec.Occupied*f.RateHz)
 		reachHz := (s.RateHz-widthHz)/2 - seamHz
-		if reachHz < 0 {
-			r.TooNarrow = append(r.TooNarrow, signal)
-			continue
-		}
-		if float64(len(s.Samples))/s.RateHz < float64(f.Dwell.Shortest)/f.RateHz {
-			r.TooBrief = append(r.TooBrief, signal)
-			continue
-		}
-		places := sc.places(spec.Raster, reachHz)
-		if len(places) == 0 {
+		places := sc.places(spec.Raster, max(reachHz, 0))
+		switch {
+		case len(sc.places(spec.Raster, s.RateHz/2)) == 0: // so that neither rate nor length is blamed
 			r.NoChannel = append(r.NoChannel, signal)
-		}
-		spanHz := min(f.MaxCFOHz, (f.RateHz-widthHz)/2) - seamHz
-		for _, part := range cover(places, 2*max(spanHz, seamHz)) {
-			tiles = append(tiles, tile{signal, f, part})
+		case reachHz < 0:
+			r.TooNarrow = append(r.TooNarrow, signal)
+		case float64(len(s.Samples))/s.RateHz < float64(f.Dwell.Shortest)/f.RateHz:
+			r.TooBrief = append(r.TooBrief, signal)
+		case len(places) == 0:
+			r.NoChannel = append(r.NoChannel, signal)
+		default:
+			spanHz := min(f.MaxCFOHz, (f.RateHz-widthHz)/2) - seamHz
+			for _, part := range cover(places, 2*max(spanHz, seamHz)) {
+				tiles = append(tiles, tile{signal, f, part})
+			}
 		}
 	}
 	return tiles
