@@ -75,7 +75,9 @@ func (s *slotFit) cfoHz() float64 {
 // whole returns the mean of the halves.
 func (s *slotFit) whole() (f fit) {
 	for _, half := range s.halves {
-		cmplxs.AddScaled(f.taps[:], 0.5, half.taps[:])
+		for k, z := range half.taps {
+			f.taps[k] += scalar.Scale(z, 0.5)
+		}
 		f.signal += half.signal / 2
 		f.noise += half.noise / 2
 	}

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 	"github.com/hiltest/hiltest/internal/reference/burst"
 )
 
@@ -55,8 +56,8 @@ var shortChannels = sync.OnceValue(func() *[cancelTaps]syncSymbol {
 		for i := range v {
 			v[i] = scalar.Turn(-delay * float64(subcarrier(i, syncEdge)) / symbolLen)
 		}
-		for _, earlier := range basis[:t] {
-			cmplxs.AddScaled(v, -cmplxs.Dot(earlier[:], v), earlier[:])
+		for earlier := range t {
+			basis[t].addScaled(-vec.ConjDot(basis[earlier][:], v), &basis[earlier])
 		}
 		cmplxs.ScaleReal(1/math.Sqrt(scalar.Energy(v)), v)
 	}
@@ -77,8 +78,9 @@ func cancel(dwell *burst.Buffer, d burst.Detection) {
 			for i := range seen {
 				seen[i] = y[syncBin(i)] * secondary[i]
 			}
-			for _, v := range shortChannels() {
-				cmplxs.AddScaled(response[:], cmplxs.Dot(v[:], seen[:]), v[:])
+			for t := range shortChannels() {
+				v := &shortChannels()[t]
+				response.addScaled(vec.ConjDot(v[:], seen[:]), v)
 			}
 			var heardPSS, heardSSS band
 			for i, h := range response {

@@ -22,6 +22,14 @@ type band [bandLen]complex128
 // A syncSymbol is the subcarriers that the PSS and SSS occupy.
 type syncSymbol [syncLen]complex128
 
+// addScaled adds by·x. cmplxs.AddScaled faults unless its destination is aligned to
+// 16 bytes, which an array need not be.
+func (y *syncSymbol) addScaled(by complex128, x *syncSymbol) {
+	for i, z := range x {
+		y[i] += by * z
+	}
+}
+
 // demodulate returns the symbol that lies offset transmitted samples from l's
 // burst. A channel without delay gives every subcarrier the carrier's phase at
 // the burst's place, and white noise keeps its power.

@@ -49,9 +49,10 @@ func (v view) cancelSync() {
 	var channel response
 	left := v.sssResponse(0)
 	for range fitRounds {
-		part := left.smoothed()
-		cmplxs.Add(channel[:], part[:])
-		cmplxs.Sub(left[:], part[:])
+		for n, z := range left.smoothed() {
+			channel[n] += z
+			left[n] -= z
+		}
 	}
 	if energy := scalar.Energy(channel[:]); energy > 0 {
 		seen := v.pssResponse(0)
