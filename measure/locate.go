@@ -36,9 +36,7 @@ func (p *plan) analyse(ctx context.Context, source stream.Source, in analysis.In
 			at.ChannelHz = p.TxFreqHz
 		}
 		if in.SentHz = at.ChannelHz; at.ChannelHz != 0 {
-			if centreHz = at.ChannelHz - in.TunedHz; at.Inverted {
-				centreHz = -centreHz
-			}
+			centreHz = at.Upright(at.ChannelHz - in.TunedHz)
 		}
 		in.Target = at.Target(centreHz)
 	}

@@ -109,6 +109,15 @@ type Identity struct {
 	Inverted bool
 }
 
+// Upright turns an offset in the samples as they are into one with any inversion
+// undone, or back.
+func (id Identity) Upright(hz float64) float64 {
+	if id.Inverted {
+		return -hz
+	}
+	return hz
+}
+
 // A Target is a station that a scan has found.
 type Target struct {
 	Identity

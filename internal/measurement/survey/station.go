@@ -68,8 +68,6 @@ func (st *station) name() string {
 	return name
 }
 
-func (st *station) placeHz() float64 { return cmp.Or(st.ChannelHz, st.HeardHz, st.OffsetHz) }
-
 // sameAs reports whether other is this station, or its alias from beyond the edge of a radio's band.
 func (st *station) sameAs(other *station) bool {
 	apartHz := math.Abs(cmp.Or(st.HeardHz, st.OffsetHz) - cmp.Or(other.HeardHz, other.OffsetHz))
@@ -81,7 +79,7 @@ func (st *station) sameAs(other *station) bool {
 // vote: those on one channel are one operator's, and a mast's sectors and carriers
 // are numbered together.
 func (st *station) sharesClock(other *station) bool {
-	if math.Abs(st.placeHz()-other.placeHz()) < sameCarrierHz {
+	if math.Abs(st.PlaceHz()-other.PlaceHz()) < sameCarrierHz {
 		return true
 	}
 	a, b := st.Signal.Spec(), other.Signal.Spec()

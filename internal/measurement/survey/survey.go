@@ -232,9 +232,7 @@ func (s *Survey) Remeasure(ctx context.Context, r *Radio, durationS float64) err
 
 // List returns the stations in order of frequency.
 func (s *Survey) List() []summary.Signal {
-	slices.SortStableFunc(s.stations, func(a, b *station) int {
-		return cmp.Or(cmp.Compare(a.placeHz(), b.placeHz()), cmp.Compare(b.SNRdB, a.SNRdB))
-	})
+	slices.SortStableFunc(s.stations, func(a, b *station) int { return scan.ByFrequency(a.Station, b.Station) })
 	list := make([]summary.Signal, len(s.stations))
 	for i, st := range s.stations {
 		list[i] = st.signal()

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hiltest/hiltest/internal/reference/burst"
+	"github.com/hiltest/hiltest/internal/reference/scan"
 )
 
 const (
@@ -31,8 +32,7 @@ func reachHz(s burst.Signal, rateHz float64) float64 {
 	if rateHz < spec.Occupied*spec.RateHz {
 		return -1
 	}
-	widthHz := min(s.NewStandard(0).Format().BandwidthHz, spec.Occupied*spec.RateHz)
-	return max(passbandHz(rateHz)-neededShare*widthHz, 0) / 2
+	return max(passbandHz(rateHz)-neededShare*scan.WidthHz(s), 0) / 2
 }
 
 // A tuning is one stop of the radio, and the channels that it answers for.

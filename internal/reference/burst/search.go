@@ -17,11 +17,7 @@ const (
 
 // queryFor asks for l's station alone, near its carrier.
 func (t *tracker) queryFor(l Lock) Query {
-	q := Query{Only: &l.Station, CentreHz: l.CFOHz, SpanHz: returnSpanHz, ClockPPM: t.first.ClockPPM}
-	if l.Inverted {
-		q.CentreHz = -q.CentreHz
-	}
-	return q
+	return Query{Only: &l.Station, CentreHz: l.Upright(l.CFOHz), SpanHz: returnSpanHz, ClockPPM: t.first.ClockPPM}
 }
 
 // search dwells from sample from on until the stream ends or it detects a station,

@@ -102,6 +102,12 @@ type Query struct {
 	ClockPPM float64
 }
 
+// Reaches reports whether l has an inversion that q asks for, and a carrier within
+// slackHz of q's range.
+func (q Query) Reaches(l Lock, slackHz float64) bool {
+	return math.Abs(l.Upright(l.CFOHz)-q.CentreHz) <= q.SpanHz+slackHz && (q.Only == nil || q.Only.Inverted == l.Inverted)
+}
+
 // A Lock places one burst of a station, and so predicts the next.
 type Lock struct {
 	Station

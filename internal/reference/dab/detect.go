@@ -36,19 +36,11 @@ func (s *standard) Detect(dwell *burst.Buffer, q burst.Query) (found []burst.Det
 	for channel := range dwell.Channels {
 		alone := &burst.Buffer{From: dwell.From, Channels: dwell.Channels[channel:][:1]}
 		d, ok := s.detect(alone, q)
-		if ok && asksFor(q, d.Lock) && (found == nil || d.SNRdB > found[0].SNRdB) {
+		if ok && q.Reaches(d.Lock, 0) && (found == nil || d.SNRdB > found[0].SNRdB) {
 			found = []burst.Detection{d}
 		}
 	}
 	return found
-}
-
-func asksFor(q burst.Query, l burst.Lock) bool {
-	seenHz := l.CFOHz
-	if l.Inverted {
-		seenHz = -seenHz
-	}
-	return math.Abs(seenHz-q.CentreHz) <= q.SpanHz && (q.Only == nil || *q.Only == l.Station)
 }
 
 // detect finds the ensemble in one channel, wherever its carrier lies. A search

@@ -56,29 +56,13 @@ func (s standard) findCells(dwell *burst.Buffer, q burst.Query) (cells []cell) {
 		}
 	}
 	slices.SortStableFunc(cells, func(a, b cell) int { return cmp.Compare(b.Power, a.Power) })
-	return withoutImages(cells)
+	// IQ imbalance makes a weaker, inverted copy of a cell.
+	return burst.Distinct(cells, len(cells), func(a, b cell) bool { return sameCarrier(a.Lock, b.Lock) })
 }
 
 func sameCarrier(a, b burst.Lock) bool {
 	return a.ID == b.ID && math.Abs(a.CFOHz-b.CFOHz) < sameCarrierHz
 }
 
-// withoutImages drops the weaker, inverted copy of a cell that IQ imbalance makes.
-func withoutImages(cells []cell) (kept []cell) {
-	for _, c := range cells {
-		if !slices.ContainsFunc(kept, func(k cell) bool { return sameCarrier(k.Lock, c.Lock) }) {
-			kept = append(kept, c)
-		}
-	}
-	return kept
-}
-
-// asksFor reports whether l's carrier and inversion suit q. Half a bin allows
-// for the error of a tone burst.
-func asksFor(q burst.Query, l burst.Lock) bool {
-	hz := l.CFOHz
-	if l.Inverted {
-		hz = -hz
-	}
-	return math.Abs(hz-q.CentreHz) <= q.SpanHz+binHz/2 && (q.Only == nil || q.Only.Inverted == l.Inverted)
-}
+// asksFor allows half a bin for the error of a tone burst.
+func asksFor(q burst.Query, l burst.Lock) bool { return q.Reaches(l, binHz/2) }

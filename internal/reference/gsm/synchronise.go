@@ -29,10 +29,8 @@ const (
 
 // carrierOf returns the lock, without a place, of a carrier whose FCCH is at toneHz.
 func carrierOf(toneHz float64, inverted bool) burst.Lock {
-	if inverted {
-		toneHz = -toneHz
-	}
-	return burst.Lock{Station: burst.Station{Inverted: inverted}, Period: frameLen, CFOHz: toneHz - fcchHz}
+	s := burst.Station{Inverted: inverted}
+	return burst.Lock{Station: s, Period: frameLen, CFOHz: s.Upright(toneHz) - fcchHz}
 }
 
 // A decodedSCH is the lock of its frame, and the channel that it showed.

@@ -156,17 +156,9 @@ func (c *correlator) strongest(trials []trial, clockPPM float64, n int) []peak {
 }
 
 // distinct returns the n best peaks, each once, the best first.
-func distinct(peaks []peak, n int) (best []peak) {
+func distinct(peaks []peak, n int) []peak {
 	slices.SortFunc(peaks, func(a, b peak) int { return cmp.Compare(b.score, a.score) })
-	for _, p := range peaks {
-		if len(best) == n {
-			break
-		}
-		if !slices.ContainsFunc(best, p.sameAs) {
-			best = append(best, p)
-		}
-	}
-	return best
+	return burst.Distinct(peaks, n, peak.sameAs)
 }
 
 func (p peak) sameAs(q peak) bool {

@@ -62,10 +62,7 @@ func (s standard) Detect(dwell *burst.Buffer, q burst.Query) []burst.Detection {
 			}
 		}
 
-		near := burst.Query{CentreHz: cells[done].CFOHz, SpanHz: sameChannelHz, ClockPPM: q.ClockPPM}
-		if cells[done].Inverted {
-			near.CentreHz = -near.CentreHz
-		}
+		near := burst.Query{CentreHz: cells[done].Upright(cells[done].CFOHz), SpanHz: sameChannelHz, ClockPPM: q.ClockPPM}
 		cells = merge(cells, s.search(dwell, near), done+1)
 	}
 	slices.SortStableFunc(cells, byPower)
@@ -115,10 +112,7 @@ func (p peak) locks() (locks []burst.Lock) {
 	for nID2 := range nID2Count {
 		for _, inverted := range []bool{false, true} {
 			l := burst.Lock{Station: burst.Station{ID: nID2, Inverted: inverted}, At: p.at, Period: p.period}
-			l.CFOHz = float64(p.step) * cfoStepHz
-			if inverted {
-				l.CFOHz = -l.CFOHz
-			}
+			l.CFOHz = l.Upright(float64(p.step) * cfoStepHz)
 			if shapeOf(l.Station) == p.shape {
 				locks = append(locks, l)
 			}

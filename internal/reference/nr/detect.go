@@ -41,7 +41,7 @@ func (s *standard) Stride(q burst.Query) int64 {
 
 // Detect finds each PSS, and keeps the strongest SSB of each cell that an SSS
 // confirms. Nothing in it depends on the phase from one symbol to the next.
-func (s *standard) Detect(dwell *burst.Buffer, q burst.Query) (cells []burst.Detection) {
+func (s *standard) Detect(dwell *burst.Buffer, q burst.Query) []burst.Detection {
 	if dwell.Len() < ssbLen {
 		return nil
 	}
@@ -65,13 +65,8 @@ func (s *standard) Detect(dwell *burst.Buffer, q burst.Query) (cells []burst.Det
 		confirmed = s.findBeneath(dwell, confirmed, q.ClockPPM)
 	}
 	slices.SortStableFunc(confirmed, func(a, b burst.Detection) int { return cmp.Compare(b.Power, a.Power) })
-	for _, d := range confirmed {
-		wanted := q.Only == nil || d.Station == *q.Only
-		if wanted && !slices.ContainsFunc(cells, func(c burst.Detection) bool { return c.Station == d.Station }) {
-			cells = append(cells, d)
-		}
-	}
-	return cells
+	confirmed = slices.DeleteFunc(confirmed, func(d burst.Detection) bool { return q.Only != nil && d.Station != *q.Only })
+	return burst.Distinct(confirmed, len(confirmed), func(a, b burst.Detection) bool { return a.Station == b.Station })
 }
 
 // hasSSB reports that d's is among the confirmed ones, by this path or another.

@@ -58,7 +58,7 @@ type finder struct {
 }
 
 // findPeaks returns the best peaks in the searched part of a dwell, best first.
-func (s *standard) findPeaks(dwell *burst.Buffer, q burst.Query) (best []peak) {
+func (s *standard) findPeaks(dwell *burst.Buffer, q burst.Query) []peak {
 	step := func(hz float64) int {
 		subcarriers := max(-maxCFOSubcarriers, min(hz/s.spacingHz, maxCFOSubcarriers))
 		return int(math.Round(stepsPerSubcarrier * subcarriers))
@@ -78,12 +78,7 @@ func (s *standard) findPeaks(dwell *burst.Buffer, q burst.Query) (best []peak) {
 		}
 	}
 	slices.SortFunc(f.peaks, func(a, b peak) int { return cmp.Compare(b.score, a.score) })
-	for _, p := range f.peaks {
-		if len(best) < maxPeaks && !slices.ContainsFunc(best, p.sameAs) {
-			best = append(best, p)
-		}
-	}
-	return best
+	return burst.Distinct(f.peaks, maxPeaks, peak.sameAs)
 }
 
 // transform sets f.phases to those of x's spectrum. Without the magnitudes, neither

@@ -21,7 +21,7 @@ type candidate struct {
 }
 
 func (c *candidate) heardHz(tunedHz float64) float64 {
-	return tunedHz + upright(c.OffsetHz, c.Inverted)
+	return tunedHz + c.Upright(c.OffsetHz)
 }
 
 func (c *candidate) station(tunedHz float64) Station {
@@ -70,7 +70,7 @@ func (sc *scanner) detectIn(t tile, dwell *burst.Buffer) (found []*candidate, er
 		found = append(found, &candidate{
 			Station: Station{
 				Signal: t.signal, Identity: d.Station, CellID: described.CellID, Duplex: described.Duplex,
-				OffsetHz: centreHz + upright(d.CFOHz, d.Inverted), SNRdB: d.SNRdB,
+				OffsetHz: centreHz + d.Upright(d.CFOHz), SNRdB: d.SNRdB,
 			},
 			format:   f,
 			roughPPM: roughClock(f, d),
@@ -92,7 +92,7 @@ func roughClock(f burst.Format, d burst.Detection) *summary.Measurement {
 // distinct keeps the strongest of those that are one station: seen from two tiles,
 // or as its own IQ image. The image is inverted and mirrored about the tuning, and
 // so is heard at the same frequency.
-func distinct(found []*candidate, spectrum Spectrum) (stations []*candidate) {
+func distinct(found []*candidate, spectrum Spectrum) []*candidate {
 	// An image has the SNR of the station itself where interference sets that, so go by power.
 	powerDB := make(map[*candidate]float64)
 	for _, c := range found {
@@ -101,12 +101,7 @@ func distinct(found []*candidate, spectrum Spectrum) (stations []*candidate) {
 		powerDB[c] = spectrum.meanDB(c.OffsetHz-halfHz, c.OffsetHz+halfHz) + decibels(share)
 	}
 	slices.SortStableFunc(found, func(a, b *candidate) int { return cmp.Compare(powerDB[b], powerDB[a]) })
-	for _, c := range found {
-		if !slices.ContainsFunc(stations, c.sameAs) {
-			stations = append(stations, c)
-		}
-	}
-	return stations
+	return burst.Distinct(found, len(found), (*candidate).sameAs)
 }
 
 // sameAs goes by the signal's name, which two rows of the table may share. Stations

@@ -68,7 +68,7 @@ func (sc *scanner) measure(c *candidate) error {
 	} else if err != nil {
 		return err
 	}
-	c.OffsetHz = centreHz + upright(e.CFOHz.Value, c.Inverted)
+	c.OffsetHz = centreHz + c.Upright(e.CFOHz.Value)
 	outcome.Widen(&e.CFOHz, e.SFOPPM)
 	c.offsetStdHz, c.SFOPPM = e.CFOHz.Std, e.SFOPPM
 	c.SNRdB, c.Warnings = e.SNRdB+f.InBandGainDB(), outcome.Warnings

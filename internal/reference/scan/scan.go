@@ -91,6 +91,15 @@ func (s Station) Target(centreHz float64) *reference.Target {
 	return &reference.Target{Identity: s.Identity, OffsetHz: s.OffsetHz - centreHz}
 }
 
+// PlaceHz returns the best that is known of the station's frequency: its channel,
+// where it is heard, or without a tuning its offset with any inversion undone.
+func (s Station) PlaceHz() float64 { return cmp.Or(s.ChannelHz, s.HeardHz, s.Upright(s.OffsetHz)) }
+
+// ByFrequency orders stations by PlaceHz, and on one channel the strongest first.
+func ByFrequency(a, b Station) int {
+	return cmp.Or(cmp.Compare(a.PlaceHz(), b.PlaceHz()), cmp.Compare(b.SNRdB, a.SNRdB))
+}
+
 // A Result is what a snapshot holds.
 type Result struct {
 	// Stations are in order of frequency, and on one channel the strongest first.
@@ -135,11 +144,11 @@ func Scan(ctx context.Context, s Snapshot, o Options) (Result, error) {
 		return result, err
 	}
 	for _, c := range stations {
-		if station := c.station(s.TunedHz); s.TunedHz == 0 || o.wants(cmp.Or(station.ChannelHz, station.HeardHz)) {
+		if station := c.station(s.TunedHz); s.TunedHz == 0 || o.wants(station.PlaceHz()) {
 			result.Stations = append(result.Stations, station)
 		}
 	}
-	slices.SortStableFunc(result.Stations, byFrequency)
+	slices.SortStableFunc(result.Stations, ByFrequency)
 	return result, ctx.Err()
 }
 
@@ -168,16 +177,3 @@ func check(s Snapshot, o Options) error {
 }
 
 func (o Options) wants(hz float64) bool { return hz >= o.FromHz && (o.ToHz == 0 || hz <= o.ToHz) }
-
-func byFrequency(a, b Station) int {
-	place := func(s Station) float64 { return cmp.Or(s.ChannelHz, s.HeardHz, upright(s.OffsetHz, s.Inverted)) }
-	return cmp.Or(cmp.Compare(place(a), place(b)), cmp.Compare(b.SNRdB, a.SNRdB))
-}
-
-// upright undoes an inversion, or redoes it.
-func upright(offsetHz float64, inverted bool) float64 {
-	if inverted {
-		return -offsetHz
-	}
-	return offsetHz
-}

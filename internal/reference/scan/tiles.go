@@ -29,13 +29,19 @@ func dwellLen(f burst.Format, quick bool) int64 {
 	return f.Dwell.Longest
 }
 
+// WidthHz returns that of the band that a signal's stations are found by.
+func WidthHz(s burst.Signal) float64 {
+	f := s.NewStandard(0).Format()
+	return min(f.BandwidthHz, s.Spec().Occupied*f.RateHz)
+}
+
 // plan returns the tiles to search, and notes in r the signals that have none.
 func (sc *scanner) plan(r *Result) (tiles []tile) {
 	s := sc.snapshot
 	for _, signal := range sc.options.Signals {
 		f, spec := signal.NewStandard(0).Format(), signal.Spec()
 		// A station counts if the band that it is found by lies within the snapshot's.
-		widthHz := min(f.BandwidthHz, spec.Occupied*f.RateHz)
+		widthHz := WidthHz(signal)
 		reachHz := (s.RateHz-widthHz)/2 - seamHz
 		places := sc.places(spec.Raster, max(reachHz, 0))
 		switch {
