@@ -43,6 +43,15 @@ type Buffer struct {
 // Len returns the number of samples in each channel.
 func (b *Buffer) Len() int { return len(b.Channels[0]) }
 
+// Clone returns a copy of the samples, from which stations can be subtracted.
+func (b *Buffer) Clone() *Buffer {
+	c := &Buffer{From: b.From}
+	for _, x := range b.Channels {
+		c.Channels = append(c.Channels, slices.Clone(x))
+	}
+	return c
+}
+
 // Load reads samples from … to−1, which w must hold. It zeroes each block that
 // is not finite and, unless keepTones, takes out DC and spurs.
 func (b *Buffer) Load(w *stream.Window, from, to int64, keepTones bool) {
@@ -54,7 +63,7 @@ func (b *Buffer) Load(w *stream.Window, from, to int64, keepTones bool) {
 	n := int(to - from)
 	b.From = from
 	for c, x := range b.Channels {
-		b.Channels[c] = slices.Grow(x[:0], n)[:n]
+		b.Channels[c] = resize(x, n)
 	}
 	size := min(n, blockLen)
 	raw := b.raw.Slice(0, size)
@@ -74,3 +83,5 @@ func (b *Buffer) Load(w *stream.Window, from, to int64, keepTones bool) {
 		}
 	}
 }
+
+func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }

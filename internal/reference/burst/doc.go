@@ -43,4 +43,7 @@
 //     a [CFOMeter] too.
 //   - A burst may have no pilots, as long as few in a row have none.
 //   - A signal that holds a tone sets Format.KeepTones, and sees to DC itself.
+//
+// What several standards need is here too: [View] and [Subcarriers] for OFDM,
+// [Interpolator] for a signal that must be resampled, [Gold] and [Distinct].
 package burst

@@ -23,7 +23,7 @@ const (
 	prefixSpan    = prefixSymbols*symbolLen + usefulLen
 
 	// reachMargin is for the filter, and for a clock that is 2000 ppm off.
-	reachMargin = filterTaps + prefixSpan/500
+	reachMargin = burst.KernelTaps + prefixSpan/500
 	reachBefore = guardLen + reachMargin
 	reachAfter  = prefixSpan - guardLen + reachMargin
 

@@ -62,7 +62,8 @@ func newSpectrogram() *spectrogram {
 
 func (s *spectrogram) fill(x []complex128) {
 	dc := scalar.Scale(cmplxs.Sum(x), 1/float64(len(x)))
-	s.powers = resize(s.powers, (len(x)-blockLen)/blockHop+1)
+	blocks := (len(x)-blockLen)/blockHop + 1
+	s.powers = slices.Grow(s.powers[:0], blocks)[:blocks]
 	clear(s.totals[:])
 	for i := range s.powers {
 		for n, z := range x[i*blockHop:][:blockLen] {

@@ -13,8 +13,8 @@ import (
 
 const (
 	// A frame's place is the peak of the pulse of timeslot 0's first bit.
-	reachBefore = perBit*spread + filterLen/2 + 2
-	reachAfter  = frameLen + filterLen/2 + 2
+	reachBefore = perBit*spread + burst.KernelTaps/2 + 2
+	reachAfter  = frameLen + burst.KernelTaps/2 + 2
 
 	// A burst is fitted in halves of halfBits samples, whose phases give the CFO.
 	halfBits = burstBits/2 - spread

@@ -2,7 +2,6 @@ package lte
 
 import (
 	"math"
-	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/cmplxs"
@@ -91,12 +90,4 @@ func cancel(dwell *burst.Buffer, d burst.Detection) {
 			subtractSymbol(dwell, channel, l, sssOffset, heardSSS)
 		}
 	}
-}
-
-func clone(dwell *burst.Buffer) *burst.Buffer {
-	c := &burst.Buffer{From: dwell.From}
-	for _, x := range dwell.Channels {
-		c.Channels = append(c.Channels, slices.Clone(x))
-	}
-	return c
 }

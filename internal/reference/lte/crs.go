@@ -1,8 +1,6 @@
 package lte
 
 import (
-	"math"
-
 	"github.com/hiltest/hiltest/internal/reference/burst"
 )
 
@@ -14,21 +12,8 @@ const (
 	crsSpacing   = 6
 	crsPerSymbol = 2 * bandEdge / crsSpacing
 
-	maxResourceBlocks = 110  // N_RB^max,DL
-	goldSkip          = 1600 // N_C of §7.2
+	maxResourceBlocks = 110 // N_RB^max,DL
 )
-
-// A gold generates the pseudo-random sequence of §7.2.
-type gold struct{ x1, x2 uint32 }
-
-func (g *gold) next() (bit uint32) {
-	bit = (g.x1 ^ g.x2) & 1
-	feedback1 := (g.x1 ^ g.x1>>3) & 1
-	feedback2 := (g.x2 ^ g.x2>>1 ^ g.x2>>2 ^ g.x2>>3) & 1
-	g.x1 = g.x1>>1 | feedback1<<30
-	g.x2 = g.x2>>1 | feedback2<<30
-	return bit
-}
 
 // crs returns the central CRS of one symbol of a slot (§6.10.1.1). They are the
 // middle of a sequence for the widest cell, and so do not depend on the bandwidth.
@@ -37,14 +22,9 @@ func crs(s burst.Station, slot, index int) (r [crsPerSymbol]complex128) {
 	if !modeOf(s).extended() {
 		cInit++ // N_CP
 	}
-	g := gold{1, uint32(cInit)}
-	const firstValue = maxResourceBlocks - crsPerSymbol/2
-	for range goldSkip + 2*firstValue {
-		g.next()
-	}
-	level := func() float64 { return (1 - 2*float64(g.next())) / math.Sqrt2 }
+	g := burst.NewGold(cInit, maxResourceBlocks-crsPerSymbol/2)
 	for i := range r {
-		r[i] = complex(level(), level())
+		r[i] = g.Next()
 	}
 	return r
 }

@@ -50,7 +50,7 @@ func (s standard) Detect(dwell *burst.Buffer, q burst.Query) []burst.Detection {
 			break
 		}
 		if done == 0 {
-			dwell = clone(dwell)
+			dwell = dwell.Clone()
 		}
 		cells[done] = sharpen(dwell, cells[done])
 		cancel(dwell, cells[done])

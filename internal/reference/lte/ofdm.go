@@ -2,7 +2,6 @@ package lte
 
 import (
 	"math"
-	"math/cmplx"
 
 	"github.com/hiltest/hiltest/internal/dsp/fft"
 	"github.com/hiltest/hiltest/internal/dsp/nco"
@@ -38,27 +37,14 @@ func demodulate(b *burst.Buffer, channel int, l burst.Lock, offset float64) (y b
 	if modeOf(l.Station).extended() {
 		advance = extendedAdvance
 	}
-	place := l.At - float64(b.From)
-	cpEnd := place + offset*l.Period/halfFrame
+	v := b.View(channel, l, rateHz)
+	cpEnd := v.Place + offset*l.Period/halfFrame
 	start := math.Round(cpEnd - advance)
 
 	var x, spectrum [symbolLen]complex128
-	copy(x[:], b.Channels[channel][int(start):][:symbolLen])
-	if l.Inverted {
-		for i, z := range &x {
-			x[i] = cmplx.Conj(z)
-		}
-	}
-	freq := -l.CFOHz / rateHz
-	nco.Mix(x[:], scalar.Turn(freq*(start-place)), freq)
+	v.Read(x[:], int(start))
 	symbolFFT.Forward(spectrum[:], x[:])
-
-	copy(y[:bandEdge], spectrum[symbolLen-bandEdge:])
-	copy(y[bandEdge:], spectrum[:])
-	// Starting early turned each subcarrier in proportion to its number.
-	slope := (cpEnd - start) / symbolLen
-	first := scalar.Scale(scalar.Turn(-bandEdge*slope), 1/math.Sqrt(symbolLen))
-	nco.Mix(y[:], first, slope)
+	burst.Subcarriers(y[:], spectrum[:], cpEnd-start)
 	return y
 }
 
@@ -69,8 +55,8 @@ func subtractSymbol(b *burst.Buffer, channel int, l burst.Lock, offset float64, 
 	if modeOf(l.Station).extended() {
 		cp = extendedCP
 	}
-	place := l.At - float64(b.From)
-	cpEnd := place + offset*l.Period/halfFrame
+	v := b.View(channel, l, rateHz)
+	cpEnd := v.Place + offset*l.Period/halfFrame
 	start := math.Round(cpEnd) - float64(cp)
 	slope := (start - cpEnd) / symbolLen
 	nco.Mix(y[:], scalar.Scale(scalar.Turn(-bandEdge*slope), 1/math.Sqrt(symbolLen)), slope)
@@ -81,16 +67,7 @@ func subtractSymbol(b *burst.Buffer, channel int, l burst.Lock, offset float64, 
 	var room [symbolLen + extendedCP]complex128
 	x := room[:symbolLen+cp]
 	copy(x[symbolLen:], symbolFFT.Inverse(x, spectrum[:]))
-	freq := l.CFOHz / rateHz
-	nco.Mix(x, scalar.Turn(freq*(start-place)), freq)
-
-	samples := b.Channels[channel][int(start):]
-	for i, z := range x {
-		if l.Inverted {
-			z = cmplx.Conj(z)
-		}
-		samples[i] -= z
-	}
+	v.Subtract(x, int(start), 1)
 }
 
 // demodulateSync returns a PSS or SSS scaled to unit energy, which weighs down

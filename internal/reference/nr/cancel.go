@@ -2,12 +2,9 @@ package nr
 
 import (
 	"math"
-	"math/cmplx"
-	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
 
-	"github.com/hiltest/hiltest/internal/dsp/nco"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/reference/burst"
 )
@@ -18,10 +15,7 @@ const fitRounds = 4
 // findBeneath appends the SSBs that the confirmed ones hide. The cells of a network
 // send theirs at the same instants, and one 4 dB below another would go unseen.
 func (s *standard) findBeneath(dwell *burst.Buffer, confirmed []burst.Detection, clockPPM float64) []burst.Detection {
-	rest := &burst.Buffer{From: dwell.From}
-	for _, x := range dwell.Channels {
-		rest.Channels = append(rest.Channels, slices.Clone(x))
-	}
+	rest := dwell.Clone()
 	for i := 0; i < len(confirmed) && i < maxPeaks; i++ {
 		above := confirmed[i]
 		for n := range above.Bursts {
@@ -65,9 +59,6 @@ func (v view) cancelSync() {
 func (v view) subtract(symbol int, known *[syncLen]float64, channel *response, gain complex128) {
 	end := v.prefixEnd(0, symbol)
 	start := math.Round(end - prefixLen)
-	if start < 0 || int(start)+symbolLen > len(v.samples) {
-		return
-	}
 	var spectrum [fftLen]complex128
 	for n, d := range known {
 		k := syncFirst + n - ssbWidth/2
@@ -76,12 +67,5 @@ func (v view) subtract(symbol int, known *[syncLen]float64, channel *response, g
 	var x [symbolLen]complex128
 	symbolFFT.Inverse(x[:fftLen], spectrum[:])
 	copy(x[fftLen:], x[:])
-	freq := v.lock.CFOHz / v.rateHz
-	nco.Mix(x[:], gain*scalar.Turn(freq*(start-v.place)), freq)
-	for n, z := range &x {
-		if v.lock.Inverted {
-			z = cmplx.Conj(z)
-		}
-		v.samples[int(start)+n] -= z
-	}
+	v.Subtract(x[:], int(start), gain)
 }

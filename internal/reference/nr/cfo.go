@@ -81,7 +81,7 @@ type prefixSum struct {
 func (s *prefixSum) addSSB(v view, offset float64) {
 	var x [symbolLen - prefixLead - prefixTail]complex128
 	for symbol := range ssbSymbols {
-		v.read(x[:], int(math.Round(v.prefixEnd(offset, symbol)))-prefixLen+prefixLead)
+		v.Read(x[:], int(math.Round(v.prefixEnd(offset, symbol)))-prefixLen+prefixLead)
 		for n, late := range x[fftLen:] {
 			s.add(x[n], late)
 		}

@@ -1,6 +1,10 @@
 package nr
 
-import "math"
+import (
+	"math/cmplx"
+
+	"github.com/hiltest/hiltest/internal/reference/burst"
+)
 
 const (
 	// A cell ID is 3·N_ID(1) + N_ID(2) (§7.4.2.1).
@@ -9,7 +13,6 @@ const (
 	pssShift = 43
 	// dmrsIndexes counts the DM-RS of a cell, which tell an SSB's place in the sweep.
 	dmrsIndexes = 8
-	goldSkip    = 1600 // N_C of §5.2.1
 )
 
 // An mSequence holds 1 − 2·x(n) twice over, so that each cyclic shift is a slice.
@@ -63,21 +66,12 @@ type dmrs [ssbSymbols]band
 
 // newDMRS makes the sequence of §7.4.1.4.1 and places it by table 7.4.3.1-1.
 func newDMRS(id, index int) *dmrs {
-	x1, x2 := uint32(1), uint32((index+1)*(id/4+1)<<11+(index+1)<<6+id%4)
-	level := func() float64 {
-		bit := (x1 ^ x2) & 1
-		x1 = x1>>1 | (x1^x1>>3)&1<<30
-		x2 = x2>>1 | (x2^x2>>1^x2>>2^x2>>3)&1<<30
-		return (1 - 2*float64(bit)) / math.Sqrt2
-	}
-	for range goldSkip {
-		level()
-	}
+	g := burst.NewGold((index+1)*(id/4+1)<<11+(index+1)<<6+id%4, 0)
 	var r dmrs
 	for symbol := 1; symbol < ssbSymbols; symbol++ {
 		for k := id % dmrsSpacing; k < ssbWidth; k += dmrsSpacing {
 			if symbol != sssSymbol || k < sssGapFrom || k >= sssGapTo {
-				r[symbol][k] = complex(level(), -level())
+				r[symbol][k] = cmplx.Conj(g.Next())
 			}
 		}
 	}

@@ -2,10 +2,8 @@ package nr
 
 import (
 	"math"
-	"math/cmplx"
 
 	"github.com/hiltest/hiltest/internal/dsp/fft"
-	"github.com/hiltest/hiltest/internal/dsp/nco"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/reference/burst"
 )
@@ -54,9 +52,8 @@ func (y *band) over(known *[syncLen]float64) (h response) {
 // A view is one receive channel, seen through a lock.
 type view struct {
 	*standard
-	samples []complex128
-	lock    burst.Lock
-	place   float64 // of the lock, in samples
+	burst.View
+	lock burst.Lock
 }
 
 // views returns a view of l for each channel.
@@ -69,30 +66,13 @@ func (s *standard) views(b *burst.Buffer, l burst.Lock) []view {
 }
 
 func (s *standard) view(b *burst.Buffer, channel int, l burst.Lock) view {
-	return view{s, b.Channels[channel], l, l.At - float64(b.From)}
+	return view{s, b.View(channel, l, s.rateHz), l}
 }
 
 // prefixEnd returns where that of a symbol lies, in the SSB that is sent offset
 // samples after the lock's.
 func (v view) prefixEnd(offset float64, symbol int) float64 {
-	return v.place + (offset+float64(symbol*symbolLen))*v.lock.Period/v.period
-}
-
-// read fills x from sample start on, and undoes the inversion and the CFO. It
-// leaves zeros unless the buffer holds it all.
-func (v view) read(x []complex128, start int) {
-	if start < 0 || start+len(x) > len(v.samples) {
-		clear(x)
-		return
-	}
-	copy(x, v.samples[start:])
-	if v.lock.Inverted {
-		for i, z := range x {
-			x[i] = cmplx.Conj(z)
-		}
-	}
-	freq := -v.lock.CFOHz / v.rateHz
-	nco.Mix(x, scalar.Turn(freq*(float64(start)-v.place)), freq)
+	return v.Place + (offset+float64(symbol*symbolLen))*v.lock.Period/v.period
 }
 
 // demodulate returns a symbol of the SSB at offset. White noise keeps its power.
@@ -100,15 +80,11 @@ func (v view) demodulate(offset float64, symbol int) *band {
 	end := v.prefixEnd(offset, symbol)
 	start := math.Round(end - windowAdvance)
 	var x, spectrum [fftLen]complex128
-	v.read(x[:], int(start))
+	v.Read(x[:], int(start))
 	symbolFFT.Forward(spectrum[:], x[:])
 
 	var y band
-	copy(y[:ssbWidth/2], spectrum[fftLen-ssbWidth/2:])
-	copy(y[ssbWidth/2:], spectrum[:])
-	// Starting early turned each subcarrier in proportion to its number.
-	slope := (end - start) / fftLen
-	nco.Mix(y[:], scalar.Scale(scalar.Turn(-ssbWidth/2*slope), 1/math.Sqrt(fftLen)), slope)
+	burst.Subcarriers(y[:], spectrum[:], end-start)
 	return &y
 }
 
