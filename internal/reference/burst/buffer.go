@@ -6,6 +6,7 @@ import (
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/dsp/tones"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // blockLen is the number of samples that are cleaned at a time: few enough that
@@ -72,10 +73,8 @@ func (b *Buffer) Load(w *stream.Window, from, to int64, keepTones bool) {
 		w.Read(raw, from+int64(at))
 		for c := range raw {
 			x := b.Channels[c][at : at+size]
-			for i, z := range raw[c] {
-				x[i] = complex128(z)
-			}
-			if energy := scalar.Energy(x); !scalar.Finite(energy) {
+			vec.Widen(x, raw[c], 0)
+			if energy := vec.Energy(x); !scalar.Finite(energy) {
 				clear(x)
 			} else if !keepTones {
 				b.tones.Remove(x, spurLimits(size))

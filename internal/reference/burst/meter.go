@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 const (
@@ -78,7 +79,7 @@ func newMeter(f *Format, demodulator Demodulator, dwell *Buffer, d Detection) *m
 		beams: make([]beamFit, layout.Beams), sums: make([]complex128, paths), weights: make([]float64, paths),
 	}
 	for c, x := range dwell.Channels {
-		if power := scalar.Energy(x) / float64(len(x)); power > 0 {
+		if power := vec.Energy(x) / float64(len(x)); power > 0 {
 			m.gains[c] = 1 / math.Sqrt(power)
 			m.streamPower += power / float64(len(m.gains))
 		}

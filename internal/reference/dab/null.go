@@ -3,9 +3,8 @@ package dab
 import (
 	"math"
 
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 const (
@@ -26,7 +25,7 @@ func findNulls(x []complex128) (ends []int) {
 	slots := len(x) / slotLen
 	before := make([]float64, slots+1) // the energy before each slot
 	for i := range slots {
-		before[i+1] = before[i] + scalar.Energy(x[i*slotLen:][:slotLen])
+		before[i+1] = before[i] + vec.Energy(x[i*slotLen:][:slotLen])
 	}
 	depths := make([]float64, max(0, slots-nullSlots-symbolLen/slotLen))
 	for i := range depths {

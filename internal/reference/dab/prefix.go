@@ -4,9 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 
-	"gonum.org/v1/gonum/cmplxs"
-
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 	"github.com/hiltest/hiltest/internal/reference/burst"
 )
 
@@ -48,12 +47,12 @@ func (r *receiver) contrasts(b *burst.Buffer, l burst.Lock) (sum complex128, eac
 		x := r.cut(b, channel, l, first, prefixSpan, channelFilter())
 		for i := range each {
 			early, late := x[i*symbolLen:][:symbolLen], x[i*symbolLen+usefulLen:][:symbolLen]
-			inside := cmplxs.Dot(early[:guardLen], late[:guardLen])
-			outside := cmplxs.Dot(early[guardLen:], late[guardLen:])
+			inside := vec.ConjDot(early[:guardLen], late[:guardLen])
+			outside := vec.ConjDot(early[guardLen:], late[guardLen:])
 			each[i] += inside/guardLen - outside/usefulLen
 		}
 	}
-	return cmplxs.Sum(each[:]), each
+	return vec.Total(each[:]), each
 }
 
 // MeasureCFO implements burst.CFOMeter. The variance comes from the symbols' scatter.
@@ -114,10 +113,10 @@ func foldedContrast(x []complex128, lag int) (best complex128, snr float64) {
 	for start := 0.0; int(start)+symbolLen+lag <= len(x); start += period {
 		for c := range folded {
 			at := int(start) + c*cellLen
-			folded[c] += cmplxs.Dot(x[at:][:cellLen], x[at+lag:][:cellLen])
+			folded[c] += vec.ConjDot(x[at:][:cellLen], x[at+lag:][:cellLen])
 		}
 	}
-	total := cmplxs.Sum(folded[:])
+	total := vec.Total(folded[:])
 	var cellVar float64 // from neighbours' differences, to which the prefix adds little
 	for c := range folded {
 		cellVar += scalar.Power(folded[c]-folded[(c+1)%cells]) / (2 * cells)

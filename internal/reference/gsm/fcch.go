@@ -6,11 +6,11 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hiltest/hiltest/internal/dsp/fft"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 const (
@@ -61,7 +61,7 @@ func newSpectrogram() *spectrogram {
 }
 
 func (s *spectrogram) fill(x []complex128) {
-	dc := scalar.Scale(cmplxs.Sum(x), 1/float64(len(x)))
+	dc := scalar.Scale(vec.Total(x), 1/float64(len(x)))
 	blocks := (len(x)-blockLen)/blockHop + 1
 	s.powers = slices.Grow(s.powers[:0], blocks)[:blocks]
 	clear(s.totals[:])

@@ -115,7 +115,7 @@ func (c *correlator) load(dwell *burst.Buffer) {
 	c.batches = slices.Grow(c.batches[:0], len(dwell.Channels)*(c.lagCount/lagsPerBatch+1))
 	for _, samples := range dwell.Channels {
 		samples = samples[reachBefore:]
-		floor := quietShare * symbolLen * scalar.Energy(samples) / float64(len(samples))
+		floor := quietShare * symbolLen * vec.Energy(samples) / float64(len(samples))
 		c.floors = append(c.floors, floor)
 		for lag := 0; floor > 0 && lag < c.lagCount; lag += lagsPerBatch {
 			c.batches = append(c.batches, batch{firstLag: lag})

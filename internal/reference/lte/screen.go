@@ -81,7 +81,7 @@ func (c *correlator) rescore(dwell *burst.Buffer, p peak) (best peak, stands boo
 			if c.floors[channel] == 0 {
 				continue
 			}
-			weight := 1 / (scalar.Energy(x[int(whole):][:symbolLen]) + c.floors[channel])
+			weight := 1 / (vec.Energy(x[int(whole):][:symbolLen]) + c.floors[channel])
 			for j := first; j <= last; j++ {
 				powers[i][screenReach+j] += weight * scalar.Power(vec.ConjDot(template[:], x[int(whole)+j:][:symbolLen]))
 			}

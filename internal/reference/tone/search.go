@@ -7,6 +7,7 @@ import (
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 const (
@@ -98,10 +99,8 @@ func (t *tracker) examine(at, dwell, room int64) (best *choice) {
 		if t.observed > 0 && channel != t.choice.channel {
 			continue
 		}
-		for i, z := range raw[channel] {
-			x[i] = complex128(z)
-		}
-		if energy := scalar.Energy(x); !scalar.Finite(energy) {
+		vec.Widen(x, raw[channel], 0)
+		if energy := vec.Energy(x); !scalar.Finite(energy) {
 			continue
 		}
 		lines, dcPower := t.periodogram.lines(x, t.dc)

@@ -1,6 +1,11 @@
 package tone
 
-import "github.com/hiltest/hiltest/internal/clock/phasenoise"
+import (
+	"slices"
+
+	"github.com/hiltest/hiltest/internal/clock/phasenoise"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
+)
 
 // A wideFeed passes samples on for the phase noise at offsets that a reading averages away.
 type wideFeed struct {
@@ -14,9 +19,11 @@ func (f *wideFeed) offer(x []complex64, first int64, freq float64) {
 	if !f.to.Wants(first) {
 		return
 	}
-	f.products, f.powers = f.products[:0], f.powers[:0]
-	for _, z := range x {
-		f.products, f.powers = append(f.products, complex128(z)), append(f.powers, 1)
+	f.products = slices.Grow(f.products[:0], len(x))[:len(x)]
+	vec.Widen(f.products, x, 0)
+	f.powers = f.powers[:0]
+	for range x {
+		f.powers = append(f.powers, 1)
 	}
 	f.to.Add(phasenoise.Samples{First: first, Products: f.products, Powers: f.powers, Channels: 1, Freq: freq})
 }
