@@ -12,14 +12,14 @@ import (
 // time. So each failure skips twice as much of the stream, between these limits.
 const firstRetryS, longestRetryS = 0.005, 1
 
-// MaxListed bounds the memory that gaps and events take.
-const MaxListed = 10000
+// maxListed bounds the memory that gaps and events take.
+const maxListed = 10000
 
 // An Outcome is one pass through a stream.
 type Outcome struct {
 	Findings
 	// Gaps are those that the source reported and those that the signal showed,
-	// each once. They and the Events are in order, and at most MaxListed.
+	// each once. They and the Events are in order, and at most maxListed each.
 	Gaps   []Gap
 	Events []summary.Event
 	// Counts has the whole number of gaps of each cause and events of each kind.
@@ -108,7 +108,7 @@ func (d *driver) noteEvent(e Event) {
 	if o.Counts[e.Kind]++; e.Kind == summary.EventInterference {
 		o.InterferenceS += e.DurationS
 	}
-	if len(o.Events) < MaxListed {
+	if len(o.Events) < maxListed {
 		e.TimeS = d.timeS(float64(e.Sample), e.Sample)
 		o.Events = append(o.Events, e.Event)
 	}

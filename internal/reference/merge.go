@@ -80,7 +80,7 @@ func (m *gapMerger) list(g Gap) {
 	if o.Counts[g.Cause]++; g.Cause == summary.GapSamplesLost && g.Lost == 0 {
 		o.Untimed++
 	}
-	if len(o.Gaps) < MaxListed {
+	if len(o.Gaps) < maxListed {
 		o.Gaps = append(o.Gaps, g)
 	}
 }

@@ -142,7 +142,7 @@ func (s *Survey) newChannels(r *Radio, band Band) (channels []channel) {
 		for _, hz := range signal.Spec().Raster(band.FromHz, band.ToHz) {
 			if r.reaches(hz) && !s.searched[signal][hz] {
 				s.searched[signal][hz] = true
-				channels = append(channels, channel{signal, hz, reach})
+				channels = append(channels, channel{hz, reach})
 			}
 		}
 	}

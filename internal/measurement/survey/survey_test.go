@@ -29,7 +29,7 @@ func TestTuningsTakeInEveryChannel(t *testing.T) {
 				if !slices.ContainsFunc(tunings, func(t tuning) bool {
 					return t.fromHz <= c.hz && c.hz <= t.toHz && math.Abs(c.hz-t.hz) <= c.reachHz+roundingHz
 				}) {
-					t.Fatalf("%s at %g MS/s: no tuning for %s at %g MHz", band.Name, rateHz/1e6, c.signal.Spec().Name, c.hz/1e6)
+					t.Fatalf("%s at %g MS/s: no tuning for %g MHz", band.Name, rateHz/1e6, c.hz/1e6)
 				}
 			}
 			if again := s.newChannels(r, band); len(again) > 0 {
@@ -84,7 +84,7 @@ func TestTheVerdictCoversWhatStationsAreHeldTo(t *testing.T) {
 			s.stations = append(s.stations, heard(lte.Signal{}, 10*i, 796e6+10e6*float64(i), ppm, ppm, 10))
 		}
 		v := s.Vote()
-		if v.Against > 0 {
+		if v.against > 0 {
 			t.Fatalf("a station within its limit was left out: %+v", v)
 		}
 		squares += math.Pow(v.Offset.Value/v.Offset.Std, 2)

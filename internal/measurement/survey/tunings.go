@@ -41,10 +41,7 @@ type tuning struct {
 }
 
 // A channel is a place where a station may be, and how far the tuning may be from it.
-type channel struct {
-	signal      burst.Signal
-	hz, reachHz float64
-}
+type channel struct{ hz, reachHz float64 }
 
 // plan returns the fewest tunings that take in every channel. Taking the channel
 // whose reach ends first is optimal for intervals on a line.
@@ -61,7 +58,7 @@ func plan(channels []channel) (tunings []tuning) {
 			t.fromHz, t.toHz = min(t.fromHz, c.hz), max(t.toHz, c.hz)
 			return true
 		})
-		// Radios tune in whole hertz at best.
+		// Whole kilohertz read well, and move no channel by much.
 		t.hz = math.Round((lowest+highest)/2/1e3) * 1e3
 		tunings = append(tunings, t)
 	}

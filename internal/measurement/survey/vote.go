@@ -23,8 +23,8 @@ const (
 
 // A Verdict is the receiver's error by the stations that agree.
 type Verdict struct {
-	// Votes counts the independent stations that agree, and Against those that do not.
-	Votes, Against int
+	// Votes counts the independent stations that agree, and against those that do not.
+	Votes, against int
 	// Offset is the stations' against the receiver, with what they are held to in its
 	// Std. CFOPPM and SFOPPM are the means of each alone, and may be nil.
 	Offset         summary.Measurement
@@ -35,7 +35,7 @@ type Verdict struct {
 }
 
 // Settled reports whether independent stations agree, and outnumber the rest.
-func (v Verdict) Settled() bool { return v.Votes >= 2 && v.Votes > v.Against }
+func (v Verdict) Settled() bool { return v.Votes >= 2 && v.Votes > v.against }
 
 // votes groups the stations that may share a clock, the strongest of each first.
 func votes(stations []*station) (groups [][]*station) {
@@ -93,7 +93,7 @@ func (s *Survey) Vote() (v Verdict) {
 		return v
 	}
 	dissenters := slices.DeleteFunc(measured, func(st *station) bool { return slices.Contains(party, st) })
-	v.Against = len(votes(dissenters))
+	v.against = len(votes(dissenters))
 	for _, st := range party {
 		*st.used = true
 	}
@@ -146,12 +146,12 @@ func (v *Verdict) explain(party, dissenters []*station) {
 		apart := st.offset.Value - v.Offset.Value
 		furthest = max(furthest, math.Abs(apart))
 		st.note = fmt.Sprintf("%.2g ppm from the others", math.Abs(apart))
-		if v.Votes > v.Against {
+		if v.Votes > v.against {
 			warn("station_disagrees", "%s is %s, and was left out. It may be a repeater or a home cell.", words.Capital(st.name()), st.note)
 		}
 	}
 	switch {
-	case v.Against >= v.Votes:
+	case v.against >= v.Votes:
 		v.Offset.Std, v.Caveat = max(v.Offset.Std, furthest), "The stations disagree, and none is outvoted."
 		warn("stations_disagree", "The stations differ by up to %.2g ppm, and there is no majority. The result is the surest one's, with that as its uncertainty. "+
 			"Let the radio warm up, or move the antenna so that it hears more.", furthest)

@@ -9,9 +9,6 @@ import (
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
-// minMeanBursts give two steps, the fewest that show any scatter.
-const minMeanBursts = 3
-
 // briefMean returns the offsets over a run that is too short for the fit.
 func (t *tracker) briefMean() *reference.Mean {
 	mean := meanOf(t.longest, t.format.RateHz)
@@ -21,7 +18,8 @@ func (t *tracker) briefMean() *reference.Mean {
 	return mean
 }
 
-// meanOf returns the offsets over a run of at least minMeanBursts.
+// meanOf returns the offsets over a run. Its minRunBursts give two steps, the fewest
+// that show any scatter.
 func meanOf(run []reference.Observation, rateHz float64) *reference.Mean {
 	var carrier, clock []point
 	var signal, noise float64

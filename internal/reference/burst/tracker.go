@@ -117,7 +117,7 @@ func (t *tracker) Finish() (reference.Findings, error) {
 	}
 	found, name := t.standard.Describe(t.last.Station)
 	found.Inverted, found.ExtraCFOStdHz = t.last.Inverted, t.format.ModelErrorHz
-	if len(t.longest) < minMeanBursts && t.bursts < minFittedBursts && t.brief.CFOHz.Std > 0 {
+	if t.bursts == 0 && t.brief.CFOHz.Std > 0 {
 		found.Blocks, found.Mean = int64(t.detection.Bursts), &t.brief
 		return found, nil
 	}
@@ -130,7 +130,7 @@ func (t *tracker) Finish() (reference.Findings, error) {
 	steadyHz := math.Sqrt(t.format.SteadyNoiseShare) * t.integratedStdHz / float64(t.bursts)
 	found.ExtraCFOStdHz = math.Hypot(found.ExtraCFOStdHz, steadyHz)
 	t.format.AllowForChange(&found, math.Sqrt(t.wandered)/(2*math.Pi*t.spanS))
-	if t.bursts < minFittedBursts && len(t.longest) >= minMeanBursts {
+	if t.bursts < minFittedBursts {
 		found.Mean = t.briefMean()
 	}
 	if t.format.PhaseWarning != nil && 2*t.counted < t.bursts {

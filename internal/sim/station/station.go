@@ -1,6 +1,6 @@
 // Package station simulates public transmitters, and what a receiver hears of
-// them. It shares no code or table with the packages that measure, so that it
-// remains an independent truth.
+// them. It shares only the FFT with the packages that measure, and no table or
+// sequence, so that it remains an independent truth.
 //
 // Each standard is one file that makes a Loop. To record 100 ms of a cell with a
 // crystal that is 12 ppm fast:
