@@ -62,18 +62,6 @@ func (c LTE) Loop(port int) Loop {
 	return Loop{Samples: x, RateHz: lteFFT * lteSpacingHz, BandwidthHz: 73 * lteSpacingHz}
 }
 
-// shiftRegister extends x to length by x(n+len(x)) = Σ x(n+tap) mod 2.
-func shiftRegister(x []int, length int, taps ...int) []int {
-	for degree := len(x); len(x) < length; {
-		bit := 0
-		for _, tap := range taps {
-			bit ^= x[len(x)-degree+tap]
-		}
-		x = append(x, bit)
-	}
-	return x
-}
-
 // PSS returns value n, below 62, of the primary synchronisation signal (§6.11.1.1).
 func (c LTE) PSS(n int) complex128 {
 	u := []float64{25, 29, 34}[c.CellID%3]
@@ -109,16 +97,7 @@ func (c LTE) crs(slot, l int) (r [220]complex128) {
 	if c.ExtendedCP {
 		init--
 	}
-	x1, x2 := make([]int, 31), make([]int, 31)
-	x1[0] = 1
-	for i := range x2 {
-		x2[i] = init >> i & 1
-	}
-	x1, x2 = shiftRegister(x1, 2040, 0, 3), shiftRegister(x2, 2040, 0, 1, 2, 3)
-	level := func(n int) float64 { return float64(1-2*(x1[n+1600]^x2[n+1600])) / math.Sqrt2 }
-	for m := range r {
-		r[m] = complex(level(2*m), level(2*m+1))
-	}
+	copy(r[:], goldQPSK(init, len(r)))
 	return r
 }
 

@@ -129,14 +129,7 @@ func (c NR) sweep(halfFrame int, rng *rand.Rand) map[int][]complex128 {
 // block returns one SSB (§7.4.2, §7.4.1.4, table 7.4.3.1-1).
 func (c NR) block(index int, rng *rand.Rand) (a [4][]complex128) {
 	init := 2048*(index+1)*(c.CellID/4+1) + 64*(index+1) + c.CellID%4
-	g1, g2 := make([]int, 31), make([]int, 31)
-	g1[0] = 1
-	for i := range g2 {
-		g2[i] = init >> i & 1
-	}
-	g1, g2 = shiftRegister(g1, 1888, 0, 3), shiftRegister(g2, 1888, 0, 1, 2, 3)
-	level := func(n int) float64 { return float64(1-2*(g1[n+1600]^g2[n+1600])) / math.Sqrt2 }
-	m := 0
+	dmrs := goldQPSK(init, 144)
 	for l := range a {
 		a[l] = randomQPSK(nrSubcarriers, rng)
 		for k := range a[l] {
@@ -144,8 +137,7 @@ func (c NR) block(index int, rng *rand.Rand) (a [4][]complex128) {
 			case l == 0 || l == 2 && 48 <= k && k < 192:
 				a[l][k] = 0
 			case k%4 == c.CellID%4:
-				a[l][k] = complex(level(2*m), level(2*m+1))
-				m++
+				a[l][k], dmrs = dmrs[0], dmrs[1:]
 			}
 		}
 	}
