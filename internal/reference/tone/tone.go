@@ -48,7 +48,7 @@ type tracker struct {
 	// choice is the tone, and is final once a step has been observed.
 	choice   *choice
 	warnings []summary.Warning
-	// obstacle is why the last dwell gave no tone, if it shows a cause.
+	// obstacle gathers, over all dwells, what may explain why no tone was followed.
 	obstacle obstacle
 
 	meter *meter // nil while the tone is lost
