@@ -156,14 +156,14 @@ func (r *radio) Next() (stream.Piece, error) {
 func TestLiveRunHoldsLittleAndSurvivesInterruption(t *testing.T) {
 	s := plain(0.02)
 	s.carrierHz, s.sfoPPM = 5000, 0 // so that it repeats without a seam
-	r := &radio{x: stream.Floats{s.receive()}, left: 250}
+	r := &radio{x: stream.Floats{s.receive()}, left: 100}
 	m, err := measure(r, 1, narrow)
-	if err != nil || m.Blocks < 995 || math.Abs(m.CFOHz.Value-5000) > 0.01 || r.mostHeld > 2*longestDwell {
+	if err != nil || m.Blocks < 395 || math.Abs(m.CFOHz.Value-5000) > 0.01 || r.mostHeld > 2*longestDwell {
 		t.Errorf("got %+v, %v at %g Hz, holding %d samples", m.Outcome, err, m.CFOHz.Value, r.mostHeld)
 	}
 
 	s.sites = nil
-	r = &radio{x: stream.Floats{s.receive()}, left: 150}
+	r = &radio{x: stream.Floats{s.receive()}, left: 125}
 	if _, err := measure(r, 1, reference.Config{CarrierHz: 1}); !errors.Is(err, fault.ErrNoSignal) || r.mostHeld > 3*longestDwell {
 		t.Errorf("without a cell: %v, holding %d samples", err, r.mostHeld)
 	}

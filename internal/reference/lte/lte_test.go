@@ -194,8 +194,8 @@ func TestDCSpursAndBadSamples(t *testing.T) {
 
 func TestChannelsWithoutSignalDoNoHarm(t *testing.T) {
 	s := plain(0.05)
-	loud := scene{seconds: s.seconds, snrDB: -30, seed: 9}
-	expectClean(t, s, narrow, make([]complex64, len(s.clean())), loud.receive(), s.receive())
+	loud, x := scene{seconds: s.seconds, snrDB: -30, seed: 9}, s.receive()
+	expectClean(t, s, narrow, make([]complex64, len(x)), loud.receive(), x)
 }
 
 func TestNoNumberWithoutACell(t *testing.T) {

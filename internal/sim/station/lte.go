@@ -46,6 +46,7 @@ func (c LTE) Loop(port int) Loop {
 	}
 	rng := rand.New(rand.NewPCG(c.Seed, uint64(1+2*port)))
 	plan, bins, symbol := fft.New(lteFFT), make([]complex128, lteFFT), make([]complex128, lteFFT)
+	gain := 1 / math.Sqrt(128)
 	slots := 20 * cmp.Or(c.Frames, 4)
 	x := make([]complex64, 0, slots*lteFFT*15/2)
 	for slot := range slots {
@@ -54,9 +55,12 @@ func (c LTE) Loop(port int) Loop {
 			copy(bins[lteFFT-36:], a[:36])
 			copy(bins[1:], a[36:])
 			plan.Inverse(symbol, bins)
-			for n := -prefix; n < lteFFT; n++ {
-				x = append(x, complex64(symbol[(n+lteFFT)%lteFFT]*complex(1/math.Sqrt(128), 0)))
+			start := len(x) + prefix
+			x = x[:start+lteFFT]
+			for n, z := range symbol {
+				x[start+n] = complex64(complex(real(z)*gain, imag(z)*gain))
 			}
+			copy(x[start-prefix:start], x[len(x)-prefix:])
 		}
 	}
 	return Loop{Samples: x, RateHz: lteFFT * lteSpacingHz, BandwidthHz: 73 * lteSpacingHz}

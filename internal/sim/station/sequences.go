@@ -1,9 +1,13 @@
 package station
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // shiftRegister extends x to length by x(n+len(x)) = Σ x(n+tap) mod 2.
 func shiftRegister(x []int, length int, taps ...int) []int {
+	x = slices.Grow(x, length-len(x))
 	for degree := len(x); len(x) < length; {
 		bit := 0
 		for _, tap := range taps {
