@@ -52,7 +52,10 @@ func (a *audit) amend(s *standard, f *reference.Findings) {
 	if a.bursts == 0 {
 		return
 	}
-	f.ExtraCFOStdHz = math.Hypot(f.ExtraCFOStdHz, math.Sqrt(scalar.Square(a.steadyStdHz)+a.phaseNoiseVar)/a.bursts)
+	// Without a run there is only the detection, whose standard error holds these already.
+	if onlyDetected := f.Mean != nil && f.Mean.SFOPPM == nil; !onlyDetected {
+		f.ExtraCFOStdHz = math.Hypot(f.ExtraCFOStdHz, math.Sqrt(scalar.Square(a.steadyStdHz)+a.phaseNoiseVar)/a.bursts)
+	}
 	const advice = " Check that the frequency is that of the SSB's centre (a GSCN), as it is on the air before any converter."
 	switch {
 	case a.disagrees(s):

@@ -143,6 +143,9 @@ func TestOneSSBOrAFewGiveTheirCarrier(t *testing.T) {
 		if seconds < 0.1 && (m.Mean == nil || math.Abs(m.Mean.SNRdB-s.snrDB-10*math.Log10(1.0*syncLen/fftLen)) > 2) {
 			t.Errorf("%g s: mean %+v", seconds, m.Mean)
 		}
+		if m.Mean != nil && m.Mean.SFOPPM == nil && m.ExtraCFOStdHz != 0 {
+			t.Errorf("%g s: %g Hz is added to a detection's error, which holds it already", seconds, m.ExtraCFOStdHz)
+		}
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"github.com/hiltest/hiltest/internal/clock/offset"
 	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/reference"
+	"github.com/hiltest/hiltest/measure/summary"
 )
 
 const (
@@ -70,7 +71,10 @@ func (sc *scanner) measure(c *candidate) error {
 	}
 	c.OffsetHz = centreHz + c.Upright(e.CFOHz.Value)
 	outcome.Widen(&e.CFOHz, e.SFOPPM)
-	c.offsetStdHz, c.SFOPPM = e.CFOHz.Std, e.SFOPPM
+	c.offsetStdHz = e.CFOHz.Std
+	if e.SFOPPM != nil {
+		c.SFOPPM = &summary.Measurement{Value: e.SFOPPM.Value, Std: e.SFOPPM.Std}
+	}
 	c.SNRdB, c.Warnings = e.SNRdB+f.InBandGainDB(), outcome.Warnings
 	return nil
 }
