@@ -9,22 +9,17 @@ import (
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
-// minMeanBursts give two steps, the fewest that show any scatter.
-const minMeanBursts = 3
-
-// briefMean returns the offsets over a run that is too short for the fit. found has the allowances.
-func (t *tracker) briefMean(found reference.Findings) *reference.Mean {
+// briefMean returns the offsets over a run that is too short for the fit.
+func (t *tracker) briefMean() *reference.Mean {
 	mean := meanOf(t.longest, t.format.RateHz)
-	mean.CFOHz.Std = math.Hypot(mean.CFOHz.Std, found.ExtraCFOStdHz)
-	mean.SFOPPM.Std = math.Hypot(mean.SFOPPM.Std, found.ExtraSFOStdPPM)
-	mean.SNRdB += 10 * math.Log10(t.format.RateHz/t.format.BandwidthHz) // as a detection gives it
 	if std := t.brief.CFOHz.Std; std > 0 && std < mean.CFOHz.Std {
 		mean.CFOHz = t.brief.CFOHz
 	}
 	return mean
 }
 
-// meanOf returns the offsets over a run of at least minMeanBursts.
+// meanOf returns the offsets over a run. Its minRunBursts give two steps, the fewest
+// that show any scatter.
 func meanOf(run []reference.Observation, rateHz float64) *reference.Mean {
 	var carrier, clock []point
 	var signal, noise float64

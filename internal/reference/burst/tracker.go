@@ -81,7 +81,7 @@ func (t *tracker) Acquire(from int64) bool {
 	}
 	d = t.standard.Refine(&t.buffer, d, resumed)
 	if best := t.brief.CFOHz.Std; d.CFOStdHz > 0 && (best == 0 || d.CFOStdHz < best) {
-		t.brief = reference.Mean{CFOHz: summary.Measurement{Value: d.CFOHz, Std: d.CFOStdHz}, SNRdB: d.SNRdB}
+		t.brief = reference.Mean{CFOHz: summary.Measurement{Value: d.CFOHz, Std: d.CFOStdHz}, SNRdB: d.SNRdB - t.format.InBandGainDB()}
 	}
 	t.detection = d
 	return true
@@ -116,8 +116,8 @@ func (t *tracker) Finish() (reference.Findings, error) {
 		return reference.Findings{}, t.noStation()
 	}
 	found, name := t.standard.Describe(t.last.Station)
-	found.Inverted = t.last.Inverted
-	if len(t.longest) < minMeanBursts && t.bursts < minFittedBursts && t.brief.CFOHz.Std > 0 {
+	found.Inverted, found.ExtraCFOStdHz = t.last.Inverted, t.format.ModelErrorHz
+	if t.bursts == 0 && t.brief.CFOHz.Std > 0 {
 		found.Blocks, found.Mean = int64(t.detection.Bursts), &t.brief
 		return found, nil
 	}
@@ -127,15 +127,11 @@ func (t *tracker) Finish() (reference.Findings, error) {
 	}
 	found.Blocks = t.bursts
 
-	// A radian of wander is as much in phase, and in timing a radian at the
-	// root-mean-square frequency of the band.
-	wanderHz := math.Sqrt(t.wandered) / (2 * math.Pi * t.spanS)
-	rmsFreqHz := t.format.BandwidthHz / math.Sqrt(12)
 	steadyHz := math.Sqrt(t.format.SteadyNoiseShare) * t.integratedStdHz / float64(t.bursts)
-	found.ExtraCFOStdHz = math.Hypot(wanderHz, steadyHz)
-	found.ExtraSFOStdPPM = 1e6 * wanderHz / rmsFreqHz
-	if t.bursts < minFittedBursts && len(t.longest) >= minMeanBursts {
-		found.Mean = t.briefMean(found)
+	found.ExtraCFOStdHz = math.Hypot(found.ExtraCFOStdHz, steadyHz)
+	t.format.AllowForChange(&found, math.Sqrt(t.wandered)/(2*math.Pi*t.spanS))
+	if t.bursts < minFittedBursts {
+		found.Mean = t.briefMean()
 	}
 	if t.format.PhaseWarning != nil && 2*t.counted < t.bursts {
 		found.Warnings = append(found.Warnings, *t.format.PhaseWarning)

@@ -13,8 +13,8 @@ import (
 
 const (
 	// A frame's place is the peak of the pulse of timeslot 0's first bit.
-	reachBefore = perBit*spread + filterLen/2 + 2
-	reachAfter  = frameLen + filterLen/2 + 2
+	reachBefore = perBit*spread + burst.KernelTaps/2 + 2
+	reachAfter  = frameLen + burst.KernelTaps/2 + 2
 
 	// A burst is fitted in halves of halfBits samples, whose phases give the CFO.
 	halfBits = burstBits/2 - spread
@@ -75,7 +75,9 @@ func (s *slotFit) cfoHz() float64 {
 // whole returns the mean of the halves.
 func (s *slotFit) whole() (f fit) {
 	for _, half := range s.halves {
-		cmplxs.AddScaled(f.taps[:], 0.5, half.taps[:])
+		for k, z := range half.taps {
+			f.taps[k] += scalar.Scale(z, 0.5)
+		}
 		f.signal += half.signal / 2
 		f.noise += half.noise / 2
 	}

@@ -115,7 +115,7 @@ func (c *correlator) load(dwell *burst.Buffer) {
 	c.batches = slices.Grow(c.batches[:0], len(dwell.Channels)*(c.lagCount/lagsPerBatch+1))
 	for _, samples := range dwell.Channels {
 		samples = samples[reachBefore:]
-		floor := quietShare * symbolLen * scalar.Energy(samples) / float64(len(samples))
+		floor := quietShare * symbolLen * vec.Energy(samples) / float64(len(samples))
 		c.floors = append(c.floors, floor)
 		for lag := 0; floor > 0 && lag < c.lagCount; lag += lagsPerBatch {
 			c.batches = append(c.batches, batch{firstLag: lag})
@@ -156,17 +156,9 @@ func (c *correlator) strongest(trials []trial, clockPPM float64, n int) []peak {
 }
 
 // distinct returns the n best peaks, each once, the best first.
-func distinct(peaks []peak, n int) (best []peak) {
+func distinct(peaks []peak, n int) []peak {
 	slices.SortFunc(peaks, func(a, b peak) int { return cmp.Compare(b.score, a.score) })
-	for _, p := range peaks {
-		if len(best) == n {
-			break
-		}
-		if !slices.ContainsFunc(best, p.sameAs) {
-			best = append(best, p)
-		}
-	}
-	return best
+	return burst.Distinct(peaks, n, peak.sameAs)
 }
 
 func (p peak) sameAs(q peak) bool {

@@ -140,8 +140,11 @@ func TestOneSSBOrAFewGiveTheirCarrier(t *testing.T) {
 	for _, seconds := range []float64{0.0006, 0.03, 0.09, 0.13, 0.15} {
 		m := s.measure(t, lowHz, x[:int(seconds*s.rateHz())])
 		covers(t, "CFO", m.cfoHz, s.cfoHz(), 80)
-		if seconds < 0.1 && (m.Mean == nil || math.Abs(m.Mean.SNRdB-s.snrDB) > 2) {
+		if seconds < 0.1 && (m.Mean == nil || math.Abs(m.Mean.SNRdB-s.snrDB-10*math.Log10(1.0*syncLen/fftLen)) > 2) {
 			t.Errorf("%g s: mean %+v", seconds, m.Mean)
+		}
+		if m.Mean != nil && m.Mean.SFOPPM == nil && m.ExtraCFOStdHz != 0 {
+			t.Errorf("%g s: %g Hz is added to a detection's error, which holds it already", seconds, m.ExtraCFOStdHz)
 		}
 	}
 }

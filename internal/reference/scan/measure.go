@@ -2,8 +2,6 @@ package scan
 
 import (
 	"errors"
-	"math"
-	"slices"
 
 	"github.com/hiltest/hiltest/internal/clock/offset"
 	"github.com/hiltest/hiltest/internal/fault"
@@ -64,24 +62,19 @@ func (sc *scanner) measure(c *candidate) error {
 	case outcome.Mean != nil:
 		e = offset.Estimate{CFOHz: outcome.Mean.CFOHz, SFOPPM: outcome.Mean.SFOPPM, SNRdB: outcome.Mean.SNRdB}
 	default:
-		e, err = recorder.Finish(outcome.EndS, untimedLosses(outcome.Gaps))
-		e.SNRdB += decibels(f.RateHz / f.BandwidthHz) // it was over the whole rate
+		e, err = recorder.Finish(outcome.EndS, outcome.Untimed)
 	}
 	if errors.Is(err, fault.ErrNoSignal) {
 		return nil
 	} else if err != nil {
 		return err
 	}
-	c.OffsetHz = centreHz + upright(e.CFOHz.Value, c.Inverted)
-	c.offsetStdHz = math.Hypot(e.CFOHz.Std, outcome.ExtraCFOStdHz)
+	c.OffsetHz = centreHz + c.Upright(e.CFOHz.Value)
+	outcome.Widen(&e.CFOHz, e.SFOPPM)
+	c.offsetStdHz = e.CFOHz.Std
 	if e.SFOPPM != nil {
-		c.SFOPPM = &summary.Measurement{Value: e.SFOPPM.Value, Std: math.Hypot(e.SFOPPM.Std, outcome.ExtraSFOStdPPM)}
+		c.SFOPPM = &summary.Measurement{Value: e.SFOPPM.Value, Std: e.SFOPPM.Std}
 	}
-	c.SNRdB, c.Warnings = e.SNRdB, outcome.Warnings
+	c.SNRdB, c.Warnings = e.SNRdB+f.InBandGainDB(), outcome.Warnings
 	return nil
-}
-
-// untimedLosses counts the losses that only the signal showed, as all in a snapshot are.
-func untimedLosses(gaps []reference.Gap) int {
-	return len(slices.DeleteFunc(slices.Clone(gaps), func(g reference.Gap) bool { return g.Cause != summary.GapSamplesLost }))
 }

@@ -29,29 +29,35 @@ func dwellLen(f burst.Format, quick bool) int64 {
 	return f.Dwell.Longest
 }
 
+// WidthHz returns that of the band that a signal's stations are found by.
+func WidthHz(s burst.Signal) float64 {
+	f := s.NewStandard(0).Format()
+	return min(f.BandwidthHz, s.Spec().Occupied*f.RateHz)
+}
+
 // plan returns the tiles to search, and notes in r the signals that have none.
 func (sc *scanner) plan(r *Result) (tiles []tile) {
 	s := sc.snapshot
 	for _, signal := range sc.options.Signals {
 		f, spec := signal.NewStandard(0).Format(), signal.Spec()
 		// A station counts if the band that it is found by lies within the snapshot's.
-		widthHz := min(f.BandwidthHz, spec.Occupied*f.RateHz)
+		widthHz := WidthHz(signal)
 		reachHz := (s.RateHz-widthHz)/2 - seamHz
-		if reachHz < 0 {
-			r.TooNarrow = append(r.TooNarrow, signal)
-			continue
-		}
-		if float64(len(s.Samples))/s.RateHz < float64(f.Dwell.Shortest)/f.RateHz {
-			r.TooBrief = append(r.TooBrief, signal)
-			continue
-		}
-		places := sc.places(spec.Raster, reachHz)
-		if len(places) == 0 {
+		places := sc.places(spec.Raster, max(reachHz, 0))
+		switch {
+		case len(sc.places(spec.Raster, s.RateHz/2)) == 0: // so that neither rate nor length is blamed
 			r.NoChannel = append(r.NoChannel, signal)
-		}
-		spanHz := min(f.MaxCFOHz, (f.RateHz-widthHz)/2) - seamHz
-		for _, part := range cover(places, 2*max(spanHz, seamHz)) {
-			tiles = append(tiles, tile{signal, f, part})
+		case reachHz < 0:
+			r.TooNarrow = append(r.TooNarrow, signal)
+		case float64(len(s.Samples))/s.RateHz < float64(f.Dwell.Shortest)/f.RateHz:
+			r.TooBrief = append(r.TooBrief, signal)
+		case len(places) == 0:
+			r.NoChannel = append(r.NoChannel, signal)
+		default:
+			spanHz := min(f.MaxCFOHz, (f.RateHz-widthHz)/2) - seamHz
+			for _, part := range cover(places, 2*max(spanHz, seamHz)) {
+				tiles = append(tiles, tile{signal, f, part})
+			}
 		}
 	}
 	return tiles

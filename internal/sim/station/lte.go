@@ -46,6 +46,7 @@ func (c LTE) Loop(port int) Loop {
 	}
 	rng := rand.New(rand.NewPCG(c.Seed, uint64(1+2*port)))
 	plan, bins, symbol := fft.New(lteFFT), make([]complex128, lteFFT), make([]complex128, lteFFT)
+	gain := 1 / math.Sqrt(128)
 	slots := 20 * cmp.Or(c.Frames, 4)
 	x := make([]complex64, 0, slots*lteFFT*15/2)
 	for slot := range slots {
@@ -54,24 +55,15 @@ func (c LTE) Loop(port int) Loop {
 			copy(bins[lteFFT-36:], a[:36])
 			copy(bins[1:], a[36:])
 			plan.Inverse(symbol, bins)
-			for n := -prefix; n < lteFFT; n++ {
-				x = append(x, complex64(symbol[(n+lteFFT)%lteFFT]*complex(1/math.Sqrt(128), 0)))
+			start := len(x) + prefix
+			x = x[:start+lteFFT]
+			for n, z := range symbol {
+				x[start+n] = complex64(complex(real(z)*gain, imag(z)*gain))
 			}
+			copy(x[start-prefix:start], x[len(x)-prefix:])
 		}
 	}
 	return Loop{Samples: x, RateHz: lteFFT * lteSpacingHz, BandwidthHz: 73 * lteSpacingHz}
-}
-
-// shiftRegister extends x to length by x(n+len(x)) = Σ x(n+tap) mod 2.
-func shiftRegister(x []int, length int, taps ...int) []int {
-	for degree := len(x); len(x) < length; {
-		bit := 0
-		for _, tap := range taps {
-			bit ^= x[len(x)-degree+tap]
-		}
-		x = append(x, bit)
-	}
-	return x
 }
 
 // PSS returns value n, below 62, of the primary synchronisation signal (§6.11.1.1).
@@ -109,16 +101,7 @@ func (c LTE) crs(slot, l int) (r [220]complex128) {
 	if c.ExtendedCP {
 		init--
 	}
-	x1, x2 := make([]int, 31), make([]int, 31)
-	x1[0] = 1
-	for i := range x2 {
-		x2[i] = init >> i & 1
-	}
-	x1, x2 = shiftRegister(x1, 2040, 0, 3), shiftRegister(x2, 2040, 0, 1, 2, 3)
-	level := func(n int) float64 { return float64(1-2*(x1[n+1600]^x2[n+1600])) / math.Sqrt2 }
-	for m := range r {
-		r[m] = complex(level(2*m), level(2*m+1))
-	}
+	copy(r[:], goldQPSK(init, len(r)))
 	return r
 }
 
