@@ -60,6 +60,8 @@ func (p *plan) correct(s *summary.Summary) {
 		// The options' reference is one of the user's own radios, not the station,
 		// whose error may lie anywhere within its tolerance.
 		s.Correction = correction.For(*s.ReceiverPPM, "tx", 0, p.spec.Station(s.CellID), p.spec.TolerancePPM/math.Sqrt(3))
+	case p.Characterize && p.ReferenceEnd == "" && p.extras.CorrectTransmitter:
+		s.Correction = correction.MatchReceiver(*s.ReceiverPPM)
 	case p.Characterize:
 		s.Correction = correction.For(*s.ReceiverPPM, p.ReferenceEnd, p.ReferencePPM, "", p.ReferenceStdPPM)
 	}

@@ -70,7 +70,8 @@ func (r *Request) extras(d *command.Details) command.Extras {
 	return command.Extras{
 		Version: r.Version, ConfigText: func() string { return r.Config.TOML() },
 		FallbackRateHz: r.File.FallbackRateHz, FallbackFreqHz: r.File.FallbackFreqHz, NewWaveform: r.Config.NewWaveform,
-		OnProgress: r.Display.Progress, OnDetails: func(details command.Details) { *d = details },
+		CorrectTransmitter: len(r.TX) > 1,
+		OnProgress:         r.Display.Progress, OnDetails: func(details command.Details) { *d = details },
 	}
 }
 

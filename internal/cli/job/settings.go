@@ -21,7 +21,7 @@ func (r *Request) settingsUsed(s *summary.Summary) []string {
 	live := len(r.Files) == 0 && !plays
 	// A scan chooses its own radio, tunings and durations.
 	link := live && s.Signals == nil
-	mock := slices.ContainsFunc(append([]string{radio.RX}, r.RX...), func(name string) bool { return strings.HasPrefix(strings.ToLower(name), "mock") })
+	mock := slices.ContainsFunc(append([]string{radio.RX}, r.RX...), isMock)
 
 	used := []string{"estimator.max_offset_ppm"}
 	add := func(applies bool, keys ...string) {
@@ -41,3 +41,5 @@ func (r *Request) settingsUsed(s *summary.Summary) []string {
 	add(r.Command == "sweep", "sweep")
 	return used
 }
+
+func isMock(radio string) bool { return strings.HasPrefix(strings.ToLower(radio), "mock") }

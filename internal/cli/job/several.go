@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"strings"
 
+	"github.com/hiltest/hiltest/internal/measurement/bench"
 	"github.com/hiltest/hiltest/internal/reference/signals"
 	"github.com/hiltest/hiltest/measure/summary"
 )
@@ -19,6 +21,9 @@ func characterizeSeveral(ctx context.Context, r *Request, f *folder) (*outcome, 
 	if said := r.Config.Characterize.ReferenceEnd; len(r.TX) > 1 && len(r.RX) > 1 || said != "" && said != referenceEnd {
 		return nil, usage("several radios need one reference at the other end: repeat --rx with one --tx and --reference-end tx, " +
 			"or --tx with one --rx and --reference-end rx")
+	}
+	if err := checkDistinct(radios); err != nil {
+		return nil, err
 	}
 
 	s := &summary.Summary{Reference: cmp.Or(r.Reference, signals.Default.Spec().Name)}
@@ -55,6 +60,22 @@ func characterizeSeveral(ctx context.Context, r *Request, f *folder) (*outcome, 
 		return nil, failure
 	}
 	return &outcome{Summary: s}, failure
+}
+
+// checkDistinct refuses a radio that is listed twice. Each mock is a new one.
+func checkDistinct(radios []string) error {
+	seen := map[string]bool{}
+	for _, radio := range radios {
+		name := strings.ToLower(radio)
+		if path, ok := bench.RecordingPath(radio); ok {
+			name = path
+		}
+		if seen[name] && !isMock(radio) {
+			return usage("%s is named twice; name each radio once (`hiltest devices` lists them)", radio)
+		}
+		seen[name] = true
+	}
+	return nil
 }
 
 func addRadio(all *summary.Summary, row *summary.RadioRow, one *summary.Summary) {

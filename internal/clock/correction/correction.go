@@ -54,6 +54,14 @@ func For(receiverPPM summary.Measurement, referenceEnd string, referencePPM floa
 	return c
 }
 
+// MatchReceiver is For with no reference end, but its settings make the transmitter
+// match the receiver.
+func MatchReceiver(receiverPPM summary.Measurement) *summary.Correction {
+	c := For(receiverPPM, "rx", 0, "", 0)
+	c.Absolute, c.ReferencePPM = false, nil
+	return c
+}
+
 // Withhold takes the settings out of c, for the reason given.
 func Withhold(c *summary.Correction, reason string) {
 	c.Tools, c.Note = []summary.ToolSetting{}, reason

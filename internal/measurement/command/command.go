@@ -25,6 +25,10 @@ type Extras struct {
 	FallbackRateHz, FallbackFreqHz float64
 	NewWaveform                    func(antennas int) (*waveform.Waveform, error)
 
+	// CorrectTransmitter has the correction make the transmitter match the receiver,
+	// and not the reverse, where neither end is the reference.
+	CorrectTransmitter bool
+
 	// OnPlan is called before any sample is read or sent, and again if the
 	// measurement starts afresh at another tuning.
 	OnPlan func(Plan)
