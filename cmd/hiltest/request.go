@@ -50,7 +50,8 @@ func loadConfig(r *job.Request, path string) error {
 	}
 	r.Config, r.ConfigPath = loaded, path
 	r.Said = job.Said{
-		RX: keys.Changed("radio.rx"), Rate: keys.Changed("radio.sample_rate_hz"), Estimator: keys.Changed("estimator"), SingleBlocks: keys.Changed("estimator.single_blocks"),
+		RX: keys.Changed("radio.rx"), Rate: keys.Changed("radio.sample_rate_hz"),
+		Estimator: keys.Changed("estimator"), Algorithm: keys.Changed("estimator.algorithm"), SingleBlocks: keys.Changed("estimator.single_blocks"),
 		Duration: keys.Changed("radio.duration_s") && r.Command == "run" || keys.Changed("characterize.duration_s") && r.Command == "characterize",
 	}
 	if keys.StatesRate() {

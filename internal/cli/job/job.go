@@ -50,7 +50,7 @@ type Request struct {
 // Said tells which settings the user chose, rather than left at their defaults.
 type Said struct {
 	RX, Rate, Duration, SingleBlocks, TxAntennas bool
-	// Estimator is set by the config file, and Algorithm by the flag.
+	// Estimator is set by the config file, and Algorithm by that or by the flag.
 	Estimator, Algorithm bool
 }
 

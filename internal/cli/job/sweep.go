@@ -50,7 +50,7 @@ func sweep(ctx context.Context, r *Request, f *folder) (*outcome, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer b.Close()
+	defer b.Close() // for a panic or a refused gain
 	// A gain out of range is refused before anything is sent.
 	for _, gain := range slices.Backward(gains) {
 		if _, err := b.SetTxGain(gain); err != nil {
@@ -59,6 +59,7 @@ func sweep(ctx context.Context, r *Request, f *folder) (*outcome, error) {
 	}
 
 	var last *outcome
+	var measuredDB []float64
 	var curves []summary.CurvePoint
 	var warnings []summary.Warning
 	var failure, silence error
@@ -84,13 +85,15 @@ func sweep(ctx context.Context, r *Request, f *folder) (*outcome, error) {
 			continue
 		}
 		last, curves = &outcome{s, details.Plots}, append(curves, r.curvePoints(s, gain)...)
+		measuredDB = append(measuredDB, gain)
 	}
-	if last == nil {
+	if failure = cmp.Or(failure, b.Close()); last == nil {
 		return nil, cmp.Or(failure, silence)
 	}
-	// The offsets and plots are those of the strongest step.
+	// The offsets, plots and inputs are those of the strongest step.
 	last.Curves, last.Warnings = append([]summary.CurvePoint{}, curves...), append(warnings, last.Warnings...)
-	last.Setup.Inputs[0].Value = fmt.Sprintf("%s, gain %g to %g dB", r.Config.Radio.TX, gains[0], gains[len(gains)-1])
+	swept := summary.Input{Name: "swept", Value: fmt.Sprintf("transmit gain %g to %g dB", measuredDB[0], measuredDB[len(measuredDB)-1])}
+	last.Setup.Inputs = slices.Insert(last.Setup.Inputs, 0, swept)
 	return last, failure
 }
 
