@@ -25,6 +25,7 @@ func TestCheck(t *testing.T) {
 		Allan:      []summary.AllanPoint{{TauS: 1, ADev: 1e-9}},
 	}
 	unmeasured := &summary.Summary{SNRdB: new(math.Inf(1)), SFOPPM: &summary.Measurement{Value: math.NaN()}}
+	calibrated := &summary.Summary{Signals: []summary.Signal{{Reference: "lte"}}}
 	for _, c := range []struct {
 		limits     config.Limits
 		s          *summary.Summary
@@ -53,6 +54,8 @@ func TestCheck(t *testing.T) {
 		{config.Limits{MaxAbsCFOPPM: new(15.0)}, unmeasured, "max_abs_cfo_ppm", "--freq", 0, false},
 		{config.Limits{MaxAbsSFOPPM: new(15.0)}, unmeasured, "max_abs_sfo_ppm", "not measured", 0, false},
 		{config.Limits{MinSNRdB: new(0.0)}, unmeasured, "min_snr_db", "not measured", 0, false},
+		{config.Limits{MinSNRdB: new(0.0)}, calibrated, "min_snr_db", "one station", 0, false},
+		{config.Limits{MaxAbsDriftPPMPerS: new(1.0)}, calibrated, "max_abs_drift_ppm_per_s", "one station", 0, false},
 	} {
 		verdicts := Check(c.limits, c.s)
 		if len(verdicts) != 1 {
@@ -60,7 +63,7 @@ func TestCheck(t *testing.T) {
 		}
 		v := verdicts[0]
 		if v.Name != c.name || v.Pass != c.pass || (v.Note == "") != (c.note == "") || !strings.Contains(v.Note, c.note) ||
-			(v.Value == nil) != (c.s == unmeasured) || v.Value != nil && math.Abs(*v.Value-c.value) > 1e-12*math.Abs(c.value) {
+			(v.Value == nil) != (c.s != measured) || v.Value != nil && math.Abs(*v.Value-c.value) > 1e-12*math.Abs(c.value) {
 			t.Errorf("got %+v, want %+v", v, c)
 		}
 	}

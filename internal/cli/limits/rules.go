@@ -10,7 +10,10 @@ import (
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
-const longer = "measure a longer stretch of the training waveform"
+const (
+	longer     = "measure a longer stretch of the training waveform"
+	oneStation = "use `hiltest characterize` on one station, with its --reference and --freq"
+)
 
 func exact(value *float64) *summary.Measurement {
 	if value == nil {
@@ -24,11 +27,16 @@ func offsetRules(l config.Limits, s *summary.Summary) []rule {
 	if s.CenterFreqHz == nil {
 		carrierCure = "ppm needs the centre frequency; pass --freq"
 	}
+	driftCure, cure := carrierCure, longer
+	if len(s.Signals) > 0 {
+		// A calibration has no one stream to follow.
+		driftCure, cure = oneStation, oneStation
+	}
 	return []rule{
 		{key: "max_abs_cfo_ppm", unit: "ppm", limit: l.MaxAbsCFOPPM, measured: s.CFOPPM, margin: within, cure: carrierCure},
-		{key: "max_abs_sfo_ppm", unit: "ppm", limit: l.MaxAbsSFOPPM, measured: s.SFOPPM, margin: within, cure: longer},
-		{key: "max_abs_drift_ppm_per_s", unit: "ppm/s", limit: l.MaxAbsDriftPPMPerS, measured: s.DriftPPMPerS, margin: within, cure: carrierCure},
-		{key: "min_snr_db", unit: "dB", limit: l.MinSNRdB, measured: exact(s.SNRdB), margin: atLeast, cure: longer},
+		{key: "max_abs_sfo_ppm", unit: "ppm", limit: l.MaxAbsSFOPPM, measured: s.SFOPPM, margin: within, cure: cure},
+		{key: "max_abs_drift_ppm_per_s", unit: "ppm/s", limit: l.MaxAbsDriftPPMPerS, measured: s.DriftPPMPerS, margin: within, cure: driftCure},
+		{key: "min_snr_db", unit: "dB", limit: l.MinSNRdB, measured: exact(s.SNRdB), margin: atLeast, cure: cure},
 	}
 }
 
