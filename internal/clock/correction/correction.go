@@ -4,6 +4,7 @@ package correction
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 
 	"github.com/hiltest/hiltest/measure/summary"
@@ -41,7 +42,11 @@ func For(receiverPPM summary.Measurement, referenceEnd string, referencePPM floa
 		absolute(reference / ratio)
 	}
 
-	if !(c.ErrorPPM.Std <= maxStdPPM) {
+	switch {
+	case c.Absolute && referenceStdPPM >= maxStdPPM:
+		Withhold(c, fmt.Sprintf("The reference itself is too uncertain for a setting: use one that is known to better than %g ppm.", maxStdPPM))
+		return c
+	case !(c.ErrorPPM.Std <= maxStdPPM):
 		Withhold(c, "That is too uncertain for a setting: measure for longer.")
 		return c
 	}

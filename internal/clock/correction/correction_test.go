@@ -106,3 +106,14 @@ func TestASettingHasNoMoreDigitsThanItsUncertainty(t *testing.T) {
 		}
 	}
 }
+
+func TestAWithheldSettingBlamesWhatIsUncertain(t *testing.T) {
+	for cure, c := range map[string]*summary.Correction{
+		"for longer":       For(summary.Measurement{Std: 1}, "tx", 0, "", 0.1),
+		"reference itself": For(summary.Measurement{Std: 0.01}, "tx", 0, "", 1),
+	} {
+		if len(c.Tools) > 0 || !strings.Contains(c.Note, cure) {
+			t.Errorf("%s: %+v", cure, c)
+		}
+	}
+}
