@@ -29,12 +29,6 @@ func briefly(f *summary.Flaw, decimals int) string {
 	return fixed(f.Value, decimals)
 }
 
-// roundedUp writes an upper bound so that it stays one.
-func roundedUp(x float64, decimals int) string {
-	scale := math.Pow10(decimals)
-	return fixed(math.Ceil(x*scale)/scale, decimals)
-}
-
 // frontEndLines is the impairments in two lines of the terminal.
 func frontEndLines(i *summary.Impairments) []string {
 	if i == nil {

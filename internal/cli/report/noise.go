@@ -40,7 +40,7 @@ func phaseNoiseLine(s *summary.Summary) string {
 		if p, ok := s.PhaseNoiseAt(hz); ok {
 			level := fixed(p.DBcPerHz, 0)
 			if p.AtFloor {
-				level = "<" + level
+				level = "<" + roundedUp(p.DBcPerHz, 0)
 			}
 			parts = append([]string{level + " at " + offsetWords(hz, 1)}, parts...)
 		}

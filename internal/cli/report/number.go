@@ -37,7 +37,11 @@ func decade(x float64, digits int) int {
 func digitsBetween(x float64, first, last int) string {
 	if first < minFixedDecade || first >= maxFixedDecade {
 		// Two steps, as 10^first itself may be out of range.
-		return fixed(x/math.Pow10(first/2)/math.Pow10(first-first/2), first-last) + "e" + strconv.Itoa(first)
+		mantissa := fixed(x/math.Pow10(first/2)/math.Pow10(first-first/2), first-last)
+		if isZero(mantissa) {
+			return "0"
+		}
+		return mantissa + "e" + strconv.Itoa(first)
 	}
 	if last > 0 {
 		x = math.Round(x/math.Pow10(last)) * math.Pow10(last)
@@ -45,16 +49,24 @@ func digitsBetween(x float64, first, last int) string {
 	return fixed(x, max(-last, 0))
 }
 
+func isZero(number string) bool { return strings.Trim(number, "-0.") == "" }
+
 // fixed writes x with so many decimals, and never as minus zero.
 func fixed(x float64, decimals int) string {
 	if !scalar.Finite(x) {
 		return unknown
 	}
 	s := strconv.FormatFloat(x, 'f', decimals, 64)
-	if strings.Trim(s, "-0.") == "" {
+	if isZero(s) {
 		return strings.TrimPrefix(s, "-")
 	}
 	return s
+}
+
+// roundedUp writes an upper bound so that it stays one.
+func roundedUp(x float64, decimals int) string {
+	scale := math.Pow10(decimals)
+	return fixed(math.Ceil(x*scale)/scale, decimals)
 }
 
 // significant writes x to so many digits, trailing zeros included.
@@ -89,8 +101,7 @@ func supported(value, std float64, digits int) string {
 
 // signed puts a plus before a number that is above zero as written.
 func signed(number string) string {
-	mantissa, _, _ := strings.Cut(number, "e")
-	if strings.HasPrefix(number, "-") || strings.Trim(mantissa, "0.") == "" {
+	if strings.HasPrefix(number, "-") || isZero(number) {
 		return number
 	}
 	return "+" + number

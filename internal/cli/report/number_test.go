@@ -19,7 +19,8 @@ func TestPlusMinus(t *testing.T) {
 		{-35211.4, 152, "-35210 ± 150"},
 		{1.2e-7, 1.3e-6, "+0.1e-6 ± 1.3e-6"},
 		{-1e-9, 0.5, "0.00 ± 0.50"},
-		{-1e-12, 1e-6, "0.0e-6 ± 1.0e-6"},
+		{-1e-12, 1e-6, "0 ± 1.0e-6"},
+		{0, 2e-5, "0 ± 2.0e-5"},
 		{11.75, 0, "+11.75 ± 0"},
 		{0, 0, "0 ± 0"},
 		{1.0 / 3, 1e-30, "+0.333333333333 ± 1.0e-30"},
@@ -45,5 +46,14 @@ func TestRoundingLosesNothingThatMatters(t *testing.T) {
 				t.Fatalf("%v ± %v: %v was written as %q", value, std, exact, text)
 			}
 		}
+	}
+}
+
+func TestAnUpperBoundIsRoundedUp(t *testing.T) {
+	s := &summary.Summary{PhaseNoise: []summary.PhaseNoisePoint{
+		{OffsetHz: 500, DBcPerHz: -100.6, AtFloor: true}, {OffsetHz: 2000, DBcPerHz: -100.6, AtFloor: true},
+	}}
+	if got, want := phaseNoiseLine(s), "pair, dBc/Hz: <-100 at 1 kHz"; got != want {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }
