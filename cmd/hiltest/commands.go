@@ -163,7 +163,7 @@ func measuring(do func(context.Context, *job.Request) (*job.Result, error)) cli.
 			_, printErr = fmt.Printf("\nReport: %s\n", report.Printable(result.Report))
 		}
 		if err == nil && !limits.Passed(result.Summary.Limits) {
-			return errLimit
+			err = errLimit
 		}
 		return errors.Join(err, printFailure(printErr))
 	}
