@@ -8,6 +8,7 @@ import (
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/estimator"
 	"github.com/hiltest/hiltest/internal/fault"
+	"github.com/hiltest/hiltest/internal/measurement/defaults"
 	"github.com/hiltest/hiltest/measure/summary"
 	"github.com/hiltest/hiltest/radio"
 	"github.com/hiltest/hiltest/radio/mock"
@@ -93,15 +94,10 @@ type Options struct {
 	Estimator    *estimator.Config
 }
 
-// The defaults.
 const (
-	defaultDurationS     = 0.25
-	defaultCharacterizeS = 10
-	defaultMaxOffsetPPM  = 100
-	defaultSettlePPM     = 0.05
-	defaultSingleBlocks  = 64
-	defaultSubcarriers   = 128
-	defaultPrefix        = 32
+	defaultDurationS     = defaults.DurationS
+	defaultCharacterizeS = defaults.CharacterizeS
+	defaultMaxOffsetPPM  = defaults.MaxOffsetPPM
 )
 
 // The limits keep the searches and the memory finite, and catch a wrong unit.
@@ -111,8 +107,6 @@ const (
 	maxSingleBlocks = 100_000
 	maxChannels     = 16
 )
-
-var algorithms = []estimator.Algorithm{estimator.ML, estimator.MML, estimator.SML}
 
 // check refuses values that are out of range whatever the recording or the radios.
 func (o Options) check() error {
@@ -139,8 +133,8 @@ func (o Options) check() error {
 		}
 	}
 	for _, a := range o.Algorithms {
-		if !slices.Contains(algorithms, a) {
-			return invalid("Options.Algorithms holds %q; use any of %v", a, algorithms)
+		if !slices.Contains(defaults.Algorithms[:], a) {
+			return invalid("Options.Algorithms holds %q; use any of %v", a, defaults.Algorithms)
 		}
 	}
 	switch {

@@ -10,6 +10,7 @@ import (
 	"github.com/hiltest/hiltest/estimator"
 	"github.com/hiltest/hiltest/internal/measurement/analysis"
 	"github.com/hiltest/hiltest/internal/measurement/command"
+	"github.com/hiltest/hiltest/internal/measurement/defaults"
 	"github.com/hiltest/hiltest/internal/reference"
 	"github.com/hiltest/hiltest/internal/reference/signals"
 	"github.com/hiltest/hiltest/measure/summary"
@@ -41,13 +42,13 @@ func newPlan(ctx context.Context, o Options, stored json.RawMessage) (*plan, err
 		return nil, err
 	}
 	p.fill(estimatorSetup{
-		Config: estimator.DefaultConfig(nil), Algorithms: []estimator.Algorithm{estimator.ML},
-		MaxOffsetPPM: defaultMaxOffsetPPM, SingleBlocks: defaultSingleBlocks,
+		Config: estimator.DefaultConfig(nil), Algorithms: []estimator.Algorithm{defaults.Algorithm},
+		MaxOffsetPPM: defaults.MaxOffsetPPM, SingleBlocks: defaults.SingleBlocks,
 	})
 	if !p.spec.Own && !p.spec.IsStation() {
 		p.ReferenceEnd = cmp.Or(p.ReferenceEnd, "tx") // a signal generator is there to be the reference
 	}
-	p.SettlePPM = cmp.Or(p.SettlePPM, defaultSettlePPM)
+	p.SettlePPM = cmp.Or(p.SettlePPM, defaults.SettlePPM)
 	return p, p.checkAgainstSignal()
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/analysis"
+	"github.com/hiltest/hiltest/internal/measurement/defaults"
 	"github.com/hiltest/hiltest/internal/measurement/words"
 	"github.com/hiltest/hiltest/measure/summary"
 	"github.com/hiltest/hiltest/waveform"
@@ -76,7 +77,7 @@ func (p *plan) newWaveform(antennas int) (w *waveform.Waveform, err error) {
 	case p.extras.NewWaveform != nil:
 		w, err = p.extras.NewWaveform(antennas)
 	default:
-		w, err = waveform.New(defaultSubcarriers, defaultPrefix, cmp.Or(p.TxSettings.Channels, antennas))
+		w, err = waveform.New(defaults.Subcarriers, defaults.Prefix, cmp.Or(p.TxSettings.Channels, antennas))
 	}
 	return w, fault.Mark(ErrInvalid, err)
 }

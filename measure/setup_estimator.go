@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/hiltest/hiltest/estimator"
+	"github.com/hiltest/hiltest/internal/measurement/defaults"
 )
 
 // An estimatorSetup is the options that a recording or the defaults can supply.
@@ -69,8 +70,8 @@ func (s *storedEstimator) load() estimatorSetup {
 		Model: estimator.Model(s.Model), Taps: s.ChannelTaps, Refine: s.Refine,
 		CFO: estimator.Grid(s.CFO), SFO: estimator.Grid(s.SFO), TimingMin: s.Timing.Min, TimingMax: s.Timing.Max,
 	}}
-	if s.Algorithm == "all" {
-		e.Algorithms = algorithms
+	if s.Algorithm == defaults.AllAlgorithms {
+		e.Algorithms = defaults.Algorithms[:]
 		return e
 	}
 	for name := range strings.SplitSeq(s.Algorithm, ",") {

@@ -112,7 +112,7 @@ gives the setting that corrects the radio. It never transmits. Examples:
 		Flags: flags(slices.Concat(radioFlags, []string{"algorithm"}, outputFlags), map[string]string{
 			"tx-gain":   "transmit gains in dB, as `FROM:TO:STEP`",
 			"duration":  "`TIME` of each step",
-			"algorithm": "`NAME` of the algorithm to score: ml, mml, sml or all (the default)",
+			"algorithm": "`NAME` of the algorithm to score: " + algorithmNames + " (default: all)",
 		}),
 		Action: measuring(job.Sweep),
 	}, {

@@ -6,16 +6,25 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/hiltest/hiltest/internal/cli/config"
 	"github.com/hiltest/hiltest/internal/measurement/bench"
 	"github.com/hiltest/hiltest/internal/measurement/survey"
 	"github.com/hiltest/hiltest/internal/reference/signals"
 )
 
 // choices is what completes after a flag, where that is not a file name.
-var choices = [][2]string{
-	{"tx", strings.Join(bench.Forms(true), " ")}, {"rx", strings.Join(bench.Forms(false), " ")},
-	{"band", strings.Join(survey.BandNames(), " ")}, {"algorithm", "ml mml sml all"}, {"format", "cs8 cu8 cs16 cf32 cf64"},
-	{"reference", strings.Join(signals.Names(), " ")}, {"reference-end", "tx rx"}, {"channel", "scm rayleigh"},
+var choices = []struct {
+	flag  string
+	words []string
+}{
+	{"tx", bench.Forms(true)},
+	{"rx", bench.Forms(false)},
+	{"band", survey.BandNames()},
+	{"algorithm", config.Choices("estimator.algorithm")},
+	{"format", []string{"cs8", "cu8", "cs16", "cf32", "cf64"}},
+	{"reference", signals.Names()},
+	{"reference-end", config.Choices("characterize.reference_end")},
+	{"channel", config.Choices("simulate.channel")},
 }
 
 // completion prints a script that holds the words themselves. One that asked the
@@ -48,7 +57,7 @@ func bashCompletion(app *cli.App) string {
 		fmt.Fprintf(&cases, "\t\t%s) words=%q ;;\n", strings.Join(c.Names(), "|"), flags)
 	}
 	for _, choice := range choices {
-		fmt.Fprintf(&values, "\t\t--%s) words=%q ;;\n", choice[0], choice[1])
+		fmt.Fprintf(&values, "\t\t--%s) words=%q ;;\n", choice.flag, strings.Join(choice.words, " "))
 	}
 	return fmt.Sprintf(`_hiltest() {
 	local word=${COMP_WORDS[COMP_CWORD]} words=
@@ -80,8 +89,8 @@ func fishCompletion(app *cli.App) string {
 				script.WriteString(" -r")
 			}
 			for _, choice := range choices {
-				if choice[0] == f.Names()[0] {
-					fmt.Fprintf(&script, " -f -a '%s'", choice[1])
+				if choice.flag == f.Names()[0] {
+					fmt.Fprintf(&script, " -f -a '%s'", strings.Join(choice.words, " "))
 				}
 			}
 			script.WriteString("\n")

@@ -7,8 +7,11 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/hiltest/hiltest/internal/cli/config"
 	"github.com/hiltest/hiltest/internal/reference/signals"
 )
+
+var algorithmNames = strings.Join(config.Choices("estimator.algorithm"), ", ")
 
 // flagUsage is every flag that takes a value. The word in backquotes stands for
 // that value in the help.
@@ -23,7 +26,7 @@ var flagUsage = map[string]string{
 	"rx-gain":       "receive gain in `DB` (default: moderate)",
 	"tx-antennas":   "`N` transmit streams, 1 to 4",
 	"channels":      "`N` receive streams: up to 8 from a radio, or 16 interleaved by sample in a raw file",
-	"algorithm":     "`NAME` of the single-block algorithm: ml, mml, sml or all",
+	"algorithm":     "`NAME` of the single-block algorithm: " + algorithmNames,
 	"reference":     "the `SIGNAL` to measure against: " + strings.Join(signals.Names(), ", ") + " (default: the recording's, or hiltest's own)",
 	"waveform":      "the .sigmf-meta `FILE` that generate wrote for another transmitter",
 	"tx-freq":       "that transmitter's, a station's or a tone's frequency in `HZ`, if the receiver is tuned beside it",

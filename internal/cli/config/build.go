@@ -3,8 +3,10 @@ package config
 import (
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/hiltest/hiltest/estimator"
+	"github.com/hiltest/hiltest/internal/measurement/defaults"
 	"github.com/hiltest/hiltest/waveform"
 )
 
@@ -61,10 +63,24 @@ func (c Config) EstimatorConfig(pilots [][]complex128) estimator.Config {
 	}
 }
 
-// Algorithms returns the chosen algorithm, or all three for "all".
+// NewEstimator returns the [estimator] table that holds these settings. The table
+// can name one algorithm or all, so several count as all.
+func NewEstimator(c estimator.Config, algorithms []estimator.Algorithm, maxOffsetPPM float64, singleBlocks int) Estimator {
+	e := Estimator{
+		Algorithm: defaults.AllAlgorithms, Model: string(c.Model), ChannelTaps: c.Taps, Refine: c.Refine,
+		CFO: Grid(c.CFO), SFO: Grid(c.SFO), Timing: Range{Min: c.TimingMin, Max: c.TimingMax},
+		MaxOffsetPPM: maxOffsetPPM, SingleBlocks: singleBlocks,
+	}
+	if len(algorithms) == 1 {
+		e.Algorithm = string(algorithms[0])
+	}
+	return e
+}
+
+// Algorithms returns the chosen algorithm, or every one for "all".
 func (e Estimator) Algorithms() []estimator.Algorithm {
-	if e.Algorithm == "all" {
-		return []estimator.Algorithm{estimator.ML, estimator.MML, estimator.SML}
+	if e.Algorithm == defaults.AllAlgorithms {
+		return slices.Clone(defaults.Algorithms[:])
 	}
 	return []estimator.Algorithm{estimator.Algorithm(e.Algorithm)}
 }

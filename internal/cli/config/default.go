@@ -3,6 +3,8 @@ package config
 import (
 	_ "embed"
 
+	"github.com/hiltest/hiltest/estimator"
+	"github.com/hiltest/hiltest/internal/measurement/defaults"
 	"github.com/hiltest/hiltest/radio/mock"
 )
 
@@ -15,20 +17,10 @@ func DefaultText() string { return defaultText }
 // Default returns the settings that apply without a config file or flags.
 func Default() Config {
 	return Config{
-		Radio:    Radio{TX: "mock", RX: "mock", SampleRateHz: 8e6, DurationS: 0.25},
-		Waveform: Waveform{Subcarriers: 128, CyclicPrefix: 32},
-		Estimator: Estimator{
-			Algorithm:    "ml",
-			Model:        "physical",
-			ChannelTaps:  10,
-			Refine:       true,
-			CFO:          Grid{Min: -0.4, Max: 0.4, Step: 0.01},
-			SFO:          Grid{Min: -5e-3, Max: 5e-3, Step: 1e-4},
-			Timing:       Range{Min: 0, Max: 21},
-			MaxOffsetPPM: 100,
-			SingleBlocks: 64,
-		},
-		Characterize: Characterize{DurationS: 10, SettlePPM: 0.05},
+		Radio:        Radio{TX: "mock", RX: "mock", SampleRateHz: 8e6, DurationS: defaults.DurationS},
+		Waveform:     Waveform{Subcarriers: defaults.Subcarriers, CyclicPrefix: defaults.Prefix},
+		Estimator:    NewEstimator(estimator.DefaultConfig(nil), []estimator.Algorithm{defaults.Algorithm}, defaults.MaxOffsetPPM, defaults.SingleBlocks),
+		Characterize: Characterize{DurationS: defaults.CharacterizeS, SettlePPM: defaults.SettlePPM},
 		Mock:         mock.DefaultLink(),
 		Simulate: Simulate{
 			Seed:       1,

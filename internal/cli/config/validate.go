@@ -35,25 +35,6 @@ func (c Config) Validate() error {
 		c.Limits.validate(), c.Mock.Validate(), c.Simulate.validate(), c.Sweep.validate())
 }
 
-// A choice is a key that takes one of a few words.
-type choice struct {
-	key      string
-	value    *string
-	allowed  []string
-	optional bool
-}
-
-func (c *Config) choices() []choice {
-	models := []string{"physical", "paper"}
-	return []choice{
-		{"estimator.algorithm", &c.Estimator.Algorithm, []string{"ml", "mml", "sml", "all"}, false},
-		{"estimator.model", &c.Estimator.Model, models, false},
-		{"characterize.reference_end", &c.Characterize.ReferenceEnd, []string{"tx", "rx"}, true},
-		{"simulate.channel", &c.Simulate.Channel, []string{"scm", "rayleigh"}, false},
-		{"simulate.model", &c.Simulate.Model, models, false},
-	}
-}
-
 func (r Radio) validate() error {
 	if r.TX == "" || r.RX == "" {
 		return errors.New("radio.tx (--tx) or radio.rx (--rx) is empty; name a radio as `hiltest devices` lists it")

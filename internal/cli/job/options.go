@@ -101,13 +101,5 @@ func (r *Request) adopt(p command.Plan) {
 	if len(r.Files) == 0 && !r.Said.Rate {
 		r.Config.Radio.SampleRateHz = config.Hertz(p.RateHz)
 	}
-	e := p.Estimator
-	r.Config.Estimator = config.Estimator{
-		Algorithm: string(p.Algorithms[0]), Model: string(e.Model), ChannelTaps: e.Taps, Refine: e.Refine,
-		CFO: config.Grid(e.CFO), SFO: config.Grid(e.SFO), Timing: config.Range{Min: e.TimingMin, Max: e.TimingMax},
-		MaxOffsetPPM: p.MaxOffsetPPM, SingleBlocks: p.SingleBlocks,
-	}
-	if len(p.Algorithms) > 1 {
-		r.Config.Estimator.Algorithm = "all"
-	}
+	r.Config.Estimator = config.NewEstimator(p.Estimator, p.Algorithms, p.MaxOffsetPPM, p.SingleBlocks)
 }

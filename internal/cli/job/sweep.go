@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/hiltest/hiltest/internal/measurement/command"
+	"github.com/hiltest/hiltest/internal/measurement/defaults"
 	"github.com/hiltest/hiltest/measure"
 	"github.com/hiltest/hiltest/measure/summary"
 )
@@ -22,7 +23,7 @@ func Sweep(ctx context.Context, r *Request) (*Result, error) {
 		return nil, usage("sweep needs the transmit gains to step through; pass --tx-gain FROM:TO:STEP in dB, as in --tx-gain 0:30:5")
 	}
 	if !r.Said.Algorithm {
-		r.Config.Estimator.Algorithm = "all"
+		r.Config.Estimator.Algorithm = defaults.AllAlgorithms
 	}
 	if !r.Said.SingleBlocks {
 		r.Config.Estimator.SingleBlocks = sweepBlocks

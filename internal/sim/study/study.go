@@ -8,6 +8,7 @@ import (
 	"fmt"
 
 	"github.com/hiltest/hiltest/estimator"
+	"github.com/hiltest/hiltest/internal/measurement/defaults"
 	"github.com/hiltest/hiltest/internal/measurement/plots"
 	"github.com/hiltest/hiltest/measure/summary"
 )
@@ -18,8 +19,6 @@ type Result struct {
 	Curves   []summary.CurvePoint
 	Coupling []plots.CouplingPoint
 }
-
-var algorithms = [...]estimator.Algorithm{estimator.ML, estimator.MML, estimator.SML}
 
 // Run carries out the study, with the same result on any number of cores.
 // progress, if not nil, is told of finished trials from the caller's goroutine.
@@ -68,7 +67,7 @@ const (
 // A score is squared errors and bounds, of one trial or summed over many.
 type score struct {
 	bound  errorSum
-	errors [len(algorithms)][2]errorSum
+	errors [len(defaults.Algorithms)][2]errorSum
 }
 
 type errorSum struct{ epsilon, eta, channel, timingFailures float64 }
@@ -80,7 +79,7 @@ func try(estimators [2]*estimator.Estimator, t trial) (score, error) {
 		return score{}, fmt.Errorf("simulate: %w", err)
 	}
 	s := score{bound: errorSum{epsilon: b.EpsilonWC, eta: b.EtaWC, channel: b.ChannelTrace}}
-	for i, algorithm := range algorithms {
+	for i, algorithm := range defaults.Algorithms {
 		for form, e := range estimators {
 			got, err := e.Estimate(algorithm, t.block)
 			if err != nil {
@@ -129,7 +128,7 @@ func (s *score) add(other score) {
 func (s score) points(snrDB float64, trials int) []summary.CurvePoint {
 	var points []summary.CurvePoint
 	n := float64(trials)
-	for i, algorithm := range algorithms {
+	for i, algorithm := range defaults.Algorithms {
 		for form, e := range s.errors[i] {
 			points = append(points, summary.CurvePoint{
 				SNRdB:         snrDB,
