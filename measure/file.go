@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/hiltest/hiltest/capture"
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/analysis"
 	"github.com/hiltest/hiltest/internal/measurement/command"
 	"github.com/hiltest/hiltest/internal/measurement/words"
@@ -54,7 +55,7 @@ func Files(ctx context.Context, paths []string, o Options) (*summary.Summary, er
 
 func openRecording(ctx context.Context, paths []string, o Options) (*capture.Reader, error) {
 	if o.TX != "" || o.RX != "" || o.RecordTo != "" {
-		return nil, invalid("Options.TX, Options.RX and Options.RecordTo are for radios; leave them out to measure a recording")
+		return nil, fault.Invalidf("Options.TX, Options.RX and Options.RecordTo are for radios; leave them out to measure a recording")
 	}
 	file := o.captureOptions(command.From(ctx))
 	file.DurationS, file.OnDemand = o.DurationS, true
@@ -66,7 +67,7 @@ func openRecording(ctx context.Context, paths []string, o Options) (*capture.Rea
 const noRateHz = 1
 
 func errNoRate(name string) error {
-	return invalid("%s: sample rate unknown; pass Options.SampleRateHz", name)
+	return fault.Invalidf("%s: sample rate unknown; pass Options.SampleRateHz", name)
 }
 
 func inputOf(info capture.Info) analysis.Input {

@@ -129,25 +129,25 @@ func (o Options) check() error {
 		{"Options.SingleBlocks", float64(*cmp.Or(o.SingleBlocks, new(int))), 0, maxSingleBlocks},
 	} {
 		if !(f.value >= f.lowest && f.value <= f.highest) {
-			return invalid("%s is %g; use %g to %g", f.name, f.value, f.lowest, f.highest)
+			return fault.Invalidf("%s is %g; use %g to %g", f.name, f.value, f.lowest, f.highest)
 		}
 	}
 	for _, a := range o.Algorithms {
 		if !slices.Contains(defaults.Algorithms[:], a) {
-			return invalid("Options.Algorithms holds %q; use any of %v", a, defaults.Algorithms)
+			return fault.Invalidf("Options.Algorithms holds %q; use any of %v", a, defaults.Algorithms)
 		}
 	}
 	switch {
 	case o.ReferenceEnd != "" && o.ReferenceEnd != "tx" && o.ReferenceEnd != "rx":
-		return invalid(`Options.ReferenceEnd is %q; use "tx" or "rx"`, o.ReferenceEnd)
+		return fault.Invalidf(`Options.ReferenceEnd is %q; use "tx" or "rx"`, o.ReferenceEnd)
 	case o.ReferenceEnd == "" && (o.ReferencePPM != 0 || o.ReferenceStdPPM != 0):
-		return invalid("Options.ReferencePPM needs the radio that it belongs to; pass Options.ReferenceEnd")
+		return fault.Invalidf("Options.ReferencePPM needs the radio that it belongs to; pass Options.ReferenceEnd")
 	case o.Waveform != nil && o.WaveformFile != "":
-		return invalid("pass either Options.Waveform or Options.WaveformFile, not both")
+		return fault.Invalidf("pass either Options.Waveform or Options.WaveformFile, not both")
 	case o.Mock != nil:
 		return fault.Mark(ErrInvalid, o.Mock.Validate())
 	}
 	return nil
 }
 
-func invalid(format string, args ...any) error { return fault.Errorf(ErrInvalid, format, args...) }
+func invalid(format string, args ...any) error { return fault.Invalidf(format, args...) }

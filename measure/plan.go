@@ -8,6 +8,7 @@ import (
 
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/estimator"
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/analysis"
 	"github.com/hiltest/hiltest/internal/measurement/command"
 	"github.com/hiltest/hiltest/internal/measurement/defaults"
@@ -63,7 +64,7 @@ func (p *plan) chooseSignal() error {
 	}
 	signal, ok := signals.Named(cmp.Or(name, signals.Default.Spec().Name))
 	if !ok {
-		return invalid("%q is not a reference signal that this release knows; pass Options.Reference as one of %s", name, strings.Join(signals.Names(), ", "))
+		return fault.Invalidf("%q is not a reference signal that this release knows; pass Options.Reference as one of %s", name, strings.Join(signals.Names(), ", "))
 	}
 	p.signal, p.spec = signal, signal.Spec()
 	return nil
@@ -73,14 +74,14 @@ func (p *plan) chooseSignal() error {
 func (p *plan) checkAgainstSignal() error {
 	switch spec := p.spec; {
 	case !spec.Own && (p.Waveform != nil || p.WaveformFile != "" || p.TxRateHz != 0):
-		return invalid("the reference %s has its own waveform and rate; leave out Options.WaveformFile and Options.TxRateHz", spec.Name)
+		return fault.Invalidf("the reference %s has its own waveform and rate; leave out Options.WaveformFile and Options.TxRateHz", spec.Name)
 	case len(p.Bands) > 0:
-		return invalid("Options.Bands is for a scan or a calibration; leave it out")
+		return fault.Invalidf("Options.Bands is for a scan or a calibration; leave it out")
 	case spec.Packets && p.Characterize:
-		return invalid("the reference is %s, whose packets share no timeline and show nothing over time; "+
+		return fault.Invalidf("the reference is %s, whose packets share no timeline and show nothing over time; "+
 			"they can be measured, as `hiltest replay` and `hiltest run` do, but not characterized", spec.Name)
 	case spec.IsStation() && p.Characterize && p.ReferenceEnd == "rx":
-		return invalid("the reference is the %s, not the receiver; leave out Options.ReferenceEnd", spec.Source)
+		return fault.Invalidf("the reference is the %s, not the receiver; leave out Options.ReferenceEnd", spec.Source)
 	}
 	return nil
 }

@@ -118,7 +118,7 @@ func (b *Bench) stream(ctx context.Context, consume func(*bench.Stream)) (_ []su
 		if w, err = b.createRecording(); err != nil {
 			return nil, err
 		}
-		defer func() { err = cmp.Or(err, diskFailed(w.Close())) }()
+		defer func() { err = cmp.Or(err, fault.Disk(w.Close(), "Options.RecordTo")) }()
 	}
 	s, err := b.radios.Start(ctx, b.durationS)
 	if err != nil {
@@ -138,7 +138,7 @@ func (b *Bench) stream(ctx context.Context, consume func(*bench.Stream)) (_ []su
 func (b *Bench) createRecording() (*capture.Writer, error) {
 	path, in := b.plan.RecordTo, b.in
 	if !strings.EqualFold(filepath.Ext(path), ".sigmf-meta") {
-		return nil, invalid("%s: a recording is SigMF, so that it carries its settings; end Options.RecordTo in .sigmf-meta", path)
+		return nil, fault.Invalidf("%s: a recording is SigMF, so that it carries its settings; end Options.RecordTo in .sigmf-meta", path)
 	}
 	if err := bench.CheckDisk(filepath.Dir(path), in.DurationS, in.RateHz*float64(in.Channels*in.Format.SampleBytes())); err != nil {
 		return nil, err
@@ -149,16 +149,9 @@ func (b *Bench) createRecording() (*capture.Writer, error) {
 	}
 	w, err := capture.Create(path, m)
 	if errors.Is(err, fs.ErrExist) {
-		return nil, invalid("%s or its data file exists, and is never overwritten; pass another Options.RecordTo", path)
+		return nil, fault.Invalidf("%s or its data file exists, and is never overwritten; pass another Options.RecordTo", path)
 	}
-	return w, diskFailed(err)
-}
-
-func diskFailed(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fault.Errorf(ErrDisk, "%w; free some space, or choose another place with Options.RecordTo", err)
+	return w, fault.Disk(err, "Options.RecordTo")
 }
 
 // explain adds, to a failure to find the training signal, that none was sent.

@@ -22,10 +22,10 @@ func (p *plan) describeSender(in *analysis.Input, own *waveform.Waveform, ownFro
 	if p.WaveformFile != "" {
 		m, err := capture.ReadMetadata(p.WaveformFile)
 		if err != nil {
-			return nil, invalid("Options.WaveformFile: %w", err)
+			return nil, fault.Invalidf("Options.WaveformFile: %w", err)
 		}
 		if m.Waveform == nil {
-			return nil, invalid("Options.WaveformFile: %s does not define a waveform; pass the .sigmf-meta that `hiltest generate` wrote", p.WaveformFile)
+			return nil, fault.Invalidf("Options.WaveformFile: %s does not define a waveform; pass the .sigmf-meta that `hiltest generate` wrote", p.WaveformFile)
 		}
 		own, waveformFrom = m.Waveform, p.WaveformFile
 		if p.signal != nil {
@@ -45,7 +45,7 @@ func (p *plan) describeSender(in *analysis.Input, own *waveform.Waveform, ownFro
 			waveformFrom = "the settings"
 		}
 		if asked := p.TxSettings.Channels; asked != 0 && asked != in.Waveform.Antennas() {
-			return nil, invalid("Options.TxSettings.Channels %d contradicts the waveform in %s, which has %d; leave it out",
+			return nil, fault.Invalidf("Options.TxSettings.Channels %d contradicts the waveform in %s, which has %d; leave it out",
 				asked, cmp.Or(waveformFrom, "the recording"), in.Waveform.Antennas())
 		}
 		inputs = append(inputs, summary.Input{Name: "waveform", Value: words.Waveform(in.Waveform), From: waveformFrom})
@@ -55,7 +55,7 @@ func (p *plan) describeSender(in *analysis.Input, own *waveform.Waveform, ownFro
 	}
 	if p.TxFreqHz != 0 {
 		if in.TunedHz == 0 {
-			return nil, invalid("Options.TxFreqHz needs the receiver's tuning too; pass Options.CenterFreqHz")
+			return nil, fault.Invalidf("Options.TxFreqHz needs the receiver's tuning too; pass Options.CenterFreqHz")
 		}
 		in.SentHz, freqFrom = p.TxFreqHz, "Options.TxFreqHz"
 	}

@@ -72,7 +72,7 @@ func (b *Bench) recordAlignment(w *capture.Writer, alignment []group.Shift) erro
 	if err != nil {
 		return err
 	}
-	return diskFailed(w.SetSetup(m.Setup))
+	return fault.Disk(w.SetSetup(m.Setup), "Options.RecordTo")
 }
 
 // recall takes from a recording's setup what the options leave open.
@@ -93,7 +93,7 @@ func (p *plan) recall(stored json.RawMessage) error {
 		err = p.check()
 	}
 	if err != nil {
-		return invalid("hiltest:setup in the metadata is damaged: %w; remove that key to replay with your own settings", err)
+		return fault.Invalidf("hiltest:setup in the metadata is damaged: %w; remove that key to replay with your own settings", err)
 	}
 	return nil
 }

@@ -45,30 +45,27 @@ func run(ctx context.Context, args []string) error {
 	err := app.RunContext(ctx, args)
 	// The library's own complaints, such as of an unknown help topic, are about usage.
 	if own := cli.ExitCoder(nil); errors.As(err, &own) {
-		return usage("%w; `hiltest help` lists the commands", err)
+		return fault.Invalidf("%w; `hiltest help` lists the commands", err)
 	}
 	return err
 }
-
-// usage is an error that another command line cures.
-func usage(format string, args ...any) error { return fault.Errorf(fault.ErrInvalid, format, args...) }
 
 func noCommand(c *cli.Context) error {
 	if !c.Args().Present() {
 		return cli.ShowAppHelp(c)
 	}
-	return usage("no command %q. %s `hiltest help` lists them", c.Args().First(), cli.SuggestCommand(c.App.Commands, c.Args().First()))
+	return fault.Invalidf("no command %q. %s `hiltest help` lists them", c.Args().First(), cli.SuggestCommand(c.App.Commands, c.Args().First()))
 }
 
 func usageError(c *cli.Context, err error, _ bool) error {
 	help := strings.TrimSpace("hiltest help " + strings.TrimPrefix(c.Command.Name, "hiltest"))
 	if name, ok := strings.CutPrefix(err.Error(), "flag provided but not defined: -"); ok {
 		if near := cli.SuggestFlag(c.Command.Flags, name, true); near != "" {
-			return usage("no flag --%s; did you mean %s? `%s` lists them", name, near, help)
+			return fault.Invalidf("no flag --%s; did you mean %s? `%s` lists them", name, near, help)
 		}
-		return usage("no flag --%s; `%s` lists them", name, help)
+		return fault.Invalidf("no flag --%s; `%s` lists them", name, help)
 	}
-	return usage("%w; see `%s`", err, help)
+	return fault.Invalidf("%w; see `%s`", err, help)
 }
 
 // flagsFirst moves file names behind the flags, since urfave/cli stops looking

@@ -13,6 +13,7 @@ import (
 	"github.com/hiltest/hiltest/internal/cli/job"
 	"github.com/hiltest/hiltest/internal/cli/limits"
 	"github.com/hiltest/hiltest/internal/cli/report"
+	"github.com/hiltest/hiltest/internal/fault"
 )
 
 func commands() []*cli.Command {
@@ -176,7 +177,7 @@ func generate(c *cli.Context) error {
 		return err
 	}
 	if c.String("out") == "" {
-		return usage("generate needs a file to write; pass --out tx.sigmf-meta, or a raw name such as tx.cs8")
+		return fault.Invalidf("generate needs a file to write; pass --out tx.sigmf-meta, or a raw name such as tx.cs8")
 	}
 	said, err := job.Generate(c.Context, r, c.String("out"))
 	display.clear()

@@ -7,6 +7,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/hiltest/hiltest/internal/cli/config"
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/bench"
 	"github.com/hiltest/hiltest/internal/measurement/survey"
 	"github.com/hiltest/hiltest/internal/reference/signals"
@@ -39,7 +40,7 @@ func completion(c *cli.Context) error {
 	case "fish":
 		script = fishCompletion(c.App)
 	default:
-		return usage("name the shell: hiltest completion bash, zsh or fish")
+		return fault.Invalidf("name the shell: hiltest completion bash, zsh or fish")
 	}
 	_, err := fmt.Print(script)
 	return printFailure(err)

@@ -32,6 +32,18 @@ func Errorf(kind error, format string, args ...any) error {
 	return Mark(kind, fmt.Errorf(format, args...))
 }
 
+// Invalidf is Errorf for ErrInvalid: an error that other settings cure.
+func Invalidf(format string, args ...any) error { return Errorf(ErrInvalid, format, args...) }
+
+// Disk returns a failure to write as an ErrDisk with its cure, and nil for nil.
+// setting is the one that chooses the place.
+func Disk(err error, setting string) error {
+	if err == nil {
+		return nil
+	}
+	return Errorf(ErrDisk, "%w; free some space, or choose another place with %s", err, setting)
+}
+
 // Mark returns err as one of the given kind, and nil for nil.
 func Mark(kind, err error) error {
 	if err == nil {

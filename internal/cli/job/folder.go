@@ -30,13 +30,6 @@ const (
 	samplesFile   = "capture.sigmf-data"
 )
 
-func diskFailed(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fault.Errorf(fault.ErrDisk, "%w; free some space, or choose another place with --out", err)
-}
-
 // A folder holds one run's files. Each is created when it is first written, and
 // never over another, so a run that fails early leaves nothing in the way of the next.
 type folder struct {
@@ -62,7 +55,7 @@ func openFolder(dir, command string) (*folder, error) {
 	}
 	for _, name := range []string{summaryFile, blocksFile, reportFile, seriesFile, phaseFile, curvesFile, recordingFile, samplesFile} {
 		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil && !fresh {
-			return nil, usage("%s holds an earlier run (%s), which is never overwritten; pass another --out", dir, name)
+			return nil, fault.Invalidf("%s holds an earlier run (%s), which is never overwritten; pass another --out", dir, name)
 		}
 	}
 	f := &folder{dir: dir}
@@ -83,7 +76,7 @@ func openFolder(dir, command string) (*folder, error) {
 	if err == nil {
 		f.created = append([]string{f.dir}, f.created...)
 	} else if info, statErr := os.Stat(dir); statErr != nil || !info.IsDir() {
-		return nil, usage("cannot make a folder for the results: %w; choose another place with --out", err)
+		return nil, fault.Invalidf("cannot make a folder for the results: %w; choose another place with --out", err)
 	}
 	return f, nil
 }
@@ -191,7 +184,7 @@ func (f *folder) close() error {
 	if f.why == nil {
 		return nil
 	}
-	return fault.Errorf(fault.ErrDisk, "%s: %w, so %s; free some space, or choose another place with --out", f.dir, f.why, strings.Join(f.failed, ", "))
+	return fault.Disk(fmt.Errorf("%s: %w, so %s", f.dir, f.why, strings.Join(f.failed, ", ")), "--out")
 }
 
 // WriteJSON writes a summary as summary.json has it.

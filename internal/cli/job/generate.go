@@ -50,7 +50,7 @@ func Generate(ctx context.Context, r *Request, path string) (string, error) {
 	}
 	out, err := capture.Create(path, m)
 	if errors.Is(err, fs.ErrExist) {
-		return "", usage("%s or its data file exists, and is never overwritten; pass another --out", path)
+		return "", fault.Invalidf("%s or its data file exists, and is never overwritten; pass another --out", path)
 	}
 	if err != nil {
 		return "", advice.Error(fault.Mark(fault.ErrInvalid, err))
@@ -62,11 +62,11 @@ func Generate(ctx context.Context, r *Request, path string) (string, error) {
 	}
 	for done := 0; done < periods && err == nil; done += batch {
 		if err = ctx.Err(); err == nil {
-			err = diskFailed(out.Write(looped.Slice(0, min(batch, periods-done)*period.Len())))
+			err = fault.Disk(out.Write(looped.Slice(0, min(batch, periods-done)*period.Len())), "--out")
 		}
 		r.Display.Progress("writing", float64(done), float64(periods))
 	}
-	if closeErr := diskFailed(out.Close()); err == nil {
+	if closeErr := fault.Disk(out.Close(), "--out"); err == nil {
 		err = closeErr
 	}
 	replay := "--waveform " + path

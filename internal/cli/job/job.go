@@ -13,7 +13,6 @@ import (
 	"github.com/hiltest/hiltest/internal/cli/config"
 	"github.com/hiltest/hiltest/internal/cli/limits"
 	"github.com/hiltest/hiltest/internal/cli/report"
-	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/command"
 	"github.com/hiltest/hiltest/internal/measurement/plots"
 	"github.com/hiltest/hiltest/measure/summary"
@@ -122,6 +121,3 @@ func (r *Request) reportOf(o *outcome) func(io.Writer) error {
 	s.Setup.Config = r.Config.TOMLOf(r.settingsUsed(&s))
 	return func(w io.Writer) error { return report.HTML(w, &s, &o.plots) }
 }
-
-// usage is an error that another command line or config cures.
-func usage(format string, args ...any) error { return fault.Errorf(fault.ErrInvalid, format, args...) }

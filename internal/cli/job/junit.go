@@ -37,7 +37,7 @@ func makeWay(path string) error {
 	file, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-			return usage("--junit: %w; choose another place", err)
+			return fault.Invalidf("--junit: %w; choose another place", err)
 		}
 		return nil
 	}
@@ -47,15 +47,15 @@ func makeWay(path string) error {
 		file.Close()
 	}
 	if info, err := os.Lstat(path); err == nil && info.Mode().IsRegular() && info.Size() == 0 {
-		return diskFailed(os.Remove(path))
+		return fault.Disk(os.Remove(path), "--junit")
 	}
 	if !bytes.Contains(head, []byte(`<testsuite name="hiltest`)) {
-		return usage("--junit %s exists and is not a report of hiltest's, so it is left alone; pass another name", path)
+		return fault.Invalidf("--junit %s exists and is not a report of hiltest's, so it is left alone; pass another name", path)
 	}
 	for n := 1; ; n++ {
 		aside := fmt.Sprintf("%s.%d", path, n)
 		if _, err := os.Lstat(aside); err != nil {
-			return diskFailed(os.Rename(path, aside))
+			return fault.Disk(os.Rename(path, aside), "--junit")
 		}
 	}
 }
@@ -66,7 +66,7 @@ func writeJUnit(path string, s *summary.Summary, failure error) error {
 		return err
 	}
 	if err := writeWhole(path, data, false); err != nil {
-		return fault.Errorf(fault.ErrDisk, "%w, so %s is missing; free some space, or choose another place with --junit", cause(err), path)
+		return fault.Disk(fmt.Errorf("%w, so %s is missing", cause(err), path), "--junit")
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/bench"
 	"github.com/hiltest/hiltest/internal/reference/signals"
 	"github.com/hiltest/hiltest/measure/summary"
@@ -19,7 +20,7 @@ func characterizeSeveral(ctx context.Context, r *Request, f *folder) (*outcome, 
 		radios, referenceEnd, reference = r.TX, "rx", r.Config.Radio.RX
 	}
 	if said := r.Config.Characterize.ReferenceEnd; len(r.TX) > 1 && len(r.RX) > 1 || said != "" && said != referenceEnd {
-		return nil, usage("several radios need one reference at the other end: repeat --rx with one --tx and --reference-end tx, " +
+		return nil, fault.Invalidf("several radios need one reference at the other end: repeat --rx with one --tx and --reference-end tx, " +
 			"or --tx with one --rx and --reference-end rx")
 	}
 	if err := checkDistinct(radios); err != nil {
@@ -71,7 +72,7 @@ func checkDistinct(radios []string) error {
 			name = path
 		}
 		if seen[name] && !isMock(radio) {
-			return usage("%s is named twice; name each radio once (`hiltest devices` lists them)", radio)
+			return fault.Invalidf("%s is named twice; name each radio once (`hiltest devices` lists them)", radio)
 		}
 		seen[name] = true
 	}

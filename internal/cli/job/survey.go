@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/hiltest/hiltest/internal/cli/report"
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/command"
 	"github.com/hiltest/hiltest/measure"
 	"github.com/hiltest/hiltest/measure/summary"
@@ -25,7 +26,7 @@ func surveying(
 ) task {
 	return func(ctx context.Context, r *Request, _ *folder) (_ *outcome, err error) {
 		if len(r.Files) > 1 {
-			return nil, usage("%s takes one recording; name one antenna's file", r.Command)
+			return nil, fault.Invalidf("%s takes one recording; name one antenna's file", r.Command)
 		}
 		o := r.options()
 		if len(r.Files) == 0 {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/command"
 	"github.com/hiltest/hiltest/internal/measurement/defaults"
 	"github.com/hiltest/hiltest/measure"
@@ -20,7 +21,7 @@ const sweepBlocks = 1000
 // that step's whole capture.
 func Sweep(ctx context.Context, r *Request) (*Result, error) {
 	if r.Config.Sweep.TxGainDB == nil {
-		return nil, usage("sweep needs the transmit gains to step through; pass --tx-gain FROM:TO:STEP in dB, as in --tx-gain 0:30:5")
+		return nil, fault.Invalidf("sweep needs the transmit gains to step through; pass --tx-gain FROM:TO:STEP in dB, as in --tx-gain 0:30:5")
 	}
 	if !r.Said.Algorithm {
 		r.Config.Estimator.Algorithm = defaults.AllAlgorithms
@@ -29,10 +30,10 @@ func Sweep(ctx context.Context, r *Request) (*Result, error) {
 		r.Config.Estimator.SingleBlocks = sweepBlocks
 	}
 	if r.Config.Estimator.SingleBlocks == 0 {
-		return nil, usage("sweep scores single blocks; set estimator.single_blocks above 0")
+		return nil, fault.Invalidf("sweep scores single blocks; set estimator.single_blocks above 0")
 	}
 	if len(r.Config.Radio.Transmitter.StageGainsDB) > 0 {
-		return nil, usage("radio.transmitter.stage_gains_db would override the gain that sweep steps; remove it")
+		return nil, fault.Invalidf("radio.transmitter.stage_gains_db would override the gain that sweep steps; remove it")
 	}
 	r.Config.Radio.TxGainDB = &r.Config.Sweep.TxGainDB.Min
 	r.Said.Estimator, r.Said.Duration = true, true
@@ -77,7 +78,7 @@ func sweep(ctx context.Context, r *Request, f *folder) (*outcome, error) {
 		if details.Clipped {
 			message := fmt.Sprintf("The receiver clips at a transmit gain of %g dB, so the sweep stopped there and leaves that step out. "+
 				"Lower --rx-gain to go further.", gain)
-			warnings, silence = append(warnings, summary.Warning{Code: "clipping", Message: message}), usage("%s", message)
+			warnings, silence = append(warnings, summary.Warning{Code: "clipping", Message: message}), fault.Invalidf("%s", message)
 			break
 		}
 		if err != nil {
