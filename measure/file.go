@@ -88,7 +88,7 @@ func describeRecording(name string, info capture.Info, in analysis.Input) []summ
 		{Name: "format", Value: fmt.Sprintf("%s %s, %s", info.Container, info.Format.Name(), words.Count(info.Channels, "channel")), From: info.FormatFrom},
 	}
 	if in.RateHz != 0 {
-		inputs = append(inputs, summary.Input{Name: "sample rate", Value: words.Rate(in.RateHz), From: info.RateFrom})
+		inputs = append(inputs, summary.Input{Name: command.RateInput, Value: words.Rate(in.RateHz), From: info.RateFrom})
 	}
 	if in.TunedHz != 0 {
 		inputs = append(inputs, summary.Input{Name: "frequency", Value: words.Frequency(in.TunedHz), From: info.FreqFrom})

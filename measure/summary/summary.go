@@ -209,7 +209,8 @@ type CurvePoint struct {
 type Verdict struct {
 	Name  string  `json:"name"` // the config key
 	Limit float64 `json:"limit"`
-	// Value is nil, and the limit fails, where the quantity was not measured.
+	// Value is nil, and the limit fails, where the quantity was not measured. It is
+	// nil too where max_spur_dbc passes because no spur was found.
 	Value *float64 `json:"value"`
 	Unit  string   `json:"unit"`
 	Pass  bool     `json:"pass"`

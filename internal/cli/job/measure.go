@@ -34,14 +34,7 @@ func Characterize(ctx context.Context, r *Request) (*Result, error) {
 
 func measureRadios(ctx context.Context, r *Request, f *folder) (*outcome, error) {
 	o := r.radioOptions()
-	if o.Characterize {
-		series := f.seriesLog()
-		o.OnPhase = f.phaseLog().write
-		o.OnReading = func(reading summary.Reading) {
-			series.write(reading)
-			r.Display.Reading(report.Status(reading, series.carrierHz))
-		}
-	}
+	logOverTime(&o, f, r.Display.Reading)
 	if !o.Characterize || r.Config.Characterize.KeepSamples {
 		o.RecordTo = f.path(recordingFile)
 	}
@@ -60,11 +53,7 @@ func measureRadios(ctx context.Context, r *Request, f *folder) (*outcome, error)
 
 func measureFiles(ctx context.Context, r *Request, f *folder) (*outcome, error) {
 	o := r.options()
-	if o.Characterize {
-		series := f.seriesLog()
-		o.OnPhase = f.phaseLog().write
-		o.OnReading = func(reading summary.Reading) { series.write(reading) }
-	}
+	logOverTime(&o, f, nil)
 	var details command.Details
 	s, err := measure.Files(command.With(ctx, r.loggingExtras(f, &details)), r.Files, o)
 	if s == nil {
@@ -74,9 +63,25 @@ func measureFiles(ctx context.Context, r *Request, f *folder) (*outcome, error) 
 	return &outcome{s, details.Plots}, err
 }
 
+// logOverTime has a characterisation write series.csv and phase.csv. show, if not
+// nil, gets each reading in words.
+func logOverTime(o *measure.Options, f *folder, show func(string)) {
+	if !o.Characterize {
+		return
+	}
+	series := f.seriesLog()
+	o.OnPhase = f.phaseLog().write
+	o.OnReading = func(reading summary.Reading) {
+		if series.write(reading); show != nil {
+			show(report.Status(reading, series.carrierHz))
+		}
+	}
+}
+
 // warnOfAssumedRate speaks up if the rate came from a config that may only be showing its default.
 func (r *Request) warnOfAssumedRate(s *summary.Summary) {
-	fromConfig := func(in summary.Input) bool { return in.Name == "sample rate" && in.From == "the config file" }
+	// capture.Info.RateFrom documents these words.
+	fromConfig := func(in summary.Input) bool { return in.Name == command.RateInput && in.From == "the config file" }
 	if r.File.FallbackRateHz == float64(config.Default().Radio.SampleRateHz) && slices.ContainsFunc(s.Setup.Inputs, fromConfig) {
 		s.Warnings = slices.Insert(s.Warnings, 0, summary.Warning{Code: "rate_assumed", Message: fmt.Sprintf(
 			"The recording does not give its sample rate, so the config file's %s was used. If that is not the rate, pass --rate.", words.Rate(*s.SampleRateHz))})

@@ -69,6 +69,15 @@ func TestCheck(t *testing.T) {
 	}
 }
 
+func TestNoSpurPassesOnlyIfOneCouldHaveBeenSeen(t *testing.T) {
+	for want, spurs := range map[bool][]summary.Spur{true: {}, false: nil} {
+		s := &summary.Summary{PhaseNoise: []summary.PhaseNoisePoint{{OffsetHz: 100}}, Spurs: spurs}
+		if v := Check(config.Limits{MaxSpurDBC: new(-50.0)}, s)[0]; v.Pass != want || v.Value != nil {
+			t.Errorf("spurs %#v: %+v", spurs, v)
+		}
+	}
+}
+
 func TestPassed(t *testing.T) {
 	if none := Check(config.Limits{}, &summary.Summary{}); none != nil || !Passed(none) {
 		t.Errorf("no limits gave %+v", none)

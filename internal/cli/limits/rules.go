@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/hiltest/hiltest/internal/cli/config"
-	"github.com/hiltest/hiltest/internal/reference/signals"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -65,11 +64,9 @@ func frontEndRules(l config.Limits, s *summary.Summary) []rule {
 func oscillatorRules(l config.Limits, s *summary.Summary) []rule {
 	const characterize = "use `hiltest characterize`, for long enough and with a centre frequency"
 	spur := rule{key: "max_spur_dbc", unit: "dBc", limit: l.MaxSpurDBC, margin: atMost, cure: "use `hiltest characterize` on the training waveform or a tone"}
+	spur.absent = s.Spurs != nil && len(s.Spurs) == 0
 	if len(s.Spurs) > 0 {
 		spur.measured = exact(new(slices.MaxFunc(s.Spurs, func(a, b summary.Spur) int { return cmp.Compare(a.DBc, b.DBc) }).DBc))
-	} else {
-		// A station's bursts are too sparse to show spurs.
-		spur.absent = len(s.PhaseNoise) > 0 && !signals.SpecOf(s.Reference).IsStation()
 	}
 	phase := rule{key: "max_phase_error_deg", unit: "°", limit: l.MaxPhaseErrorDeg, margin: atMost, cure: characterize}
 	if e := s.PhaseError; e != nil {

@@ -3,10 +3,11 @@ package report
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/hiltest/hiltest/internal/clock/crystal"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/measurement/analysis"
+	"github.com/hiltest/hiltest/internal/measurement/command"
 	"github.com/hiltest/hiltest/internal/measurement/words"
 	"github.com/hiltest/hiltest/internal/reference/signals"
 	"github.com/hiltest/hiltest/measure/summary"
@@ -59,10 +60,7 @@ func known(m *summary.Measurement) bool {
 
 // answer is the result in a sentence: for a measurement, which end is fast.
 func answer(s *summary.Summary) string {
-	warned := func(code string) bool {
-		return slices.ContainsFunc(s.Warnings, func(w summary.Warning) bool { return w.Code == code })
-	}
-	apart := known(s.CFOPPM) && known(s.SFOPPM) && warned("clocks_disagree")
+	apart := known(s.CFOPPM) && known(s.SFOPPM) && command.Warned(s, crystal.SplitCode)
 	switch station := againstStations(s); {
 	case len(s.Signals) > 0 && s.Correction == nil:
 		return "Found " + words.Count(len(s.Signals), "station") + "."
@@ -76,7 +74,7 @@ func answer(s *summary.Summary) string {
 	case apart:
 		return fmt.Sprintf("The transmitter's carrier is %s, and its sample clock is %s.",
 			againstReceiver.of(*s.CFOPPM), againstReceiver.of(*s.SFOPPM))
-	case warned("one_radio"):
+	case command.Warned(s, "one_radio"):
 		return "One radio is both ends, so these offsets say nothing of its oscillator."
 	case known(s.CFOPPM) && known(s.ReceiverPPM):
 		// The carrier alone would include the synthesizers' steps.
@@ -87,7 +85,7 @@ func answer(s *summary.Summary) string {
 		return fmt.Sprintf("The transmitter's sample clock is %s.", againstReceiver.of(*s.SFOPPM))
 	case known(s.CFOHz):
 		return fmt.Sprintf("The carrier is %s.", againstTuning.of(*s.CFOHz))
-	case s.Reference == "aligned":
+	case s.Reference == analysis.Aligned:
 		return "Each block was estimated alone; blocks.jsonl has the estimates and their bounds."
 	case len(s.Curves) > 0:
 		return curvesSentence(s.Curves)

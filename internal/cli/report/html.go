@@ -9,6 +9,7 @@ import (
 	"sync"
 	"unicode"
 
+	"github.com/hiltest/hiltest/internal/cli/limits"
 	"github.com/hiltest/hiltest/internal/measurement/command"
 	"github.com/hiltest/hiltest/internal/measurement/plots"
 	"github.com/hiltest/hiltest/measure/summary"
@@ -60,7 +61,7 @@ func HTML(w io.Writer, s *summary.Summary, p *plots.Data) error {
 		Command: s.Command, Verdict: overallVerdict(s.Limits), Sentence: answer(s), Result: resultSection(s),
 		Sections: slices.DeleteFunc(sections, section.empty), Figures: drawings(s, p),
 		Closing: slices.Concat(curvesSections(s.Curves), noiseSections(s), []section{setupSection(s.Setup)}),
-		Running: slices.ContainsFunc(s.Warnings, func(w summary.Warning) bool { return w.Code == command.Running }),
+		Running: command.Warned(s, command.Running),
 	}
 	for line := range strings.Lines(s.Setup.Config) {
 		content.Config = append(content.Config, strings.TrimRight(line, "\r\n"))
@@ -72,7 +73,7 @@ func overallVerdict(verdicts []summary.Verdict) fact {
 	switch {
 	case len(verdicts) == 0:
 		return fact{}
-	case slices.ContainsFunc(verdicts, func(v summary.Verdict) bool { return !v.Pass }):
+	case !limits.Passed(verdicts):
 		return fact{Label: "FAIL", Tone: failed}
 	}
 	return fact{Label: "PASS", Tone: passed}

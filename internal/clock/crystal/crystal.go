@@ -107,9 +107,12 @@ func widened(m summary.Measurement, by float64) summary.Measurement {
 // SplitCaveat says why a Split offset gets no setting.
 const SplitCaveat = "The tuning and the sample clock are off by different amounts, so no one setting corrects both."
 
+// SplitCode is the code of a Split offset's warning.
+const SplitCode = "clocks_disagree"
+
 // Warning is for a Split offset.
 func (o Offset) Warning() summary.Warning {
-	return summary.Warning{Code: "clocks_disagree", Message: fmt.Sprintf("The carrier and the sample clock differ by %.3g ppm, where noise and the radios' steps explain %.2g. "+
+	return summary.Warning{Code: SplitCode, Message: fmt.Sprintf("The carrier and the sample clock differ by %.3g ppm, where noise and the radios' steps explain %.2g. "+
 		"There may be two oscillators, a frequency converter, or a ppm correction on only one of them; or the frequency or rate given is not the one used. "+
 		"Go by the two offsets: the receiver's error is only the carrier's, with their difference as its uncertainty.", o.ApartPPM, o.TolerancePPM)}
 }

@@ -25,11 +25,19 @@ func LibraryVersion() string {
 	return "devel"
 }
 
+// RateInput names the input that gives a recording's sample rate.
+const RateInput = "sample rate"
+
+// Warned reports whether s has a warning with that code.
+func Warned(s *summary.Summary, code string) bool {
+	return slices.ContainsFunc(s.Warnings, func(w summary.Warning) bool { return w.Code == code })
+}
+
 // Complete gives s what every summary has. cut is the error, if any, that ended
 // the measurement early. A second call adds nothing twice.
 func Complete(s *summary.Summary, name, version string, cut error) {
 	const incomplete = "incomplete"
-	if cut != nil && !slices.ContainsFunc(s.Warnings, func(w summary.Warning) bool { return w.Code == incomplete }) {
+	if cut != nil && !Warned(s, incomplete) {
 		cause, _, _ := strings.Cut(cut.Error(), "\n")
 		if errors.Is(cut, context.Canceled) {
 			cause = "it was interrupted"
