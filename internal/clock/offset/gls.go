@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 // roundingShare is added to each variance, as a share of it, so that rounding
@@ -58,7 +60,7 @@ func regress(data []float64, terms []term, noises []noise) (*regression, bool) {
 		v[n+j] = 1 / t.prior
 		along := r.project(v)
 		length := math.Sqrt(floats.Dot(v, v))
-		if !(length > 0 && length <= math.MaxFloat64) {
+		if !(length > 0 && scalar.Finite(length)) {
 			return nil, false
 		}
 		floats.Scale(1/length, v)

@@ -4,8 +4,9 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 // Each kind of noise has a prior weight of strength^(bias/2) on a log scale of
@@ -135,10 +136,7 @@ func (g *grid) hum() func(i, j int) float64 {
 	phasors := make([][2 * len(humHz)]float64, len(g.nodes))
 	for i, n := range g.nodes {
 		for k, hz := range humHz {
-			gain := 1.0
-			if x := math.Pi * hz * math.Sqrt(12*n.timeVar); x > 0 {
-				gain = math.Sin(x) / x
-			}
+			gain := scalar.Sinc(hz * math.Sqrt(12*n.timeVar))
 			sin, cos := math.Sincos(2 * math.Pi * hz * n.time.mean)
 			phasors[i][2*k], phasors[i][2*k+1] = gain*cos, gain*sin
 		}

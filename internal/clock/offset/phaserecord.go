@@ -1,9 +1,9 @@
 package offset
 
 import (
-	"math"
-	"math/cmplx"
 	"slices"
+
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 // minRunPoints is what thinning leaves of a run, so that it still shows a slope.
@@ -179,7 +179,7 @@ func (rec *phaseRecord) expectRipple(unit float64, turnsAt func(timeS float64) f
 	rec.rippleUnit = unit
 	for _, r := range rec.runs {
 		for i := range r.points {
-			r.points[i].ripple = cmplx.Rect(1, 2*math.Pi*turnsAt(r.points[i].time.mean))
+			r.points[i].ripple = scalar.Turn(turnsAt(r.points[i].time.mean))
 		}
 	}
 }

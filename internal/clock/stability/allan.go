@@ -11,8 +11,7 @@ import (
 )
 
 const (
-	ringSize = 8192
-	maxLag   = ringSize/4 - 1 // a third difference reaches back three lags
+	maxLag = ringSize/4 - 1 // a third difference reaches back three lags
 	// maxSteps is the longest averaging time: two days at a step of 2 µs.
 	maxSteps = 1e11
 	// minEDF is the degrees of freedom of a record about three times τ long.
@@ -40,8 +39,7 @@ type Allan struct {
 type level struct {
 	stride int64
 	wait   int64 // samples to pass over before the next one that is kept
-	count  int64 // kept in this run, missing ones included
-	ring   [ringSize]float64
+	ring   ring
 	taus   []tau
 	means  means
 }
@@ -105,22 +103,20 @@ func (a *Allan) Add(timeErrorS float64) {
 }
 
 func (l *level) add(x float64) {
-	now := l.count
-	l.count++
-	l.ring[now&mask] = x
+	now := l.ring.push(x)
 	for i := range l.taus {
 		t := &l.taus[i]
 		if now < 2*t.lag {
 			return
 		}
-		d := secondDifference(&l.ring, now, t.lag)
+		d := l.ring.secondDifference(now, t.lag)
 		if !known(d) {
 			continue // a missing sample is NaN
 		}
 		t.sumSq += d * d
 		t.terms++
 		if now >= 3*t.lag {
-			t.hadamard.add(d - secondDifference(&l.ring, now-t.lag, t.lag))
+			t.hadamard.add(d - l.ring.secondDifference(now-t.lag, t.lag))
 		}
 		if apart := now - t.last; apart <= t.lag {
 			t.span += apart
@@ -130,17 +126,6 @@ func (l *level) add(x float64) {
 		t.last = now
 	}
 }
-
-const mask = ringSize - 1
-
-// secondDifference returns the one that ends at sample end.
-func secondDifference(ring *[ringSize]float64, end, lag int64) float64 {
-	// Neighbours are subtracted first, so that a large phase cancels exactly.
-	middle := ring[(end-lag)&mask]
-	return (ring[end&mask] - middle) - (middle - ring[(end-2*lag)&mask])
-}
-
-func known(x float64) bool { return x*x <= math.MaxFloat64 }
 
 // Skip says that n samples are missing, and that the phase runs on through them.
 func (a *Allan) Skip(n int64) {
@@ -154,11 +139,7 @@ func (a *Allan) Skip(n int64) {
 			continue
 		}
 		beyond := n - l.wait - 1
-		missing := beyond/l.stride + 1
-		for i := range min(missing, ringSize) {
-			l.ring[(l.count+i)%ringSize] = math.NaN()
-		}
-		l.count += missing
+		l.ring.skip(beyond/l.stride + 1)
 		l.wait = l.stride - 1 - beyond%l.stride
 	}
 }
@@ -166,7 +147,7 @@ func (a *Allan) Skip(n int64) {
 // Break says that the phase has a new, unknown origin from the next sample on.
 func (a *Allan) Break() {
 	for _, l := range a.levels {
-		l.wait, l.count = 0, 0
+		l.wait, l.ring.count = 0, 0
 		l.means.restart()
 		for i := range l.taus {
 			l.taus[i].last = 0

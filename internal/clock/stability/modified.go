@@ -32,8 +32,7 @@ type means struct {
 	stride  int64
 	sum     float64 // of the stride so far, which has had filled samples
 	filled  int64
-	count   int64 // strides in this run
-	ring    [ringSize]float64
+	ring    ring
 	windows []window
 }
 
@@ -54,19 +53,17 @@ func (m *means) add(x float64) {
 }
 
 func (m *means) push(mean float64) {
-	now := m.count
-	m.count++
-	m.ring[now&mask] = mean
+	now := m.ring.push(mean)
 	for i := range m.windows {
 		w := &m.windows[i]
 		if now < 2*w.lag {
 			return
 		}
-		if d := secondDifference(&m.ring, now, w.lag); known(d) {
+		if d := m.ring.secondDifference(now, w.lag); known(d) {
 			w.sum, w.known = w.sum+d, w.known+1
 		}
 		if now >= 3*w.lag {
-			if d := secondDifference(&m.ring, now-w.lag, w.lag); known(d) {
+			if d := m.ring.secondDifference(now-w.lag, w.lag); known(d) {
 				w.sum, w.known = w.sum-d, w.known-1
 			}
 		}
@@ -90,7 +87,7 @@ func (m *means) skip(n int64) {
 }
 
 func (m *means) restart() {
-	m.sum, m.filled, m.count = 0, 0, 0
+	m.sum, m.filled, m.ring.count = 0, 0, 0
 	for i := range m.windows {
 		m.windows[i].sum, m.windows[i].known = 0, 0
 	}

@@ -91,7 +91,7 @@ func newSeries(readings []summary.Reading, centerFreqHz float64) series {
 		default:
 			continue
 		}
-		if math.Abs(ppm)+math.Abs(std) <= math.MaxFloat64 {
+		if scalar.Finite(ppm) && scalar.Finite(std) {
 			s = append(s, point{r.TimeS, r.SpanS, ppm, std * std, std * std})
 		}
 	}
