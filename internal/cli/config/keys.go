@@ -16,8 +16,8 @@ type Keys struct {
 	values           map[string]any
 }
 
-// Has reports whether the file holds key.
-func (k Keys) Has(key string) bool { return k.present[key] }
+// has reports whether the file holds key.
+func (k Keys) has(key string) bool { return k.present[key] }
 
 // Changed reports whether the file gives key a value other than its default.
 // The shipped file shows the defaults, which is not the user asking for them.

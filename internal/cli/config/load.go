@@ -49,7 +49,7 @@ func parse(path, text string, base Config) (Config, Keys, error) {
 		*choice.value = strings.ToLower(*choice.value)
 	}
 	keys := newKeys(d.present, base)
-	base.rewritePaths(keys.Has, func(p string) string { return resolve(filepath.Dir(path), p) })
+	base.rewritePaths(keys.has, func(p string) string { return resolve(filepath.Dir(path), p) })
 	return base, keys, nil
 }
 

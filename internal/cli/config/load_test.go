@@ -61,7 +61,7 @@ func TestShippedFileIsTheDefault(t *testing.T) {
 func TestShippedFileShowsEveryKeyWithAValidValue(t *testing.T) {
 	c, keys := mustParse(t, regexp.MustCompile(`(?m)^# (\w+ = )`).ReplaceAllString(DefaultText(), "$1"), Default())
 	for _, key := range everyKey() {
-		if !keys.Has(key) {
+		if !keys.has(key) {
 			t.Errorf("%s is missing", key)
 		}
 	}
@@ -152,11 +152,11 @@ func TestKeysTellChosenFromShown(t *testing.T) {
 		"radio.sample_rate_hz": {true, false}, "radio.center_freq_hz": {true, true}, "radio.tx": {false, false},
 		"estimator.cfo": {true, true}, "estimator.cfo.min": {true, false}, "estimator.cfo.step": {true, true},
 	} {
-		if got := [2]bool{keys.Has(key), keys.Changed(key)}; got != want {
+		if got := [2]bool{keys.has(key), keys.Changed(key)}; got != want {
 			t.Errorf("%s: has, changed = %v, want %v", key, got, want)
 		}
 	}
-	if (Keys{}).Has("radio.tx") || (Keys{}).Changed("radio.tx") {
+	if (Keys{}).has("radio.tx") || (Keys{}).Changed("radio.tx") {
 		t.Error("the zero Keys is not empty")
 	}
 }

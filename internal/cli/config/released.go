@@ -24,7 +24,7 @@ var releasedValues = sync.OnceValue(func() map[string]any {
 // showed the default rate, which says nothing about a recording. It is known by
 // its keys and values, however they are written.
 func (k Keys) StatesRate() bool {
-	return k.Has(rateKey) && !reflect.DeepEqual(k.values, releasedValues())
+	return k.has(rateKey) && !reflect.DeepEqual(k.values, releasedValues())
 }
 
 // valuesOf returns the settings that a file gave, by key. A table's header is not one.

@@ -10,7 +10,7 @@ import (
 
 func TestReleasedFileKeepsItsMeaning(t *testing.T) {
 	c, keys, err := Load("testdata/released.toml", Default())
-	if err != nil || !reflect.DeepEqual(c, Default()) || !keys.Has(rateKey) || keys.StatesRate() {
+	if err != nil || !reflect.DeepEqual(c, Default()) || !keys.has(rateKey) || keys.StatesRate() {
 		t.Errorf("%v; states the rate: %v\n%s", err, keys.StatesRate(), c.TOML())
 	}
 }

@@ -66,7 +66,6 @@ type Display interface {
 // A Result is what a command leaves behind.
 type Result struct {
 	Summary *summary.Summary
-	Dir     string
 	// Report is the path of report.html, or "" if it could not be written.
 	Report string
 }
@@ -103,7 +102,7 @@ func (r *Request) perform(ctx context.Context, t task) (_ *Result, err error) {
 		s.Limits = limits.Check(r.Config.Limits, s)
 	}
 	reportPath, writeErr := f.writeResults(s, r.reportOf(o))
-	return &Result{s, f.dir, reportPath}, errors.Join(err, writeErr)
+	return &Result{s, reportPath}, errors.Join(err, writeErr)
 }
 
 // sign puts s in the command's words, and adds what repeats the run.

@@ -43,7 +43,7 @@ func TestTheReportGrowsWithoutChangingTheResult(t *testing.T) {
 	unwatched, _ := characterize(time.Hour)
 	watched, w := characterize(0)
 	lines := func(r *Result) []string {
-		text, _ := os.ReadFile(filepath.Join(r.Dir, summaryFile))
+		text, _ := os.ReadFile(filepath.Join(filepath.Dir(r.Report), summaryFile))
 		return strings.Split(string(text), "\n")
 	}
 	want := lines(unwatched)
@@ -69,7 +69,7 @@ func TestTheReportGrowsWithoutChangingTheResult(t *testing.T) {
 			t.Errorf("the last report holds %q: %v", text, !want)
 		}
 	}
-	if files, _ := filepath.Glob(filepath.Join(watched.Dir, ".*")); len(files) > 0 {
+	if files, _ := filepath.Glob(filepath.Join(filepath.Dir(watched.Report), ".*")); len(files) > 0 {
 		t.Errorf("left %v", files)
 	}
 }

@@ -69,7 +69,7 @@ func TestWriteErrorsReachTheCaller(t *testing.T) {
 	r := runResult()
 	_, seriesErr := NewSeriesWriter(closed, 0)
 	for i, err := range []error{
-		Text(closed, r.Summary), HTML(closed, r.Summary, nil), JUnit(closed, r.Summary, nil), CurvesCSV(closed, nil), seriesErr,
+		Text(closed, r.Summary), HTML(closed, r.Summary, r.plots), JUnit(closed, r.Summary, nil), CurvesCSV(closed, nil), seriesErr,
 	} {
 		if !errors.Is(err, io.ErrClosedPipe) {
 			t.Errorf("writer %d returned %v", i, err)

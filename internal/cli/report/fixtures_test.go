@@ -186,7 +186,7 @@ func wifiResult() result {
 func alignedResult() result {
 	s := bare("replay", summary.Input{Name: "file", Value: "blocks.cf64"})
 	s.Reference, s.Blocks = "aligned", 40
-	return result{s, nil}
+	return result{s, &plots.Data{}}
 }
 
 func radiosResult() result {
@@ -197,7 +197,7 @@ func radiosResult() result {
 		{Radio: "soapy:driver=rtlsdr", Folder: "2-soapy", Correction: correctionOf(51.2, true, "hackrf:a06063c8"), SNRdB: new(9.0)},
 		{Radio: "hackrf:0000beef", Error: "no such radio; `hiltest devices` lists those that are plugged in"},
 	}
-	return result{s, nil}
+	return result{s, &plots.Data{}}
 }
 
 func simulateResult() result {
@@ -236,5 +236,5 @@ func sweepResult() result {
 		}
 	}
 	s.Warnings = []summary.Warning{{Code: "clipping", Message: "The receiver clipped at 45 dB of transmit gain, so the sweep stopped there."}}
-	return result{s, nil}
+	return result{s, &plots.Data{}}
 }

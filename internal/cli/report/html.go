@@ -47,11 +47,7 @@ type page struct {
 }
 
 // HTML writes report.html: one page that needs neither network nor scripts.
-// p may be nil.
 func HTML(w io.Writer, s *summary.Summary, p *plots.Data) error {
-	if p == nil {
-		p = &plots.Data{}
-	}
 	sections := slices.Concat(
 		[]section{limitsSection(s.Limits), warningsSection(s.Warnings)},
 		radiosSections(s.Radios),

@@ -39,11 +39,7 @@ func problem(message string) *junitProblem {
 
 // JUnit writes a test case for each limit, and one named "measurement" that is
 // an error if failure is not nil or one of several radios was not measured.
-// With a failure, s may be nil.
 func JUnit(w io.Writer, s *summary.Summary, failure error) error {
-	if s == nil {
-		s = &summary.Summary{}
-	}
 	suite := junitSuite{Name: strings.TrimSpace("hiltest " + s.Command)}
 	class := strings.ReplaceAll(suite.Name, " ", ".")
 

@@ -42,7 +42,7 @@ func junitOutline(t testing.TB, s *summary.Summary, failure error) string {
 func TestJUnit(t *testing.T) {
 	for want, got := range map[string]string{
 		"{1 0 0 [{measurement [] []}]}":                                                                     junitOutline(t, runResult().Summary, nil),
-		`{1 0 1 [{measurement [] [{<none> \x00}]}]}`:                                                        junitOutline(t, nil, errors.New("<none> \x00")),
+		`{1 0 1 [{measurement [] [{<none> \x00}]}]}`:                                                        junitOutline(t, &summary.Summary{}, errors.New("<none> \x00")),
 		"{1 0 1 [{measurement [] [{hackrf:0000beef: no such radio":                                          junitOutline(t, radiosResult().Summary, nil),
 		"{3 1 0 [{measurement [] []} {max_abs_cfo_ppm [{11.65 ppm, limit 10 ppm}] []} {min_snr_db [] []}]}": junitOutline(t, hourResult().Summary, nil),
 	} {

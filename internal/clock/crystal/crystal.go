@@ -57,9 +57,9 @@ func (s Steps) unknownRatePPM() float64 {
 	return unknownRatePPM
 }
 
-// TolerancePPM returns how far apart one crystal's carrier and sample clock can
+// tolerancePPM returns how far apart one crystal's carrier and sample clock can
 // seem, where their difference has that standard error.
-func (s Steps) TolerancePPM(carrierHz, stdPPM float64) float64 {
+func (s Steps) tolerancePPM(carrierHz, stdPPM float64) float64 {
 	return noiseSigmas*stdPPM + stepSigmas*math.Hypot(s.unknownTuningPPM(carrierHz), s.unknownRatePPM())
 }
 
@@ -69,8 +69,8 @@ type Offset struct {
 	// Split reports that no one crystal explains both offsets. The Measurement is
 	// then the carrier's, with their difference as its uncertainty.
 	Split bool
-	// ApartPPM is that difference, and TolerancePPM the most that one crystal explains.
-	ApartPPM, TolerancePPM float64
+	// apartPPM is that difference, and tolerancePPM the most that one crystal explains.
+	apartPPM, tolerancePPM float64
 }
 
 // Offset returns the better measure of the crystals. Either offset may be nil, but
@@ -83,15 +83,15 @@ func (s Steps) Offset(carrier, clock *summary.Measurement, carrierHz float64) Of
 		return Offset{Measurement: widened(*carrier, s.unknownTuningPPM(carrierHz))}
 	}
 	std := math.Hypot(carrier.Std, clock.Std)
-	o := Offset{ApartPPM: math.Abs(carrier.Value - clock.Value), TolerancePPM: s.TolerancePPM(carrierHz, std)}
-	if o.ApartPPM > o.TolerancePPM {
+	o := Offset{apartPPM: math.Abs(carrier.Value - clock.Value), tolerancePPM: s.tolerancePPM(carrierHz, std)}
+	if o.apartPPM > o.tolerancePPM {
 		o.Measurement, o.Split = *carrier, true
-		o.Std = o.ApartPPM
+		o.Std = o.apartPPM
 		return o
 	}
 	// A step that nobody stated would show as a difference. What there is beyond
 	// chance may be the divider's, as far as a divider's steps go.
-	unexplained := math.Sqrt(max(0, o.ApartPPM*o.ApartPPM-chanceSigmas*chanceSigmas*std*std))
+	unexplained := math.Sqrt(max(0, o.apartPPM*o.apartPPM-chanceSigmas*chanceSigmas*std*std))
 	o.Measurement = widened(*clock, min(unexplained, s.unknownRatePPM()))
 	if byCarrier := widened(*carrier, s.unknownTuningPPM(carrierHz)); byCarrier.Std < o.Std {
 		o.Measurement = byCarrier
@@ -114,7 +114,7 @@ const SplitCode = "clocks_disagree"
 func (o Offset) Warning() summary.Warning {
 	return summary.Warning{Code: SplitCode, Message: fmt.Sprintf("The carrier and the sample clock differ by %.3g ppm, where noise and the radios' steps explain %.2g. "+
 		"There may be two oscillators, a frequency converter, or a ppm correction on only one of them; or the frequency or rate given is not the one used. "+
-		"Go by the two offsets: the receiver's error is only the carrier's, with their difference as its uncertainty.", o.ApartPPM, o.TolerancePPM)}
+		"Go by the two offsets: the receiver's error is only the carrier's, with their difference as its uncertainty.", o.apartPPM, o.tolerancePPM)}
 }
 
 // AtReceiver turns an offset d = tx/rx − 1, in ppm, into the receiver's error rx/tx − 1 = −d/(1 + d), and back.

@@ -28,8 +28,8 @@ const (
 type FrequencyStep struct {
 	// TimeS is when, on the scale of Observation.TimeS.
 	TimeS float64
-	// Hz is the offset after the step less that before, and StdHz its standard error.
-	Hz, StdHz float64
+	// Hz is the offset after the step less that before.
+	Hz float64
 }
 
 // A timing says how well the times of a capture's observations are known.
@@ -193,7 +193,7 @@ func (c *crystal) steps() (steps []FrequencyStep, lostS float64) {
 		}
 		steps = append(steps, FrequencyStep{
 			TimeS: max(k.afterS, min(k.timeS()-jump/size*c.lengthS(), k.beforeS)),
-			Hz:    size / c.lengthS(), StdHz: c.fit.std(term) / c.lengthS(),
+			Hz:    size / c.lengthS(),
 		})
 	}
 	slices.SortFunc(steps, func(a, b FrequencyStep) int { return cmp.Compare(a.TimeS, b.TimeS) })

@@ -273,7 +273,7 @@ func TestHopsAreListedAndKeptOutOfTheDrift(t *testing.T) {
 		}
 		e, want := b.measure(t, rng, Options{})
 		match := func(got, want FrequencyStep) bool {
-			return math.Abs(got.TimeS-want.TimeS) < 0.003*lengthS && math.Abs(got.Hz-want.Hz) < min(4*got.StdHz, 2)
+			return math.Abs(got.TimeS-want.TimeS) < 0.003*lengthS && math.Abs(got.Hz-want.Hz) < 1
 		}
 		if !slices.EqualFunc(e.FrequencySteps, b.hops, match) {
 			t.Errorf("seed %d: steps %v, want %v", seed, e.FrequencySteps, b.hops)
