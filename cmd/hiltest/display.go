@@ -1,18 +1,12 @@
 package main
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
-	"strings"
-	"syscall"
 	"time"
 
 	"golang.org/x/term"
-
-	"github.com/hiltest/hiltest/internal/fault"
 )
 
 const (
@@ -83,18 +77,4 @@ func (d *display) clear() {
 		fmt.Fprintf(d.out, "\r%*s\r", d.shown, "")
 		d.shown = 0
 	}
-}
-
-// printFailure passes on an error from writing to standard output, unless it is
-// only that a reader such as head has seen enough.
-func printFailure(err error) error {
-	if err == nil || errors.Is(err, syscall.EPIPE) {
-		return nil
-	}
-	return fault.Errorf(fault.ErrDisk, "cannot print the result: %w", err)
-}
-
-// interruption words a cancelled context as users know it.
-func interruption(err error) string {
-	return strings.ReplaceAll(err.Error(), context.Canceled.Error(), "interrupted")
 }

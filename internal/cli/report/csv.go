@@ -2,6 +2,7 @@ package report
 
 import (
 	"encoding/csv"
+	"fmt"
 	"io"
 	"math"
 	"strconv"
@@ -62,3 +63,16 @@ func (s *SeriesWriter) Write(r summary.Reading) error {
 }
 
 func (s *SeriesWriter) row(cells ...string) error { return s.csv.WriteAll([][]string{cells}) }
+
+// PhaseHeader is the first line of phase.csv.
+const PhaseHeader = "time_s,time_error_s,bridged\n"
+
+// AppendPhaseRow appends a line of phase.csv. Every cell is a number, since the
+// programs that read it know no others.
+func AppendPhaseRow(dst []byte, s summary.PhaseSample) []byte {
+	bridged := 0
+	if s.Bridged {
+		bridged = 1
+	}
+	return fmt.Appendf(dst, "%s,%s,%d\n", cell(s.TimeS), cell(s.TimeErrorS), bridged)
+}

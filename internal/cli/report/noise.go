@@ -14,19 +14,6 @@ import (
 // listedOffsets of the phase noise fit on a line.
 const listedOffsets = 3
 
-// PhaseHeader is the first line of phase.csv.
-const PhaseHeader = "time_s,time_error_s,bridged\n"
-
-// AppendPhaseRow appends a line of phase.csv. Every cell is a number, since the
-// programs that read it know no others.
-func AppendPhaseRow(dst []byte, s summary.PhaseSample) []byte {
-	bridged := 0
-	if s.Bridged {
-		bridged = 1
-	}
-	return fmt.Appendf(dst, "%s,%s,%d\n", cell(s.TimeS), cell(s.TimeErrorS), bridged)
-}
-
 func offsetWords(hz float64, digits int) string {
 	u := hertzUnit(hz)
 	return short(hz/u.size, digits) + " " + u.name
