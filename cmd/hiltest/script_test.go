@@ -19,7 +19,9 @@ import (
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"hiltest": main}) }
 
-func TestCommands(t *testing.T) { runScripts(t, "testdata/script", nil) }
+// The scripts run side by side, so a second core for each would only be spent on waiting.
+// run.txtar and TestRadios have them all.
+func TestCommands(t *testing.T) { runScripts(t, "testdata/script", []string{"GOMAXPROCS=1"}) }
 
 // TestRadios runs the whole program on the real libhackrf and SoapySDR.
 func TestRadios(t *testing.T) {
