@@ -8,8 +8,10 @@ import (
 
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/estimator"
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/analysis"
 	"github.com/hiltest/hiltest/internal/measurement/command"
+	"github.com/hiltest/hiltest/internal/measurement/defaults"
 	"github.com/hiltest/hiltest/internal/reference"
 	"github.com/hiltest/hiltest/internal/reference/signals"
 	"github.com/hiltest/hiltest/measure/summary"
@@ -41,13 +43,13 @@ func newPlan(ctx context.Context, o Options, stored json.RawMessage) (*plan, err
 		return nil, err
 	}
 	p.fill(estimatorSetup{
-		Config: estimator.DefaultConfig(nil), Algorithms: []estimator.Algorithm{estimator.ML},
-		MaxOffsetPPM: defaultMaxOffsetPPM, SingleBlocks: defaultSingleBlocks,
+		Config: estimator.DefaultConfig(nil), Algorithms: []estimator.Algorithm{defaults.Algorithm},
+		MaxOffsetPPM: defaults.MaxOffsetPPM, SingleBlocks: defaults.SingleBlocks,
 	})
 	if !p.spec.Own && !p.spec.IsStation() {
 		p.ReferenceEnd = cmp.Or(p.ReferenceEnd, "tx") // a signal generator is there to be the reference
 	}
-	p.SettlePPM = cmp.Or(p.SettlePPM, defaultSettlePPM)
+	p.SettlePPM = cmp.Or(p.SettlePPM, defaults.SettlePPM)
 	return p, p.checkAgainstSignal()
 }
 
@@ -62,7 +64,7 @@ func (p *plan) chooseSignal() error {
 	}
 	signal, ok := signals.Named(cmp.Or(name, signals.Default.Spec().Name))
 	if !ok {
-		return invalid("%q is not a reference signal that this release knows; pass Options.Reference as one of %s", name, strings.Join(signals.Names(), ", "))
+		return fault.Invalidf("%q is not a reference signal that this release knows; pass Options.Reference as one of %s", name, strings.Join(signals.Names(), ", "))
 	}
 	p.signal, p.spec = signal, signal.Spec()
 	return nil
@@ -72,14 +74,14 @@ func (p *plan) chooseSignal() error {
 func (p *plan) checkAgainstSignal() error {
 	switch spec := p.spec; {
 	case !spec.Own && (p.Waveform != nil || p.WaveformFile != "" || p.TxRateHz != 0):
-		return invalid("the reference %s has its own waveform and rate; leave out Options.WaveformFile and Options.TxRateHz", spec.Name)
+		return fault.Invalidf("the reference %s has its own waveform and rate; leave out Options.WaveformFile and Options.TxRateHz", spec.Name)
 	case len(p.Bands) > 0:
-		return invalid("Options.Bands is for a scan or a calibration; leave it out")
+		return fault.Invalidf("Options.Bands is for a scan or a calibration; leave it out")
 	case spec.Packets && p.Characterize:
-		return invalid("the reference is %s, whose packets share no timeline and show nothing over time; "+
+		return fault.Invalidf("the reference is %s, whose packets share no timeline and show nothing over time; "+
 			"they can be measured, as `hiltest replay` and `hiltest run` do, but not characterized", spec.Name)
 	case spec.IsStation() && p.Characterize && p.ReferenceEnd == "rx":
-		return invalid("the reference is the %s, not the receiver; leave out Options.ReferenceEnd", spec.Source)
+		return fault.Invalidf("the reference is the %s, not the receiver; leave out Options.ReferenceEnd", spec.Source)
 	}
 	return nil
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/hiltest/hiltest/internal/cli/job"
 	"github.com/hiltest/hiltest/internal/cli/limits"
 	"github.com/hiltest/hiltest/internal/cli/report"
+	"github.com/hiltest/hiltest/internal/fault"
 )
 
 func commands() []*cli.Command {
@@ -112,7 +113,7 @@ gives the setting that corrects the radio. It never transmits. Examples:
 		Flags: flags(slices.Concat(radioFlags, []string{"algorithm"}, outputFlags), map[string]string{
 			"tx-gain":   "transmit gains in dB, as `FROM:TO:STEP`",
 			"duration":  "`TIME` of each step",
-			"algorithm": "`NAME` of the algorithm to score: ml, mml, sml or all (the default)",
+			"algorithm": "`NAME` of the algorithm to score: " + algorithmNames + " (default: all)",
 		}),
 		Action: measuring(job.Sweep),
 	}, {
@@ -163,7 +164,7 @@ func measuring(do func(context.Context, *job.Request) (*job.Result, error)) cli.
 			_, printErr = fmt.Printf("\nReport: %s\n", report.Printable(result.Report))
 		}
 		if err == nil && !limits.Passed(result.Summary.Limits) {
-			return errLimit
+			err = errLimit
 		}
 		return errors.Join(err, printFailure(printErr))
 	}
@@ -176,7 +177,7 @@ func generate(c *cli.Context) error {
 		return err
 	}
 	if c.String("out") == "" {
-		return usage("generate needs a file to write; pass --out tx.sigmf-meta, or a raw name such as tx.cs8")
+		return fault.Invalidf("generate needs a file to write; pass --out tx.sigmf-meta, or a raw name such as tx.cs8")
 	}
 	said, err := job.Generate(c.Context, r, c.String("out"))
 	display.clear()

@@ -13,7 +13,6 @@ import (
 	"github.com/hiltest/hiltest/internal/cli/config"
 	"github.com/hiltest/hiltest/internal/cli/limits"
 	"github.com/hiltest/hiltest/internal/cli/report"
-	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/command"
 	"github.com/hiltest/hiltest/internal/measurement/plots"
 	"github.com/hiltest/hiltest/measure/summary"
@@ -50,7 +49,7 @@ type Request struct {
 // Said tells which settings the user chose, rather than left at their defaults.
 type Said struct {
 	RX, Rate, Duration, SingleBlocks, TxAntennas bool
-	// Estimator is set by the config file, and Algorithm by the flag.
+	// Estimator is set by the config file, and Algorithm by that or by the flag.
 	Estimator, Algorithm bool
 }
 
@@ -67,7 +66,6 @@ type Display interface {
 // A Result is what a command leaves behind.
 type Result struct {
 	Summary *summary.Summary
-	Dir     string
 	// Report is the path of report.html, or "" if it could not be written.
 	Report string
 }
@@ -104,7 +102,7 @@ func (r *Request) perform(ctx context.Context, t task) (_ *Result, err error) {
 		s.Limits = limits.Check(r.Config.Limits, s)
 	}
 	reportPath, writeErr := f.writeResults(s, r.reportOf(o))
-	return &Result{s, f.dir, reportPath}, errors.Join(err, writeErr)
+	return &Result{s, reportPath}, errors.Join(err, writeErr)
 }
 
 // sign puts s in the command's words, and adds what repeats the run.
@@ -122,6 +120,3 @@ func (r *Request) reportOf(o *outcome) func(io.Writer) error {
 	s.Setup.Config = r.Config.TOMLOf(r.settingsUsed(&s))
 	return func(w io.Writer) error { return report.HTML(w, &s, &o.plots) }
 }
-
-// usage is an error that another command line or config cures.
-func usage(format string, args ...any) error { return fault.Errorf(fault.ErrInvalid, format, args...) }

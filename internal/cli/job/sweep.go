@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/command"
+	"github.com/hiltest/hiltest/internal/measurement/defaults"
 	"github.com/hiltest/hiltest/measure"
 	"github.com/hiltest/hiltest/measure/summary"
 )
@@ -19,19 +21,19 @@ const sweepBlocks = 1000
 // that step's whole capture.
 func Sweep(ctx context.Context, r *Request) (*Result, error) {
 	if r.Config.Sweep.TxGainDB == nil {
-		return nil, usage("sweep needs the transmit gains to step through; pass --tx-gain FROM:TO:STEP in dB, as in --tx-gain 0:30:5")
+		return nil, fault.Invalidf("sweep needs the transmit gains to step through; pass --tx-gain FROM:TO:STEP in dB, as in --tx-gain 0:30:5")
 	}
 	if !r.Said.Algorithm {
-		r.Config.Estimator.Algorithm = "all"
+		r.Config.Estimator.Algorithm = defaults.AllAlgorithms
 	}
 	if !r.Said.SingleBlocks {
 		r.Config.Estimator.SingleBlocks = sweepBlocks
 	}
 	if r.Config.Estimator.SingleBlocks == 0 {
-		return nil, usage("sweep scores single blocks; set estimator.single_blocks above 0")
+		return nil, fault.Invalidf("sweep scores single blocks; set estimator.single_blocks above 0")
 	}
 	if len(r.Config.Radio.Transmitter.StageGainsDB) > 0 {
-		return nil, usage("radio.transmitter.stage_gains_db would override the gain that sweep steps; remove it")
+		return nil, fault.Invalidf("radio.transmitter.stage_gains_db would override the gain that sweep steps; remove it")
 	}
 	r.Config.Radio.TxGainDB = &r.Config.Sweep.TxGainDB.Min
 	r.Said.Estimator, r.Said.Duration = true, true
@@ -50,7 +52,7 @@ func sweep(ctx context.Context, r *Request, f *folder) (*outcome, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer b.Close()
+	defer b.Close() // for a panic or a refused gain
 	// A gain out of range is refused before anything is sent.
 	for _, gain := range slices.Backward(gains) {
 		if _, err := b.SetTxGain(gain); err != nil {
@@ -59,6 +61,7 @@ func sweep(ctx context.Context, r *Request, f *folder) (*outcome, error) {
 	}
 
 	var last *outcome
+	var measuredDB []float64
 	var curves []summary.CurvePoint
 	var warnings []summary.Warning
 	var failure, silence error
@@ -75,7 +78,7 @@ func sweep(ctx context.Context, r *Request, f *folder) (*outcome, error) {
 		if details.Clipped {
 			message := fmt.Sprintf("The receiver clips at a transmit gain of %g dB, so the sweep stopped there and leaves that step out. "+
 				"Lower --rx-gain to go further.", gain)
-			warnings, silence = append(warnings, summary.Warning{Code: "clipping", Message: message}), usage("%s", message)
+			warnings, silence = append(warnings, summary.Warning{Code: "clipping", Message: message}), fault.Invalidf("%s", message)
 			break
 		}
 		if err != nil {
@@ -84,13 +87,15 @@ func sweep(ctx context.Context, r *Request, f *folder) (*outcome, error) {
 			continue
 		}
 		last, curves = &outcome{s, details.Plots}, append(curves, r.curvePoints(s, gain)...)
+		measuredDB = append(measuredDB, gain)
 	}
-	if last == nil {
+	if failure = cmp.Or(failure, b.Close()); last == nil {
 		return nil, cmp.Or(failure, silence)
 	}
-	// The offsets and plots are those of the strongest step.
+	// The offsets, plots and inputs are those of the strongest step.
 	last.Curves, last.Warnings = append([]summary.CurvePoint{}, curves...), append(warnings, last.Warnings...)
-	last.Setup.Inputs[0].Value = fmt.Sprintf("%s, gain %g to %g dB", r.Config.Radio.TX, gains[0], gains[len(gains)-1])
+	swept := summary.Input{Name: "swept", Value: fmt.Sprintf("transmit gain %g to %g dB", measuredDB[0], measuredDB[len(measuredDB)-1])}
+	last.Setup.Inputs = slices.Insert(last.Setup.Inputs, 0, swept)
 	return last, failure
 }
 

@@ -6,11 +6,13 @@ import (
 	"slices"
 
 	"github.com/hiltest/hiltest/internal/cli/config"
-	"github.com/hiltest/hiltest/internal/reference/signals"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
-const longer = "measure a longer stretch of the training waveform"
+const (
+	longer     = "measure a longer stretch of the training waveform"
+	oneStation = "use `hiltest characterize` on one station, with its --reference and --freq"
+)
 
 func exact(value *float64) *summary.Measurement {
 	if value == nil {
@@ -24,11 +26,16 @@ func offsetRules(l config.Limits, s *summary.Summary) []rule {
 	if s.CenterFreqHz == nil {
 		carrierCure = "ppm needs the centre frequency; pass --freq"
 	}
+	driftCure, cure := carrierCure, longer
+	if len(s.Signals) > 0 {
+		// A calibration has no one stream to follow.
+		driftCure, cure = oneStation, oneStation
+	}
 	return []rule{
 		{key: "max_abs_cfo_ppm", unit: "ppm", limit: l.MaxAbsCFOPPM, measured: s.CFOPPM, margin: within, cure: carrierCure},
-		{key: "max_abs_sfo_ppm", unit: "ppm", limit: l.MaxAbsSFOPPM, measured: s.SFOPPM, margin: within, cure: longer},
-		{key: "max_abs_drift_ppm_per_s", unit: "ppm/s", limit: l.MaxAbsDriftPPMPerS, measured: s.DriftPPMPerS, margin: within, cure: carrierCure},
-		{key: "min_snr_db", unit: "dB", limit: l.MinSNRdB, measured: exact(s.SNRdB), margin: atLeast, cure: longer},
+		{key: "max_abs_sfo_ppm", unit: "ppm", limit: l.MaxAbsSFOPPM, measured: s.SFOPPM, margin: within, cure: cure},
+		{key: "max_abs_drift_ppm_per_s", unit: "ppm/s", limit: l.MaxAbsDriftPPMPerS, measured: s.DriftPPMPerS, margin: within, cure: driftCure},
+		{key: "min_snr_db", unit: "dB", limit: l.MinSNRdB, measured: exact(s.SNRdB), margin: atLeast, cure: cure},
 	}
 }
 
@@ -57,11 +64,9 @@ func frontEndRules(l config.Limits, s *summary.Summary) []rule {
 func oscillatorRules(l config.Limits, s *summary.Summary) []rule {
 	const characterize = "use `hiltest characterize`, for long enough and with a centre frequency"
 	spur := rule{key: "max_spur_dbc", unit: "dBc", limit: l.MaxSpurDBC, margin: atMost, cure: "use `hiltest characterize` on the training waveform or a tone"}
+	spur.absent = s.Spurs != nil && len(s.Spurs) == 0
 	if len(s.Spurs) > 0 {
 		spur.measured = exact(new(slices.MaxFunc(s.Spurs, func(a, b summary.Spur) int { return cmp.Compare(a.DBc, b.DBc) }).DBc))
-	} else {
-		// A station's bursts are too sparse to show spurs.
-		spur.absent = len(s.PhaseNoise) > 0 && !signals.SpecOf(s.Reference).IsStation()
 	}
 	phase := rule{key: "max_phase_error_deg", unit: "°", limit: l.MaxPhaseErrorDeg, margin: atMost, cure: characterize}
 	if e := s.PhaseError; e != nil {
