@@ -11,8 +11,10 @@ import (
 	"strings"
 
 	"github.com/hiltest/hiltest/capture"
+	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/analysis"
 	"github.com/hiltest/hiltest/internal/measurement/bench"
+	"github.com/hiltest/hiltest/internal/measurement/defaults"
 	"github.com/hiltest/hiltest/internal/measurement/words"
 	"github.com/hiltest/hiltest/internal/reference/signals"
 	"github.com/hiltest/hiltest/measure/summary"
@@ -72,7 +74,7 @@ func Receiver(ctx context.Context, rx radio.Receiver, o Options) (*summary.Summa
 // starts and stops both, and leaves them open.
 func Link(ctx context.Context, tx radio.Transmitter, rx radio.Receiver, o Options) (*summary.Summary, error) {
 	if rx == nil || o.TX != "" || o.RX != "" {
-		return nil, invalid("pass an open receiver, and leave out Options.TX and Options.RX, which are for Open")
+		return nil, fault.Invalidf("pass an open receiver, and leave out Options.TX and Options.RX, which are for Open")
 	}
 	p, err := newPlan(ctx, o, nil)
 	if err != nil {
@@ -89,9 +91,9 @@ func Link(ctx context.Context, tx radio.Transmitter, rx radio.Receiver, o Option
 func (p *plan) newBench(transmits bool, open func(bench.Request) (*bench.Bench, error)) (*Bench, error) {
 	switch {
 	case p.signal == nil:
-		return nil, invalid("aligned blocks come from a recording, not from a radio; leave out Options.Reference")
+		return nil, fault.Invalidf("aligned blocks come from a recording, not from a radio; leave out Options.Reference")
 	case transmits && !p.spec.Own:
-		return nil, invalid("hiltest only listens to the reference %s; leave out Options.TX", p.spec.Name)
+		return nil, fault.Invalidf("hiltest only listens to the reference %s; leave out Options.TX", p.spec.Name)
 	case bench.IsGroup(p.RX) && !p.spec.Own:
 		return nil, errGroupListens
 	}
@@ -124,20 +126,20 @@ func (p *plan) request() bench.Request {
 	return r
 }
 
-var errGroupListens = invalid("a group of radios is aligned by the training waveform, and one antenna is enough for any other signal; name one radio as Options.RX")
+var errGroupListens = fault.Invalidf("a group of radios is aligned by the training waveform, and one antenna is enough for any other signal; name one radio as Options.RX")
 
-var errNotARecording = invalid("Options.Format, Options.StartS and Options.SkipBytes describe a recording; leave them out, or pass one")
+var errNotARecording = fault.Invalidf("Options.Format, Options.StartS and Options.SkipBytes describe a recording; leave them out, or pass one")
 
 // prepare describes the stream to come, and refuses what could not be measured in it.
 func (b *Bench) prepare() (err error) {
 	p, radios := b.plan, b.radios
 	switch {
 	case radios.IsMock() && !p.spec.Own && !p.spec.IsStation():
-		return invalid("the mock radio carries no %s signal; pass a real radio as Options.RX, or a recording", p.spec.Name)
+		return fault.Invalidf("the mock radio carries no %s signal; pass a real radio as Options.RX, or a recording", p.spec.Name)
 	case !radios.PlaysFile() && (p.Format != "" || p.StartS != 0 || p.SkipBytes != 0):
 		return errNotARecording
 	case radios.TX != nil && (p.WaveformFile != "" || p.TxFreqHz != 0 || p.TxRateHz != 0):
-		return invalid("Options.WaveformFile, Options.TxFreqHz and Options.TxRateHz describe a transmitter that hiltest does not drive; " +
+		return fault.Invalidf("Options.WaveformFile, Options.TxFreqHz and Options.TxRateHz describe a transmitter that hiltest does not drive; " +
 			"leave them out, or pass Options.TX none")
 	}
 	b.in = analysis.Input{
@@ -169,9 +171,9 @@ func (b *Bench) duration() float64 {
 	case b.radios.PlaysFile():
 		return math.Inf(1)
 	case b.plan.Characterize:
-		return defaultCharacterizeS
+		return defaults.CharacterizeS
 	}
-	return defaultDurationS
+	return defaults.DurationS
 }
 
 // SetTxGain sets the transmit gain for the measurements to come, and returns what

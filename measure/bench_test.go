@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/hiltest/hiltest/internal/measurement/command"
 	"github.com/hiltest/hiltest/measure/summary"
 )
 
@@ -32,7 +33,8 @@ func mockSamples(t *testing.T) ([]byte, Options) {
 func TestPlaybackAllowsForARoundedFrequencyAsReplayDoes(t *testing.T) {
 	data, o := mockSamples(t)
 	path := filepath.Join(t.TempDir(), "HackRF_20260102_030405Z_915000kHz_IQ.raw")
-	if err := os.WriteFile(path, data, 0o666); err != nil {
+	// Too short for the sample clock to vouch for the frequency.
+	if err := os.WriteFile(path, data[:len(data)/2], 0o666); err != nil {
 		t.Fatal(err)
 	}
 	replayed := must(File(t.Context(), path, o))(t)
@@ -40,5 +42,8 @@ func TestPlaybackAllowsForARoundedFrequencyAsReplayDoes(t *testing.T) {
 	played := runBench(t, o)
 	if want := replayed.CFOPPM.Std; want < 0.5 || math.Abs(played.CFOPPM.Std/want-1) > 1e-6 {
 		t.Errorf("played ± %g ppm, replayed ± %g", played.CFOPPM.Std, want)
+	}
+	if !command.Warned(played, "rounded_frequency") {
+		t.Errorf("playback warns only of %v", played.Warnings)
 	}
 }

@@ -94,12 +94,6 @@ type Options struct {
 	Estimator    *estimator.Config
 }
 
-const (
-	defaultDurationS     = defaults.DurationS
-	defaultCharacterizeS = defaults.CharacterizeS
-	defaultMaxOffsetPPM  = defaults.MaxOffsetPPM
-)
-
 // The limits keep the searches and the memory finite, and catch a wrong unit.
 const (
 	maxHz           = 1e12
@@ -149,5 +143,3 @@ func (o Options) check() error {
 	}
 	return nil
 }
-
-func invalid(format string, args ...any) error { return fault.Invalidf(format, args...) }

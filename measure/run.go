@@ -41,6 +41,7 @@ func (b *Bench) Measure(ctx context.Context) (*summary.Summary, error) {
 	o, err := measure(ctx)
 	if o != nil {
 		o.Summary.Setup.Inputs, o.Summary.Truth = b.plan.inputs, b.radios.Truth(*o.Summary.DurationS)
+		warnOfRounding(&o.Summary, b.radios.Recording())
 	}
 	return b.plan.result("run", o, err)
 }

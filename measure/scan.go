@@ -13,6 +13,7 @@ import (
 	"github.com/hiltest/hiltest/internal/fault"
 	"github.com/hiltest/hiltest/internal/measurement/bench"
 	"github.com/hiltest/hiltest/internal/measurement/command"
+	"github.com/hiltest/hiltest/internal/measurement/defaults"
 	"github.com/hiltest/hiltest/internal/measurement/plots"
 	"github.com/hiltest/hiltest/internal/measurement/survey"
 	"github.com/hiltest/hiltest/internal/measurement/words"
@@ -71,7 +72,7 @@ type surveyor struct {
 func newSurveyor(ctx context.Context, o Options, calibrate bool) (*surveyor, error) {
 	s := &surveyor{plan: &plan{Options: o, extras: command.From(ctx)}, calibrate: calibrate}
 	s.survey = survey.Survey{
-		Signals: signals.Stations(o.Reference), MaxOffsetPPM: cmp.Or(o.MaxOffsetPPM, defaultMaxOffsetPPM),
+		Signals: signals.Stations(o.Reference), MaxOffsetPPM: cmp.Or(o.MaxOffsetPPM, defaults.MaxOffsetPPM),
 		OnStation: o.OnStation, OnProgress: s.extras.OnProgress,
 	}
 	if o.OnStation == nil {
@@ -79,9 +80,9 @@ func newSurveyor(ctx context.Context, o Options, calibrate bool) (*surveyor, err
 	}
 	switch {
 	case len(s.survey.Signals) == 0:
-		return nil, invalid("%q is no station that can be scanned for; leave out Options.Reference, or use one of %s", o.Reference, strings.Join(signals.StationNames(), ", "))
+		return nil, fault.Invalidf("%q is no station that can be scanned for; leave out Options.Reference, or use one of %s", o.Reference, strings.Join(signals.StationNames(), ", "))
 	case !bench.IsNone(o.TX) || o.RecordTo != "":
-		return nil, invalid("a scan neither transmits nor records; leave out Options.TX and Options.RecordTo")
+		return nil, fault.Invalidf("a scan neither transmits nor records; leave out Options.TX and Options.RecordTo")
 	}
 	for _, name := range o.Bands {
 		band, err := survey.ParseBand(name)

@@ -134,6 +134,9 @@ func (rec *phaseRecord) addPoint(p point) {
 		r.points[n-1].absorb(&p)
 		return
 	}
+	if r.points == nil && len(rec.runs) == 1 {
+		r.points = make([]point, 0, readingPoints+1) // all that most readings need
+	}
 	r.points = append(r.points, p)
 	if rec.size++; rec.size > max(rec.capacity, rec.limit) {
 		rec.thin()

@@ -4,7 +4,7 @@ import (
 	"math/cmplx"
 	"sync"
 
-	"gonum.org/v1/gonum/cmplxs"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // A bluestein transforms any length as a convolution of a convenient one, since
@@ -37,8 +37,10 @@ func (b *bluestein) forward(dst, src []complex128) []complex128 {
 	n, size := len(b.chirp), b.plan.Len()
 	x, spectrum := (*scratch)[:size], (*scratch)[size:]
 
-	cmplxs.MulTo(x[:n], src[:n], b.chirp)
+	vec.Mul(x[:n], src, b.chirp)
 	clear(x[n:])
-	cmplxs.Mul(b.plan.Forward(spectrum, x), b.response)
-	return cmplxs.MulTo(dst[:n], b.plan.Inverse(x, spectrum)[:n], b.chirp)
+	// Forward would be a recursion, for which the compiler moves every caller's dst to the heap.
+	vec.Mul(spectrum, b.plan.transform(spectrum, x, b.plan.forward), b.response)
+	vec.Mul(dst[:n], b.plan.transform(x, spectrum, b.plan.inverse), b.chirp)
+	return dst[:n]
 }

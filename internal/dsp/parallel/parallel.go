@@ -67,10 +67,16 @@ func (c *Crew) For(jobs int, do func(worker, job int)) { c.Start(jobs, do).Wait(
 func (c *Crew) Start(jobs int, do func(worker, job int)) *Batch {
 	b := newBatch(jobs, do)
 	c.current.Store(b)
+	woken := false
 	for worker := 1; worker < min(c.Size(), jobs); worker++ {
 		if c.awake[worker].CompareAndSwap(false, true) {
 			go c.help(worker)
+			woken = true
 		}
+	}
+	// A new goroutine queues behind its parent, where a core that polls for another crew never looks.
+	if woken {
+		runtime.Gosched()
 	}
 	return b
 }

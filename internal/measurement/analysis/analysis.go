@@ -12,6 +12,7 @@ import (
 	"github.com/hiltest/hiltest/capture"
 	"github.com/hiltest/hiltest/estimator"
 	"github.com/hiltest/hiltest/internal/clock/crystal"
+	"github.com/hiltest/hiltest/internal/clock/offset"
 	"github.com/hiltest/hiltest/internal/dsp/resample"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/fault"
@@ -188,6 +189,27 @@ func Measure(source stream.Source, in Input, o Options) (*Outcome, error) {
 		err = fmt.Errorf("%w. %s", err, advice)
 	}
 	return m.Outcome, err
+}
+
+// convert returns the stream at the reference's rate and frequency. A shift would lose
+// the receiver's image, so the training signal's stream then starts with a mirror.
+func (m *measurement) convert() (_ stream.Source, err error) {
+	if !m.spec.Own || m.shiftHz() == 0 {
+		return resample.New(m.levels, m.Channels, m.RateHz, m.rateHz, m.shiftHz())
+	}
+	m.mirrored, err = resample.NewMirrored(m.levels, m.Channels, m.RateHz, m.rateHz, m.shiftHz())
+	return m.mirrored, err
+}
+
+// endingMirror returns observe, made to end the mirror: by the first observation the flaws are measured.
+func (m *measurement) endingMirror(observe func(offset.Observation)) func(offset.Observation) {
+	if m.mirrored == nil {
+		return observe
+	}
+	return func(o offset.Observation) {
+		m.mirrored.EndMirror()
+		observe(o)
+	}
 }
 
 // recorded returns where in the recording a sample of the window lies.

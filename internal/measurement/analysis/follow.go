@@ -84,11 +84,3 @@ func (m *measurement) explainRate(err error) error {
 	}
 	return err
 }
-
-// widen adds standard errors that the observations do not show.
-func widen(e *offset.Estimate, carrierHz, clockPPM float64) {
-	e.CFOHz.Std = math.Hypot(e.CFOHz.Std, carrierHz)
-	if e.SFOPPM != nil {
-		e.SFOPPM.Std = math.Hypot(e.SFOPPM.Std, clockPPM)
-	}
-}

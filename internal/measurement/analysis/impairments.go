@@ -4,13 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/hiltest/hiltest/internal/clock/offset"
-	"github.com/hiltest/hiltest/internal/dsp/resample"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
-	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/measurement/plots"
 	"github.com/hiltest/hiltest/internal/reference"
 	"github.com/hiltest/hiltest/measure/summary"
@@ -32,27 +28,6 @@ const (
 	// and two of them, so rippleBias is taken off, and counted as uncertain.
 	rippleSigmas, rippleBias = 6, 1
 )
-
-// convert returns the stream at the reference's rate and frequency. A shift would lose
-// the receiver's image, so the training signal's stream then starts with a mirror.
-func (m *measurement) convert() (_ stream.Source, err error) {
-	if !m.spec.Own || m.shiftHz() == 0 {
-		return resample.New(m.levels, m.Channels, m.RateHz, m.rateHz, m.shiftHz())
-	}
-	m.mirrored, err = resample.NewMirrored(m.levels, m.Channels, m.RateHz, m.rateHz, m.shiftHz())
-	return m.mirrored, err
-}
-
-// endingMirror returns observe, made to end the mirror: by the first observation the flaws are measured.
-func (m *measurement) endingMirror(observe func(offset.Observation)) func(offset.Observation) {
-	if m.mirrored == nil {
-		return observe
-	}
-	return func(o offset.Observation) {
-		m.mirrored.EndMirror()
-		observe(o)
-	}
-}
 
 func (m *measurement) impairments(link *reference.Link) *summary.Impairments {
 	f := link.Flaws
@@ -144,21 +119,6 @@ func flatness(pairs []reference.Pair) *summary.Flaw {
 		return nil
 	}
 	return atMost(decibels((high+boundSigmas*highStd)/(low-boundSigmas*lowStd)) + modelDB)
-}
-
-// dcLevels returns each channel's DC from the snippets, for where the signal lies clear of it.
-func (m *monitor) dcLevels() (levels []reference.Level) {
-	if m.snippets < 2 {
-		return nil
-	}
-	gain := floats.Sum(m.taper)
-	share := m.squaredWeight / (m.weight * m.weight) // of one snippet's variance, in the mean
-	for v, sum := range m.dc {
-		power := scalar.Power(sum) / (m.weight * m.weight * gain * gain)
-		variance := m.powers[v][snippetSamples/2]/(m.weight*gain*gain) - power
-		levels = append(levels, reference.Level{Power: power, Noise: max(variance, 0) * share / (1 - share)})
-	}
-	return levels
 }
 
 func constellations(link *reference.Link) (all []plots.Constellation) {

@@ -43,7 +43,8 @@ func (m *measurement) allowForDistortion(e *offset.Estimate, declipped bool) {
 	if share := m.levels.clipped(); share > 0 {
 		delay += clippedDelay(share, declipped) / max(1, math.Abs(e.SFOPPM.Value)*1e-6*samples)
 	}
-	widen(e, cycles/spanS, delay/samples*1e6)
+	distortion := reference.Findings{ExtraCFOStdHz: cycles / spanS, ExtraSFOStdPPM: delay / samples * 1e6}
+	distortion.Widen(&e.CFOHz, e.SFOPPM)
 }
 
 // clippedDelay is how far, in samples, clipping a share of the values shifts the delay,

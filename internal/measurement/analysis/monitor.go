@@ -13,6 +13,7 @@ import (
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/stream"
 	"github.com/hiltest/hiltest/internal/measurement/plots"
+	"github.com/hiltest/hiltest/internal/reference"
 )
 
 const (
@@ -181,6 +182,21 @@ func (m *monitor) spectrum() *plots.Spectrum {
 		s.PowerDB = append(s.PowerDB, row)
 	}
 	return s
+}
+
+// dcLevels returns each channel's DC from the snippets, for where the signal lies clear of it.
+func (m *monitor) dcLevels() (levels []reference.Level) {
+	if m.snippets < 2 {
+		return nil
+	}
+	gain := floats.Sum(m.taper)
+	share := m.squaredWeight / (m.weight * m.weight) // of one snippet's variance, in the mean
+	for v, sum := range m.dc {
+		power := scalar.Power(sum) / (m.weight * m.weight * gain * gain)
+		variance := m.powers[v][snippetSamples/2]/(m.weight*gain*gain) - power
+		levels = append(levels, reference.Level{Power: power, Noise: max(variance, 0) * share / (1 - share)})
+	}
+	return levels
 }
 
 // converterStep returns the format's resolution in full scales, or 0 for floating point.
