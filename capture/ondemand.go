@@ -41,7 +41,7 @@ func (f *lateFile) with(offset int64, n int, use func([]byte)) {
 	if end := b.offset + int64(len(b.data)); offset < b.offset || offset+int64(n) > end {
 		size := n
 		if n > 0 && b.offset <= offset && offset <= end+int64(n) { // going on from the last read
-			size = (aheadBytes/n+1)*n + slackBytes
+			size = max(1, aheadBytes/n)*n + slackBytes
 		}
 		b.offset, b.data = offset, slices.Grow(b.data[:0], size)[:size]
 		got, err := f.file.ReadAt(b.data, offset)

@@ -20,7 +20,7 @@ const (
 	// The monitor looks at snippets, ever further apart as the stream goes on.
 	snippetSamples    = 256
 	snippetsPerStride = 64
-	maxStride         = 1 << 18
+	maxStride         = 1 << 20
 
 	// Magnitudes are counted by their leading bits: 64 bins an octave.
 	magnitudeShift = 17

@@ -3,8 +3,6 @@ package training
 import (
 	"math"
 	"slices"
-
-	"github.com/hiltest/hiltest/internal/dsp/parallel"
 )
 
 const (
@@ -21,6 +19,8 @@ const (
 	maxPlanError = 0.3
 	// A residual check costs more than a fit, so only one fold in checkEvery gets one.
 	checkEvery = 32
+	// readSamples spread the cost of a system call, and as bytes still fit a core's own cache.
+	readSamples = 1 << 17
 )
 
 // plan returns the next count folds from period first on, or those that the stream still has.
@@ -52,11 +52,19 @@ func (f *follower) startBatch(spans []span) {
 	filter := l.filter(f.foldPeriods)
 	probe := probeFilter(f.period, probePeriods, l.loop.freq, l.front)
 	end := spans[len(spans)-1].end
-	work := f.share(len(spans), func(ws *workspace, i int) {
-		s := spans[i]
-		fits[i] = template.fitNear(ws, ws.fold(ws.lines, filter, s.start), s.delay)
-		if i%checkEvery == 0 && s.start+probe.samples() <= end {
-			checks[i] = ws.checkResiduals(template, fits[i], probe, s.start)
+	perRead := max(1, readSamples/int(f.foldSamples()))
+	work := f.share(len(spans), func(ws *workspace, from, to int) {
+		for ; from < to; from += perRead {
+			last := min(from+perRead, to) - 1
+			ws.holding(spans[from].start, spans[last].end, func() {
+				for i := from; i <= last; i++ {
+					s := spans[i]
+					fits[i] = template.fitNear(ws, ws.fold(ws.lines, filter, s.start), s.delay)
+					if i%checkEvery == 0 && s.start+probe.samples() <= end {
+						checks[i] = ws.checkResiduals(template, fits[i], probe, s.start)
+					}
+				}
+			})
 		}
 	})
 	*b = foldBatch{work, fits, checks}
@@ -81,36 +89,4 @@ func (t *tracker) nextBatchSize(size int, freqChange float64, cut bool) int {
 	}
 	fitting := maxBatchSamples / (t.foldPeriods * t.period * t.window.Channels())
 	return min(2*size, clamp(fitting, minBatch, maxBatch))
-}
-
-// onAllCores calls do for each i below n.
-func (t *tracker) onAllCores(n int, do func(ws *workspace, i int)) { t.share(n, do).wait() }
-
-// sharedWork is numbered calls that the cores are making. Its zero value has none.
-type sharedWork struct {
-	chunks *parallel.Batch
-	chunk  int // calls in each
-}
-
-// share begins to call do for each i below n. A core takes a chunk of neighbours at
-// a time, so that it reads the stream in order.
-func (t *tracker) share(n int, do func(ws *workspace, i int)) sharedWork {
-	// Several chunks for each core even out their speeds.
-	const minChunk, chunksPerCore = 4, 4
-	chunk := max(minChunk, n/(chunksPerCore*len(t.workspaces)))
-	return sharedWork{chunk: chunk, chunks: t.crew.Start((n+chunk-1)/chunk, func(worker, job int) {
-		for i := job * chunk; i < min(n, (job+1)*chunk); i++ {
-			do(t.workspaces[worker], i)
-		}
-	})}
-}
-
-// await returns once call i has been made. Like wait, it may use the first workspace.
-func (w sharedWork) await(i int) { w.chunks.Await(i / w.chunk) }
-
-// wait returns once all calls have been made.
-func (w sharedWork) wait() {
-	if w.chunks != nil {
-		w.chunks.Wait()
-	}
 }

@@ -135,6 +135,9 @@ type workspace struct {
 	// foldBytes adds cs8 periods to sums, by byteWeights. Made for each fold, it would be allocated.
 	foldBytes   func([]byte)
 	byteWeights []vec.Weight
+	// held, if not nil, is the stream's cs8 bytes from sample heldFrom on.
+	held     []byte
+	heldFrom int64
 }
 
 func newWorkspaces(w *stream.Window, period, count int) []*workspace {
@@ -152,6 +155,19 @@ func newWorkspaces(w *stream.Window, period, count int) []*workspace {
 		workspaces[i] = ws
 	}
 	return workspaces
+}
+
+// holding calls do, whose folds lie between two samples. Where the stream is a cs8
+// file, it reads them all at once.
+func (ws *workspace) holding(from, to int64, do func()) {
+	whole := ws.window.WithCS8(from, int(to-from), func(x []byte) {
+		ws.held, ws.heldFrom = x, from
+		do()
+		ws.held = nil
+	})
+	if !whole {
+		do()
+	}
 }
 
 // fold stores in dst, and returns, the lines of the fold that begins at sample start.
@@ -187,7 +203,10 @@ func (ws *workspace) foldPiece(dst [][]complex128, c *combFilter, start int64, f
 		clear(sum)
 	}
 	ws.byteWeights = c.weights[0][from:to]
-	if !ws.window.WithCS8(start+int64(from*ws.period), (to-from)*ws.period, ws.foldBytes) {
+	first, n := start+int64(from*ws.period), (to-from)*ws.period
+	if at := 2 * (first - ws.heldFrom); at >= 0 && at+2*int64(n) <= int64(len(ws.held)) {
+		ws.foldBytes(ws.held[at:][:2*n])
+	} else if !ws.window.WithCS8(first, n, ws.foldBytes) {
 		ws.convertAndSum(c, start, from, to)
 	}
 	for v, sum := range ws.sums {
