@@ -2,21 +2,21 @@ package capture
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 
 	"github.com/hiltest/hiltest/capture/internal/signature"
+	"github.com/hiltest/hiltest/internal/pattern"
 )
 
 const fromNPY = "the NumPy header"
 
 // The header is a Python dictionary with these three keys.
 var (
-	npyType    = regexp.MustCompile(`["']descr["']\s*:\s*["']([^"']*)["']`)
-	npyFortran = regexp.MustCompile(`["']fortran_order["']\s*:\s*True`)
-	npyShape   = regexp.MustCompile(`["']shape["']\s*:\s*\(([\dL,\s]*)\)`)
-	digits     = regexp.MustCompile(`\d+`)
+	npyType    = pattern.New(`["']descr["']\s*:\s*["']([^"']*)["']`)
+	npyFortran = pattern.New(`["']fortran_order["']\s*:\s*True`)
+	npyShape   = pattern.New(`["']shape["']\s*:\s*\(([\dL,\s]*)\)`)
+	digits     = pattern.New(`\d+`)
 
 	npyFormats = map[string]Format{"<c8": CF32, "<c16": CF64, ">c8": "cf32_be", ">c16": "cf64_be"}
 )
@@ -26,7 +26,7 @@ func openNPY(o *opener, s source) ([]*track, error) {
 	if err != nil {
 		return nil, err
 	}
-	dtype, shape := npyType.FindStringSubmatch(header), npyShape.FindStringSubmatch(header)
+	dtype, shape := npyType().FindStringSubmatch(header), npyShape().FindStringSubmatch(header)
 	if dtype == nil || shape == nil {
 		return nil, fmt.Errorf("%s is not a plain NumPy array; save a complex64 or complex128 one with numpy.save", s.name)
 	}
@@ -35,11 +35,11 @@ func openNPY(o *opener, s source) ([]*track, error) {
 		return nil, fmt.Errorf("%s holds %.20q values, which are real-only or not numbers; save a complex array, or pass Options.SkipBytes %d and Options.Format if I and Q alternate in it", s.name, dtype[1], s.pos)
 	}
 	var axes []int64
-	for _, text := range digits.FindAllString(shape[1], -1) {
+	for _, text := range digits().FindAllString(shape[1], -1) {
 		n, _ := strconv.ParseInt(text, 10, 64)
 		axes = append(axes, min(n, maxSamples))
 	}
-	if npyFortran.MatchString(header) {
+	if npyFortran().MatchString(header) {
 		slices.Reverse(axes)
 	}
 	if slices.Contains(axes, 0) {

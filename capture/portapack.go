@@ -2,10 +2,10 @@ package capture
 
 import (
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 
+	"github.com/hiltest/hiltest/internal/pattern"
 	"github.com/hiltest/hiltest/internal/textfile"
 )
 
@@ -52,7 +52,7 @@ func (o *opener) portaPackText(s source) (text, name string, err error) {
 }
 
 // hertz has no separators, so that 2.000 and 2,000 are not taken for 2 or 2000.
-var hertz = regexp.MustCompile(`^\d+(\.\d+)?([eE]\+?\d{1,2})?$`)
+var hertz = pattern.New(`^\d+(\.\d+)?([eE]\+?\d{1,2})?$`)
 
 // portaPackValue returns 0 for a key that text lacks.
 func portaPackValue(text, key string) (hz float64, err error) {
@@ -66,7 +66,7 @@ func portaPackValue(text, key string) (hz float64, err error) {
 		value = strings.TrimSpace(value)
 		x, err := strconv.ParseFloat(value, 64)
 		switch {
-		case err != nil || !hertz.MatchString(value):
+		case err != nil || !hertz().MatchString(value):
 			return 0, fmt.Errorf("line %d: %s is %.40q, not a plain number of hertz", line, key, value)
 		case hz != 0 && x != hz:
 			return 0, fmt.Errorf("line %d: %s has a second value", line, key)

@@ -5,22 +5,22 @@ import (
 	"encoding/json"
 	"fmt"
 	"reflect"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/pattern"
 )
 
 // nonFinite matches a string, or else what Python and MATLAB write for numbers that JSON lacks.
-var nonFinite = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|-?\b(?:NaN|Infinity|Inf)\b`)
+var nonFinite = pattern.New(`"(?:[^"\\]|\\.)*"|-?\b(?:NaN|Infinity|Inf)\b`)
 
 // quoteNonFinite makes strings of those numbers, so that only a key that is used refuses them.
 func quoteNonFinite(text string) string {
 	if !strings.Contains(text, "NaN") && !strings.Contains(text, "Inf") {
 		return text
 	}
-	return nonFinite.ReplaceAllStringFunc(text, func(match string) string {
+	return nonFinite().ReplaceAllStringFunc(text, func(match string) string {
 		if match[0] == '"' {
 			return match
 		}

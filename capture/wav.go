@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 
 	"github.com/hiltest/hiltest/capture/internal/pcm"
 	"github.com/hiltest/hiltest/capture/internal/signature"
+	"github.com/hiltest/hiltest/internal/pattern"
 )
 
 const (
@@ -141,13 +141,13 @@ func (w *wavFile) readSizes(body []byte) error {
 	return nil
 }
 
-var xmlTuning = regexp.MustCompile(`RadioCenterFreq="(\d+)"`)
+var xmlTuning = pattern.New(`RadioCenterFreq="(\d+)"`)
 
 // readTuning knows two auxi chunks: two 16-byte times followed by the tuning in
 // Hz, and SDR Console's XML in UTF-8 or UTF-16.
 func (w *wavFile) readTuning(body []byte) error {
 	text := bytes.TrimLeft(bytes.ReplaceAll(body, []byte{0}, nil), "\xff\xfe\xef\xbb\xbf")
-	if match := xmlTuning.FindSubmatch(text); match != nil {
+	if match := xmlTuning().FindSubmatch(text); match != nil {
 		w.freq.fallBack(scaled(string(match[1]), 0), fromAuxi)
 	} else if len(body) >= 36 && !bytes.HasPrefix(text, []byte("<?xml")) && !bytes.HasPrefix(text, []byte("<SDR")) {
 		w.freq.fallBack(float64(le.Uint32(body[32:])), fromAuxi)

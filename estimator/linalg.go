@@ -100,7 +100,7 @@ func orthonormalise(x cmatrix, tolerance float64) (u, s cmatrix) {
 		copy(work.Row(i), columns.Row(i))
 		work.Row(i)[n+i], left[i] = 1, scalar.Energy(columns.Row(i))
 	}
-	remove := func(from, unit []complex128) { cmplxs.AddScaled(from, -vec.ConjDot(unit[:n], from[:n]), unit) }
+	remove := func(from, unit []complex128) { vec.AddScaled(from, -vec.ConjDot(unit[:n], from[:n]), unit) }
 	rank := 0
 	for ; rank < m; rank++ {
 		best := rank + argmax(left[rank:])

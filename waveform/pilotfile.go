@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/hiltest/hiltest/internal/pattern"
 	"github.com/hiltest/hiltest/internal/textfile"
 )
 
@@ -72,19 +72,19 @@ func countsFrom(start int, cells []string) bool {
 }
 
 var (
-	numberForm  = regexp.MustCompile(`^[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?$`)
-	complexForm = regexp.MustCompile(`\d[ij]\)?$`)
+	numberForm  = pattern.New(`^[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?$`)
+	complexForm = pattern.New(`\d[ij]\)?$`)
 )
 
 func parseNumber(cell string) (float64, error) {
 	switch {
 	case cell == "":
 		return 0, errors.New("the value is missing; write 0,0 for an unused subcarrier")
-	case complexForm.MatchString(cell):
+	case complexForm().MatchString(cell):
 		return 0, fmt.Errorf("%.40q is a complex number; write its real and imaginary parts in two columns", cell)
 	}
 	x, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
-	if err != nil || !numberForm.MatchString(cell) {
+	if err != nil || !numberForm().MatchString(cell) {
 		return 0, fmt.Errorf("%.40q is not a number; write it like -0.707, and start a comment with #", cell)
 	}
 	return x, nil
@@ -138,7 +138,7 @@ func splitAtDecimalCommas(values [][]float64) int {
 }
 
 var (
-	words      = regexp.MustCompile(`[a-z]+`)
+	words      = pattern.New(`[a-z]+`)
 	partNames  = [2][]string{{"re", "real", "i"}, {"im", "imag", "imaginary", "q"}}
 	polarNames = []string{"mag", "magnitude", "abs", "amplitude", "phase", "angle", "arg"}
 )
@@ -153,7 +153,7 @@ func (t *table) checkColumns(values [][]float64) error {
 		return fmt.Errorf("line %d has an odd number of columns, %d; %s", line, columns, layout)
 	}
 	for c, title := range t.header.cells {
-		said := words.FindAllString(strings.ToLower(title), -1)
+		said := words().FindAllString(strings.ToLower(title), -1)
 		says := func(names []string) bool {
 			return slices.ContainsFunc(said, func(w string) bool { return slices.Contains(names, w) })
 		}

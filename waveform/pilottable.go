@@ -4,8 +4,9 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
+
+	"github.com/hiltest/hiltest/internal/pattern"
 )
 
 // A table is the cells of a pilots file. It has at least one row, and all
@@ -24,13 +25,13 @@ type row struct {
 var (
 	lookalikes = strings.NewReplacer("\u2212", "-", "\u2013", "-", "\u00a0", " ", "\u202f", " ", "\u200b", "", "\ufeff", "",
 		"\x1a", "", "“", `"`, "”", `"`, "'", `"`)
-	comment = regexp.MustCompile(`(#|//|^\s*%).*`)
+	comment = pattern.New(`(#|//|^\s*%).*`)
 	// A spreadsheet's error values would otherwise pass for comments.
 	errorValues = strings.NewReplacer("#N/A", "N/A!", "#DIV/0!", "DIV/0!", "#VALUE!", "VALUE!", "#REF!", "REF!", "#NUM!", "NUM!", "#NAME?", "NAME!")
 
 	// A damaged first row must not pass for a header, which would shift every
 	// bin. So a line is data if any one of these holds.
-	dataLine = regexp.MustCompile(`(?i)` + strings.Join([]string{
+	dataLine = pattern.New(`(?i)` + strings.Join([]string{
 		`^[\s",;|(]*[+-]?[.,]?\d+($|[^ \d]| +[^a-z ])`,  // it starts with a number, unlike "2 antennas"
 		`^[\s",;|(]*([+-]?(nan|inf)\b|[a-z/0]+![,;\t])`, // or with what a failed formula gives
 		`[,;\t|][ "]*[+-]?\d[\d.e+-]*[ "]*($|[,;\t|])`,  // a later cell is a number
@@ -46,12 +47,12 @@ func splitTable(text string) (*table, error) {
 	number := 0
 	for line := range strings.SplitSeq(errorValues.Replace(lookalikes.Replace(text)), "\n") {
 		number++
-		line = strings.TrimRight(comment.ReplaceAllString(line, ""), " \t")
+		line = strings.TrimRight(comment().ReplaceAllString(line, ""), " \t")
 		if strings.Trim(line, separators+` "`) == "" {
 			continue
 		}
 		if t.rows == nil {
-			if !dataLine.MatchString(line) {
+			if !dataLine().MatchString(line) {
 				title, t.header.line = line, number
 				continue
 			}
@@ -85,24 +86,24 @@ func splitTable(text string) (*table, error) {
 }
 
 var (
-	quoted       = regexp.MustCompile(`"[^"]*"`)
-	spacedValues = regexp.MustCompile(`[^,\s] +[^,\s]`)
-	spacedComma  = regexp.MustCompile(`,\s|\s,`)
+	quoted       = pattern.New(`"[^"]*"`)
+	spacedValues = pattern.New(`[^,\s] +[^,\s]`)
+	spacedComma  = pattern.New(`,\s|\s,`)
 )
 
 // findSeparator takes a comma last, since it may be a decimal comma.
 func findSeparator(line string) rune {
-	line = strings.TrimSpace(quoted.ReplaceAllString(line, "0"))
+	line = strings.TrimSpace(quoted().ReplaceAllString(line, "0"))
 	switch {
 	case strings.Contains(line, ";"):
 		return ';'
 	case strings.Contains(line, "|"):
 		return '|'
-	case spacedComma.MatchString(line):
+	case spacedComma().MatchString(line):
 		return ','
 	case strings.Contains(line, "\t"):
 		return '\t'
-	case spacedValues.MatchString(line):
+	case spacedValues().MatchString(line):
 		return ' '
 	}
 	return ','

@@ -4,28 +4,32 @@ package units
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/hiltest/hiltest/internal/pattern"
 )
 
-const unsignedNumber = `^\+?(\d+\.?\d*|\.\d+)(?:e([+-]?\d{1,3}))?`
+const (
+	unsignedNumber = `^\+?(\d+\.?\d*|\.\d+)(?:e([+-]?\d{1,3}))?`
+	unitWordForm   = ` ?\pL+ ?`
+)
 
 var (
 	// Letter case is ignored: nobody tunes in millihertz, and many type "mhz".
-	hertzForm   = regexp.MustCompile(unsignedNumber + `\s*([kmg]?)(?:hz|s/s|sa/s|sps)?$`)
-	secondsForm = regexp.MustCompile(unsignedNumber + `\s*(?:s|secs?|seconds?)?$`)
+	hertzForm   = pattern.New(unsignedNumber + `\s*([kmg]?)(?:hz|s/s|sa/s|sps)?$`)
+	secondsForm = pattern.New(unsignedNumber + `\s*(?:s|secs?|seconds?)?$`)
 	// A space goes only beside a unit, so that "1 5m" is not read as 15m.
-	termsForm = regexp.MustCompile(`^\+?(?:[\d.]+` + unitWord.String() + `)+$`)
-	unitWord  = regexp.MustCompile(` ?\pL+ ?`)
+	termsForm = pattern.New(`^\+?(?:[\d.]+` + unitWordForm + `)+$`)
+	unitWord  = pattern.New(unitWordForm)
 
 	prefixExponents = map[string]int{"k": 3, "m": 6, "g": 9}
 )
 
 // ParseHertz reads "2430e6", "2430M", "2.43GHz", "2000k" or "8MS/s".
 func ParseHertz(text string) (float64, error) {
-	if m := hertzForm.FindStringSubmatch(tidy(text)); m != nil {
+	if m := hertzForm().FindStringSubmatch(tidy(text)); m != nil {
 		if hz, err := scaled(m[1], m[2], prefixExponents[m[3]]); err == nil {
 			return hz, nil
 		}
@@ -36,13 +40,13 @@ func ParseHertz(text string) (float64, error) {
 // ParseSeconds reads "0.5", "500ms", "10m", "2h", "1h30m" or "1 hour 30 mins".
 func ParseSeconds(text string) (float64, error) {
 	t := tidy(text)
-	if m := secondsForm.FindStringSubmatch(t); m != nil {
+	if m := secondsForm().FindStringSubmatch(t); m != nil {
 		if s, err := scaled(m[1], m[2], 0); err == nil {
 			return s, nil
 		}
 	}
-	d, err := time.ParseDuration(unitWord.ReplaceAllStringFunc(t, timeSymbol))
-	if err != nil || !termsForm.MatchString(t) {
+	d, err := time.ParseDuration(unitWord().ReplaceAllStringFunc(t, timeSymbol))
+	if err != nil || !termsForm().MatchString(t) {
 		return 0, fmt.Errorf("%q is not a duration; write it like 0.5, 500ms, 10m or 1h30m", text)
 	}
 	return float64(d) / 1e9, nil

@@ -90,7 +90,10 @@ var table = []row{
 	{"compressed with LZ4", startsWith("\x04\x22\x4d\x18"), []string{".lz4"}, unpackIt},
 	{"a picture or a PDF document", startsWith("\x89PNG\r\n", "%PDF-"), nil, "name the recording of the samples themselves"},
 	{AppleDouble, startsWith("\x00\x05\x16\x07\x00\x02\x00\x00"), nil, "name the file that has the same name without the ._"},
+}
 
+// textTable follows table, for a file that starts with text. Its rows are given that text.
+var textTable = []row{
 	{LFSPointer, textMatching(`^version https://(git-lfs|hawser)\.github\.com/spec/`), nil, "fetch the file itself with `git lfs pull`"},
 	{HTML, textMatching(`(?i)<(!doctype html|html|head|body)\b`), nil, "download the file itself, not the page that shows it or asks for a login"},
 	{"the text that PortaPack saves beside a recording", textMatching(`^(center_frequency|sample_rate)=`), nil, "name the .C16 or .C8 file"},
@@ -100,17 +103,22 @@ var table = []row{
 
 // Of returns the kind of the file that starts with head.
 func Of(head []byte) Kind {
-	return find(func(r row) bool { return r.matches(head) }).kind
+	kind := find(table, func(r row) bool { return r.matches(head) }).kind
+	if kind != "" {
+		return kind
+	}
+	text := []byte(textOf(head))
+	return find(textTable, func(r row) bool { return len(text) > 0 && r.matches(text) }).kind
 }
 
 // OfExtension returns the kind that an extension, in lower case and with its dot, claims.
 func OfExtension(ext string) Kind {
-	return find(func(r row) bool { return slices.Contains(r.extensions, ext) }).kind
+	return find(table, func(r row) bool { return slices.Contains(r.extensions, ext) }).kind
 }
 
-func find(wanted func(row) bool) row {
-	if i := slices.IndexFunc(table, wanted); i >= 0 {
-		return table[i]
+func find(rows []row, wanted func(row) bool) row {
+	if i := slices.IndexFunc(rows, wanted); i >= 0 {
+		return rows[i]
 	}
 	return row{}
 }
@@ -118,7 +126,7 @@ func find(wanted func(row) bool) row {
 // Refusal returns why the named file, which starts with head, is not read and
 // what to do. It is nil for a kind that is read.
 func (k Kind) Refusal(name string, head []byte) error {
-	wayOut := find(func(r row) bool { return r.kind == k }).wayOut
+	wayOut := find(slices.Concat(table, textTable), func(r row) bool { return r.kind == k }).wayOut
 	switch {
 	case wayOut == "":
 		return nil

@@ -2,10 +2,10 @@ package signature
 
 import (
 	"bytes"
-	"regexp"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/hiltest/hiltest/internal/pattern"
 	"github.com/hiltest/hiltest/internal/textfile"
 )
 
@@ -18,14 +18,12 @@ const (
 )
 
 // oneLine is text without a line end: markup, JSON, numbers or a few words.
-var oneLine = regexp.MustCompile(`^(<[!?]?[A-Za-z]{3}|[\[{].*[:,]|([-+.(eEij]*\d[-+.\deEij)]*[,; \t]+){4}|[\w :.,'!-]*[A-Za-z]{2} [A-Za-z]{2})`)
+var oneLine = pattern.New(`^(<[!?]?[A-Za-z]{3}|[\[{].*[:,]|([-+.(eEij]*\d[-+.\deEij)]*[,; \t]+){4}|[\w :.,'!-]*[A-Za-z]{2} [A-Za-z]{2})`)
 
-func textMatching(pattern string) func([]byte) bool {
-	wanted := regexp.MustCompile(pattern)
-	return func(head []byte) bool {
-		text := textOf(head)
-		return text != "" && wanted.MatchString(text)
-	}
+// textMatching is for the rows of textTable.
+func textMatching(expression string) func([]byte) bool {
+	wanted := pattern.New(expression)
+	return func(text []byte) bool { return wanted().Match(text) }
 }
 
 // textOf returns the start of a text in any common encoding, and "" for what may
@@ -53,7 +51,7 @@ func textOf(head []byte) string {
 	hasLines := strings.Contains(text, "\n")
 	text = strings.TrimSpace(text)
 	// Small positive 16-bit samples pass for a line of UTF-16.
-	if hasLines || bytes.IndexByte(head, 0) < 0 && oneLine.MatchString(text) {
+	if hasLines || bytes.IndexByte(head, 0) < 0 && oneLine().MatchString(text) {
 		return text
 	}
 	return ""

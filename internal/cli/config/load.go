@@ -6,11 +6,11 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
-	"regexp"
 	"strings"
 
 	"github.com/BurntSushi/toml"
 
+	"github.com/hiltest/hiltest/internal/pattern"
 	"github.com/hiltest/hiltest/internal/textfile"
 )
 
@@ -76,7 +76,7 @@ func resolve(dir, path string) string {
 	return filepath.Join(dir, path)
 }
 
-var longDottedKey = regexp.MustCompile(`(?:[^.\n=#]+\.){64}`)
+var longDottedKey = pattern.New(`(?:[^.\n=#]+\.){64}`)
 
 // checkDepth spares the parser, whose memory grows with the square of the nesting.
 func checkDepth(text string) error {
@@ -92,7 +92,7 @@ func checkDepth(text string) error {
 			break
 		}
 	}
-	if depth > maxDepth || longDottedKey.MatchString(text) {
+	if depth > maxDepth || longDottedKey().MatchString(text) {
 		return fmt.Errorf("tables nest more than %d deep; check that it is the right file", maxDepth)
 	}
 	return nil
@@ -102,20 +102,20 @@ const backslashCure = `write a Windows path in single quotes, like 'C:\data\pilo
 
 // syntaxCures are tried in order on the line that the parser stopped at.
 var syntaxCures = []struct {
-	line *regexp.Regexp
+	line pattern.Pattern
 	cure string
 }{
-	{regexp.MustCompile(`^[^#]*[“”„‘’]`), `use straight quotes (")`},
-	{regexp.MustCompile(`^[^#]*[−–]`), "use a plain hyphen (-) as the minus sign"},
-	{regexp.MustCompile(`^[^#]*\x{a0}`), "replace the no-break space with a plain one"},
-	{regexp.MustCompile(`^[^#]*"[^"]*\\`), backslashCure},
-	{regexp.MustCompile(`^[^#]*=\s*-?\d+,\d`), "write numbers with a decimal point and no commas, like 0.25"},
-	{regexp.MustCompile(`^[^#]*=\s*-?(\.\d|\d+\.(\D|$))`), "write a digit on both sides of the point, like 0.5"},
-	{regexp.MustCompile(`^[^#]*=\s*(True|False|TRUE|FALSE|yes|no|on|off)\b`), "write true or false"},
-	{regexp.MustCompile(`^[^#]*=\s*[\d.]+\s*[a-df-zA-DF-Z]`), `put a number with a unit in quotes, like "2430M" or "500ms"`},
-	{regexp.MustCompile(`^[^#="]*=\s*[a-zA-Z/]`), `put text in quotes, like "mock"`},
-	{regexp.MustCompile(`^\s*(;|//)`), "start comments with #"},
-	{regexp.MustCompile(``), "write each setting once, as key = value, under its [table]"},
+	{pattern.New(`^[^#]*[“”„‘’]`), `use straight quotes (")`},
+	{pattern.New(`^[^#]*[−–]`), "use a plain hyphen (-) as the minus sign"},
+	{pattern.New(`^[^#]*\x{a0}`), "replace the no-break space with a plain one"},
+	{pattern.New(`^[^#]*"[^"]*\\`), backslashCure},
+	{pattern.New(`^[^#]*=\s*-?\d+,\d`), "write numbers with a decimal point and no commas, like 0.25"},
+	{pattern.New(`^[^#]*=\s*-?(\.\d|\d+\.(\D|$))`), "write a digit on both sides of the point, like 0.5"},
+	{pattern.New(`^[^#]*=\s*(True|False|TRUE|FALSE|yes|no|on|off)\b`), "write true or false"},
+	{pattern.New(`^[^#]*=\s*[\d.]+\s*[a-df-zA-DF-Z]`), `put a number with a unit in quotes, like "2430M" or "500ms"`},
+	{pattern.New(`^[^#="]*=\s*[a-zA-Z/]`), `put text in quotes, like "mock"`},
+	{pattern.New(`^\s*(;|//)`), "start comments with #"},
+	{pattern.New(``), "write each setting once, as key = value, under its [table]"},
 }
 
 func syntaxError(path, text string, err error) error {
@@ -127,7 +127,7 @@ func syntaxError(path, text string, err error) error {
 	number := min(max(parseErr.Position.Line, 1), len(lines))
 	var cure string
 	for _, c := range syntaxCures {
-		if cure = c.cure; c.line.MatchString(lines[number-1]) {
+		if cure = c.cure; c.line().MatchString(lines[number-1]) {
 			break
 		}
 	}

@@ -76,7 +76,7 @@ func (f *Finder) subtract(x []complex128, freq float64) {
 	tone := f.work[:len(x)]
 	nco.Fill(tone, 1, freq)
 	amplitude := scalar.Scale(vec.ConjDot(tone, x), 1/float64(len(x)))
-	cmplxs.AddScaled(x, -amplitude, tone)
+	vec.AddScaled(x, -amplitude, tone)
 }
 
 // Strongest returns the frequency, from −½ to ½, of the periodogram's peak. It

@@ -14,5 +14,6 @@ func TestAVX2KernelsWhereAVX512HidesThem(t *testing.T) {
 	t.Run("products", TestProductsMatchTheirDefinition)
 	t.Run("radix 4", TestRadix4KernelsMatchTheirTwins)
 	t.Run("folds", TestFoldsAgreeWithTheirTwinsAndTheFormula)
+	t.Run("inner products", TestConjDot)
 	t.Run("rows", TestWeighRowsAndColumnPeaksMatchTheirDefinition)
 }

@@ -345,3 +345,57 @@ store:
 	STORE_WEIGHED(64, Z2, Z3, Z6, Z7)
 	VZEROUPPER
 	RET
+
+// straight and crossed are as in ADD_ROW.
+#define ADD_CONJ_DOT(offset, mask, straight, crossed) \
+	VMOVUPD.Z   offset(SI), mask, Z8; \
+	VMOVUPD.Z   offset(DI), mask, Z9; \
+	VFMADD231PD Z8, Z9, straight;     \
+	VPERMILPD   $0x55, Z9, Z9;        \
+	VFMADD231PD Z8, Z9, crossed
+
+#define ADD_SIXTEEN(k1, k2, k3, k4) \
+	ADD_CONJ_DOT(0, k1, Z0, Z4);   \
+	ADD_CONJ_DOT(64, k2, Z1, Z5);  \
+	ADD_CONJ_DOT(128, k3, Z2, Z6); \
+	ADD_CONJ_DOT(192, k4, Z3, Z7)
+
+// Leaves the sum of four registers' quarters in x, which like y is the start of a.
+#define TOTAL(a, b, c, d, y, x) \
+	VADDPD        b, a, a;   \
+	VADDPD        d, c, c;   \
+	VADDPD        c, a, a;   \
+	VEXTRACTF64X4 $1, a, Y8; \
+	VADDPD        Y8, y, y;  \
+	VEXTRACTF128  $1, y, X8; \
+	VADDPD        X8, x, x
+
+// func conjDotAVX512(a, b *complex128, n int) complex128
+TEXT ·conjDotAVX512(SB), NOSPLIT, $0-40
+	MOVQ   a+0(FP), SI
+	MOVQ   b+8(FP), DI
+	MOVQ   n+16(FP), BX
+	ADDQ   BX, BX
+	KXNORW K0, K0, K5
+	CLEAR_SUMS
+	JMP    count
+
+sixteen:
+	ADD_SIXTEEN(K5, K5, K5, K5)
+	ADDQ $256, SI
+	ADDQ $256, DI
+	SUBQ $32, BX
+
+count:
+	CMPQ    BX, $32
+	JGT     sixteen
+	MASKS(BX)
+	ADD_SIXTEEN(K1, K2, K3, K4)
+	TOTAL(Z0, Z1, Z2, Z3, Y0, X0)
+	TOTAL(Z4, Z5, Z6, Z7, Y4, X4)
+	VHADDPD X0, X0, X0
+	VHSUBPD X4, X4, X4
+	VZEROUPPER
+	MOVSD   X0, ret_real+24(FP)
+	MOVSD   X4, ret_imag+32(FP)
+	RET

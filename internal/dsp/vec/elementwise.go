@@ -1,10 +1,10 @@
 package vec
 
-// Widen sets dst[i] to src[i] − bias.
-func Widen(dst []complex128, src []complex64, bias complex128) {
+// Widen sets dst[i] to src[i].
+func Widen(dst []complex128, src []complex64) {
 	src = src[:len(dst)]
-	for i := widenFast(dst, src, bias); i < len(dst); i++ {
-		dst[i] = complex128(src[i]) - bias
+	for i := widenFast(dst, src); i < len(dst); i++ {
+		dst[i] = complex128(src[i])
 	}
 }
 
@@ -16,11 +16,27 @@ func Mul(dst, a, b []complex128) {
 	}
 }
 
+// WidenProducts sets dst[i] to (src[i] − bias)·b[i].
+func WidenProducts(dst []complex128, src []complex64, bias complex128, b []complex128) {
+	src, b = src[:len(dst)], b[:len(dst)]
+	for i := widenProductsFast(dst, src, bias, b); i < len(dst); i++ {
+		dst[i] = (complex128(src[i]) - bias) * b[i]
+	}
+}
+
 // AddProducts adds a[i]·b[i] to dst[i].
 func AddProducts(dst, a, b []complex128) {
 	a, b = a[:len(dst)], b[:len(dst)]
 	for i := addProductsFast(dst, a, b); i < len(dst); i++ {
 		dst[i] += a[i] * b[i]
+	}
+}
+
+// AddScaled adds by·x[i] to dst[i]. Unlike gonum's, it needs no alignment.
+func AddScaled(dst []complex128, by complex128, x []complex128) {
+	x = x[:len(dst)]
+	for i := addScaledFast(dst, by, x); i < len(dst); i++ {
+		dst[i] += by * x[i]
 	}
 }
 

@@ -5,10 +5,26 @@ package vec
 // But for polynomialFast, each …Fast function works on a leading part of its
 // slices, and returns its length.
 
-func widenFast(dst []complex128, src []complex64, bias complex128) int {
+func widenFast(dst []complex128, src []complex64) int {
 	n := multipleOf(4, len(dst))
 	if n > 0 {
-		widenAVX2(&dst[0], &src[0], n, &bias)
+		widenAVX2(&dst[0], &src[0], n)
+	}
+	return n
+}
+
+func widenProductsFast(dst []complex128, src []complex64, bias complex128, b []complex128) int {
+	n := multipleOf(4, len(dst))
+	if n > 0 {
+		widenProductsAVX2(&dst[0], &src[0], &b[0], n, &bias)
+	}
+	return n
+}
+
+func addScaledFast(dst []complex128, by complex128, x []complex128) int {
+	n := multipleOf(4, len(dst))
+	if n > 0 {
+		addScaledAVX2(&dst[0], &x[0], &by, n)
 	}
 	return n
 }
@@ -71,7 +87,13 @@ func polynomialFast(z []complex128, x complex128) (sum, moment complex128, ok bo
 }
 
 //go:noescape
-func widenAVX2(dst *complex128, src *complex64, n int, bias *complex128)
+func widenAVX2(dst *complex128, src *complex64, n int)
+
+//go:noescape
+func widenProductsAVX2(dst *complex128, a *complex64, b *complex128, n int, bias *complex128)
+
+//go:noescape
+func addScaledAVX2(dst, a, b *complex128, n int)
 
 //go:noescape
 func mulAVX2(dst, a, b *complex128, n int)

@@ -3,19 +3,60 @@
 #include "dot_amd64.h"
 #include "textflag.h"
 
-// func widenAVX2(dst *complex128, src *complex64, n int, bias *complex128)
-TEXT ·widenAVX2(SB), NOSPLIT, $0-32
-	MOVQ           dst+0(FP), DI
-	MOVQ           src+8(FP), SI
-	MOVQ           n+16(FP), CX
-	MOVQ           bias+24(FP), AX
-	VBROADCASTF128 (AX), Y2
+// Each loads two samples from the one at i on: those of a into Y0, and the parts of b into Y1 and Y2.
+#define LOAD_A(i) VMOVUPD (16*i)(SI), Y0
+#define LOAD_B(i) \
+	VMOVDDUP  (16*i)(DX), Y1; \
+	VPERMILPD $15, (16*i)(DX), Y2
+
+#define LOAD_BOTH(i) \
+	LOAD_A(i); \
+	LOAD_B(i)
+
+// The bias is in Y4.
+#define LOAD_WIDENED(i) \
+	VCVTPS2PD (8*i)(SI), Y0; \
+	VSUBPD    Y4, Y0, Y0;    \
+	LOAD_B(i)
+
+#define SET(i) VMOVUPD Y3, (16*i)(DI)
+#define ADD(i) \
+	VADDPD (16*i)(DI), Y3, Y3; \
+	SET(i)
+
+#define MULTIPLY_TWO(LOAD, STORE, i) \
+	LOAD(i);                   \
+	VPERMILPD      $5, Y0, Y3; \
+	VMULPD         Y2, Y3, Y3; \
+	VFMADDSUB231PD Y0, Y1, Y3; \
+	STORE(i)
+
+#define OPEN_PRODUCTS \
+	MOVQ dst+0(FP), DI; \
+	MOVQ a+8(FP), SI;   \
+	MOVQ b+16(FP), DX;  \
+	MOVQ n+24(FP), CX
+
+#define MULTIPLY(LOAD, STORE, aBytes) \
+four:                             \
+	MULTIPLY_TWO(LOAD, STORE, 0); \
+	MULTIPLY_TWO(LOAD, STORE, 2); \
+	ADDQ $(4*aBytes), SI;         \
+	ADDQ $64, DX;                 \
+	ADDQ $64, DI;                 \
+	SUBQ $4, CX;                  \
+	JGT  four;                    \
+	VZEROUPPER
+
+// func widenAVX2(dst *complex128, src *complex64, n int)
+TEXT ·widenAVX2(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), DI
+	MOVQ src+8(FP), SI
+	MOVQ n+16(FP), CX
 
 four:
 	VCVTPS2PD (SI), Y0
 	VCVTPS2PD 16(SI), Y1
-	VSUBPD    Y2, Y0, Y0
-	VSUBPD    Y2, Y1, Y1
 	VMOVUPD   Y0, (DI)
 	VMOVUPD   Y1, 32(DI)
 	ADDQ      $32, SI
@@ -25,49 +66,33 @@ four:
 	VZEROUPPER
 	RET
 
-// Leaves in Y3 the products of two samples.
-#define PRODUCTS(offset) \
-	VMOVUPD        offset(SI), Y0;      \
-	VMOVDDUP       offset(DX), Y1;      \
-	VPERMILPD      $15, offset(DX), Y2; \
-	VPERMILPD      $5, Y0, Y3;          \
-	VMULPD         Y2, Y3, Y3;          \
-	VFMADDSUB231PD Y0, Y1, Y3
-
-#define SET(offset) VMOVUPD Y3, offset(DI)
-#define ADD(offset) \
-	VADDPD offset(DI), Y3, Y3; \
-	SET(offset)
-
-#define MULTIPLY(STORE) \
-four:             \
-	PRODUCTS(0);  \
-	STORE(0);     \
-	PRODUCTS(32); \
-	STORE(32);    \
-	ADDQ $64, SI; \
-	ADDQ $64, DX; \
-	ADDQ $64, DI; \
-	SUBQ $4, CX;  \
-	JGT  four;    \
-	VZEROUPPER
-
 // func mulAVX2(dst, a, b *complex128, n int)
 TEXT ·mulAVX2(SB), NOSPLIT, $0-32
-	MOVQ dst+0(FP), DI
-	MOVQ a+8(FP), SI
-	MOVQ b+16(FP), DX
-	MOVQ n+24(FP), CX
-	MULTIPLY(SET)
+	OPEN_PRODUCTS
+	MULTIPLY(LOAD_BOTH, SET, 16)
 	RET
 
 // func addProductsAVX2(dst, a, b *complex128, n int)
 TEXT ·addProductsAVX2(SB), NOSPLIT, $0-32
-	MOVQ dst+0(FP), DI
-	MOVQ a+8(FP), SI
-	MOVQ b+16(FP), DX
-	MOVQ n+24(FP), CX
-	MULTIPLY(ADD)
+	OPEN_PRODUCTS
+	MULTIPLY(LOAD_BOTH, ADD, 16)
+	RET
+
+// func widenProductsAVX2(dst *complex128, a *complex64, b *complex128, n int, bias *complex128)
+TEXT ·widenProductsAVX2(SB), NOSPLIT, $0-40
+	OPEN_PRODUCTS
+	MOVQ           bias+32(FP), AX
+	VBROADCASTF128 (AX), Y4
+	MULTIPLY(LOAD_WIDENED, SET, 8)
+	RET
+
+// func addScaledAVX2(dst, a, b *complex128, n int)
+// b is one number.
+TEXT ·addScaledAVX2(SB), NOSPLIT, $0-32
+	OPEN_PRODUCTS
+	VBROADCASTSD (DX), Y1
+	VBROADCASTSD 8(DX), Y2
+	MULTIPLY(LOAD_A, ADD, 16)
 	RET
 
 // Leaves in Y4 the powers of four samples, in the order 0, 2, 1, 3.

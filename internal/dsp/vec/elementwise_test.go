@@ -22,13 +22,18 @@ func TestElementwiseKernelsMatchTheirFormulas(t *testing.T) {
 		Mul(products, a, b)
 		sums := slices.Clone(a)
 		AddProducts(sums, a, b)
-		Widen(widened, single, 1-2i)
+		Widen(widened, single)
+		scaled, mixed := slices.Clone(b), make([]complex128, n)
+		AddScaled(scaled, 3+1i, a)
+		WidenProducts(mixed, single, 1-2i, b)
 		var total, sum, moment complex128
 		var energy, peak float64
 		for i, x := range a {
 			check("Mul", products[i], x*b[i])
 			check("AddProducts", sums[i], x+x*b[i])
-			check("Widen", widened[i], complex128(single[i])-1+2i)
+			check("Widen", widened[i], complex128(single[i]))
+			check("WidenProducts", mixed[i], (complex128(single[i])-1+2i)*b[i])
+			check("AddScaled", scaled[i], b[i]+(3+1i)*x)
 			power, term := real(x*cmplx.Conj(x)), x*cmplx.Rect(1, radians*float64(i))
 			total, sum, moment = total+x, sum+term, moment+complex(float64(i), 0)*term
 			energy, peak = energy+weights[i]*power, max(peak, power)
@@ -45,7 +50,7 @@ func TestElementwiseKernelsMatchTheirFormulas(t *testing.T) {
 func BenchmarkElementwise(b *testing.B) {
 	x, single, weights := make([]complex128, 1024), make([]complex64, 1024), make([]float64, 1024)
 	for name, run := range map[string]func(){
-		"Widen": func() { Widen(x, single, 0) }, "Mul": func() { Mul(x, x, x) }, "Total": func() { Total(x) },
+		"Widen": func() { Widen(x, single) }, "Mul": func() { Mul(x, x, x) }, "Total": func() { Total(x) },
 		"WeightedEnergy": func() { WeightedEnergy(x, weights) }, "PeakPower": func() { PeakPower(x) }, "Polynomial": func() { Polynomial(x, 1i) },
 	} {
 		b.Run(name, func(b *testing.B) {

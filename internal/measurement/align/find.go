@@ -13,6 +13,7 @@ import (
 	"github.com/hiltest/hiltest/internal/dsp/fft"
 	"github.com/hiltest/hiltest/internal/dsp/nco"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 const (
@@ -173,7 +174,7 @@ func (s *Signal) fitChannel(lines []complex128) (delay float64, fitted []complex
 		at := peakDelay(profile)
 		centred, projection := delayed(lines, -at), make([]complex128, s.period)
 		for _, b := range s.basis {
-			cmplxs.AddScaled(projection, cmplxs.Dot(b, centred), b)
+			vec.AddScaled(projection, cmplxs.Dot(b, centred), b)
 		}
 		if energy := scalar.Energy(projection); energy > best || fitted == nil {
 			best, delay, fitted = energy, at, delayed(projection, at)

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 const (
@@ -122,7 +123,7 @@ func (m *Monitor) learn(lines [][]complex128, fits []fit) {
 			cmplxs.Scale(unit(fits[v].gain)/common, c.template)
 		}
 		cmplxs.ScaleReal(1-learning, c.template)
-		cmplxs.AddScaled(c.template, learning/common, delayed(lines[v], -fits[v].delay))
+		vec.AddScaled(c.template, learning/common, delayed(lines[v], -fits[v].delay))
 		c.misfit += learning * (fits[v].misfit - c.misfit)
 	}
 	m.phased = true

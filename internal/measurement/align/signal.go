@@ -85,7 +85,7 @@ func (s *Signal) extendBasis(v []complex128) {
 	const dependent = 1e-10 // of its energy: what is left is rounding
 	before := scalar.Energy(v)
 	for _, b := range s.basis {
-		cmplxs.AddScaled(v, -cmplxs.Dot(b, v), b)
+		vec.AddScaled(v, -cmplxs.Dot(b, v), b)
 	}
 	if left := scalar.Energy(v); left > dependent*before {
 		cmplxs.ScaleReal(1/math.Sqrt(left), v)
@@ -165,7 +165,7 @@ func lineFreq(i, period int) float64 {
 
 func widen(x []complex64) []complex128 {
 	wide := make([]complex128, len(x))
-	vec.Widen(wide, x, 0)
+	vec.Widen(wide, x)
 	return wide
 }
 

@@ -34,7 +34,7 @@ func (m *measurement) prepareBlocks() *singleBlocks {
 		return nil
 	}
 	s, sent := &singleBlocks{m: m}, make([]complex128, m.Waveform.Subcarriers())
-	vec.Widen(sent, m.Waveform.Period()[0][m.Waveform.Prefix():], 0)
+	vec.Widen(sent, m.Waveform.Period()[0][m.Waveform.Prefix():])
 	s.preparing = parallel.Ahead(func() {
 		if s.log, s.err = m.newBlockLog(); s.err != nil {
 			return

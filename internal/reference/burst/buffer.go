@@ -73,7 +73,7 @@ func (b *Buffer) Load(w *stream.Window, from, to int64, keepTones bool) {
 		w.Read(raw, from+int64(at))
 		for c := range raw {
 			x := b.Channels[c][at : at+size]
-			vec.Widen(x, raw[c], 0)
+			vec.Widen(x, raw[c])
 			if energy := vec.Energy(x); !scalar.Finite(energy) {
 				clear(x)
 			} else if !keepTones {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 const (
@@ -62,7 +63,7 @@ func newChannel(f *Format, bursts [][]complex128, beams int) channel {
 			clear(next)
 			for _, b := range bursts {
 				b = b[first:][:perBeam]
-				cmplxs.AddScaled(next, scalar.Scale(cmplxs.Dot(b, h), 1/norm), b)
+				vec.AddScaled(next, scalar.Scale(cmplxs.Dot(b, h), 1/norm), b)
 			}
 			copy(h, next)
 		}

@@ -56,6 +56,6 @@ func (p *Interpolator) Resample(k Kernel, start, stride float64, n int, fill fun
 		p.steps[i] = vec.FIRStep{At: step >> k.phaseBits, Row: step & (phases - 1), Weight: float32(at - float64(step))}
 	}
 	k.bank.Filter(p.filtered, p.input, p.steps)
-	vec.Widen(p.output, p.filtered, 0)
+	vec.Widen(p.output, p.filtered)
 	return p.output
 }

@@ -99,7 +99,7 @@ func (t *tracker) examine(at, dwell, room int64) (best *choice) {
 		if t.observed > 0 && channel != t.choice.channel {
 			continue
 		}
-		vec.Widen(x, raw[channel], 0)
+		vec.Widen(x, raw[channel])
 		if energy := vec.Energy(x); !scalar.Finite(energy) {
 			continue
 		}

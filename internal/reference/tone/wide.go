@@ -20,7 +20,7 @@ func (f *wideFeed) offer(x []complex64, first int64, freq float64) {
 		return
 	}
 	f.products = slices.Grow(f.products[:0], len(x))[:len(x)]
-	vec.Widen(f.products, x, 0)
+	vec.Widen(f.products, x)
 	f.powers = f.powers[:0]
 	for range x {
 		f.powers = append(f.powers, 1)

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // The template holds a spur if one harmonic of its phase has absorbedRatio times the
@@ -70,7 +71,7 @@ func (t *tracker) withoutSpur(l *lock) (lines [][]complex128, harmonic int) {
 	lines = newLines(len(l.lines), t.period)
 	for v, row := range l.lines {
 		cmplxs.AddScaledTo(lines[v], row, -a, sidebands[0][v])
-		cmplxs.AddScaled(lines[v], cmplx.Conj(a), sidebands[1][v])
+		vec.AddScaled(lines[v], cmplx.Conj(a), sidebands[1][v])
 	}
 	return lines, k
 }

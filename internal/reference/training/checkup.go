@@ -9,6 +9,7 @@ import (
 
 	"github.com/hiltest/hiltest/internal/dsp/resample"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 	"github.com/hiltest/hiltest/internal/reference"
 )
 
@@ -228,7 +229,7 @@ func (c *checkUp) separate() {
 			image = c.estimateImage(c.lock, lines, left, c.mirror[v], c.channels[v])
 			// r − β·conj(r) = (1 − |β|²)·y
 			beta := image.correction(imageSigmas)
-			cmplxs.AddScaled(corrected, -beta, c.mirror[v])
+			vec.AddScaled(corrected, -beta, c.mirror[v])
 			cmplxs.ScaleReal(1/(1-scalar.Power(beta)), corrected)
 		}
 		if kept, enough := c.dcKept(); enough {

@@ -211,8 +211,7 @@ func (ws *workspace) foldPiece(dst [][]complex128, c *combFilter, start int64, f
 	}
 	for v, sum := range ws.sums {
 		samples := ws.product[:len(sum)]
-		vec.Widen(samples, sum, c.bias[v][to]-c.bias[v][from])
-		vec.Mul(samples, samples, c.ramp)
+		vec.WidenProducts(samples, sum, c.bias[v][to]-c.bias[v][from], c.ramp)
 		ws.fft.Forward(dst[v], samples)
 	}
 }

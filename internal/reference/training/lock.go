@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 const (
@@ -195,7 +196,7 @@ func (t *tracker) average(filter *combFilter, folds foldSet) (mean [][]complex12
 	for v := range mean {
 		variance[v] = make([]float64, t.period)
 		for _, lines := range all {
-			cmplxs.AddScaled(mean[v], complex(1/n, 0), lines[v])
+			vec.AddScaled(mean[v], complex(1/n, 0), lines[v])
 		}
 		for _, lines := range all {
 			for i, y := range lines[v] {

@@ -3,12 +3,12 @@ package training
 import (
 	"math"
 
-	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hiltest/hiltest/internal/dsp/nco"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 	"github.com/hiltest/hiltest/internal/reference"
 )
 
@@ -129,7 +129,7 @@ func (c tapCovariance) varianceAt(u int, freq float64) (variance float64) {
 func (c tapCovariance) meanOver(u int, freqs []float64) (variance, terms float64) {
 	overlap := make([]complex128, 2*c.taps) // by k − m + taps
 	for _, freq := range freqs {
-		cmplxs.AddScaled(overlap, complex(1/float64(len(freqs)), 0), c.turns(freq))
+		vec.AddScaled(overlap, complex(1/float64(len(freqs)), 0), c.turns(freq))
 	}
 	product := newLines(c.taps, c.taps)
 	for l, row := range product {

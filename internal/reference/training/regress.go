@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 	"github.com/hiltest/hiltest/internal/reference"
 )
 
@@ -71,7 +72,7 @@ func apart(y []complex128, weights []float64, columns [][]complex128) []complex1
 	for u, column := range columns {
 		own := apart(column, weights, columns[:u])
 		if norm := energy(own, weights); norm > collinearShare*energy(column, weights) {
-			cmplxs.AddScaled(y, scalar.Scale(inner(own, y, weights), -1/norm), own)
+			vec.AddScaled(y, scalar.Scale(inner(own, y, weights), -1/norm), own)
 		}
 	}
 	return y

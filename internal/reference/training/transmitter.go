@@ -3,10 +3,9 @@ package training
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/cmplxs"
-
 	"github.com/hiltest/hiltest/internal/dsp/nco"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // A flaw counts only flawSigmas from none, since a correction by noise would add one.
@@ -63,8 +62,8 @@ func (t *tracker) fitTransmitter(lines [][]complex128, channels []channelFit) (f
 	found := make([]complex128, len(left))
 	flaws.images = regress(left, weights, unknowns, distinct...)
 	for u, image := range flaws.images {
-		cmplxs.AddScaled(found, image.correction(flawSigmas), images[u])
-		cmplxs.AddScaled(left, -image.correction(flawSigmas), distinct[u])
+		vec.AddScaled(found, image.correction(flawSigmas), images[u])
+		vec.AddScaled(left, -image.correction(flawSigmas), distinct[u])
 	}
 	for v, c := range channels {
 		row := left[v*t.period:][:t.period]

@@ -167,7 +167,7 @@ func (f *finder) read(dst [][]complex128, at int64, n int) {
 	f.w.Read(raw, at)
 	for c, x := range raw {
 		dst[c] = dst[c][:n]
-		vec.Widen(dst[c], x, 0)
+		vec.Widen(dst[c], x)
 	}
 }
 

@@ -5,8 +5,6 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/tones"
 	"github.com/hiltest/hiltest/internal/dsp/vec"
@@ -86,8 +84,8 @@ func (m *model) fitChannel(x []complex128, radians float64, tones []float64, roo
 // explain divides fit.clean between the preamble, which it returns, and the residual.
 func (m *model) explain(fit *channelFit, room *scratch) []complex128 {
 	signal := m.explained(fit.clean, room)
-	fit.residual = room.take(len(signal))
-	floats.SubTo(vec.Parts(fit.residual), vec.Parts(fit.clean.whole), vec.Parts(signal))
+	fit.residual = room.clone(fit.clean.whole)
+	vec.AddScaled(fit.residual, -1, signal)
 	fit.noise = vec.Energy(fit.residual) / (m.count - modelTaps - float64(fit.lines))
 	fit.signal = (vec.Energy(fit.clean.inside) - modelTaps*fit.noise) / m.count
 	return signal

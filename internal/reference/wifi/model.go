@@ -5,7 +5,6 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/cmplxs"
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/vec"
@@ -93,16 +92,14 @@ func (m *model) orthonormalDelays() (basis [][]complex128) {
 // projectOut takes from v its parts along an orthonormal basis.
 func projectOut(v []complex128, basis [][]complex128) {
 	for _, q := range basis {
-		cmplxs.AddScaled(v, -vec.ConjDot(q, v), q)
+		vec.AddScaled(v, -vec.ConjDot(q, v), q)
 	}
 }
 
 // A split is one of a model's vectors with its coordinates in the basis, which
 // is enough to work with the part of it that the model cannot explain.
 type split struct {
-	whole []complex128
-	// inside is not an array, because cmplxs.AddScaled faults unless it is aligned to 16 bytes.
-	inside []complex128
+	whole, inside []complex128
 }
 
 func column(x []complex128) *vec.Matrix[complex128] {
@@ -114,7 +111,7 @@ func (m *model) split(v []complex128, room *scratch) *split {
 	values := room.values[:m.basis.Rows]
 	clear(values)
 	for _, r := range m.repeats {
-		floats.Add(vec.Parts(values[r.row:][:r.length]), vec.Parts(v[r.sample:][:r.length]))
+		vec.AddScaled(values[r.row:][:r.length], 1, v[r.sample:])
 	}
 	s := &split{whole: v, inside: room.take(modelTaps)}
 	vec.AdjointProduct(&vec.Matrix[complex128]{Rows: 1, Cols: modelTaps, Stride: modelTaps, Data: s.inside}, column(values), &m.basis)
@@ -134,8 +131,8 @@ func (s *split) takeOut(t *split, energy float64) {
 
 // add adds a multiple of t to s.
 func (s *split) add(share complex128, t *split) {
-	cmplxs.AddScaled(s.whole, share, t.whole)
-	cmplxs.AddScaled(s.inside, share, t.inside)
+	vec.AddScaled(s.whole, share, t.whole)
+	vec.AddScaled(s.inside, share, t.inside)
 }
 
 // explained returns the part of s inside the model.
