@@ -89,7 +89,7 @@ func (f *narrowFit) assume(p Params) (norm float64, err error) {
 	for i, h := range f.taps.Data {
 		f.taps.Data[i] = scalar.Scale(h, 1/norm)
 	}
-	f.moveTo(point{p.Epsilon, p.Eta, p.Theta % f.n}, nil, f.factorsFor(p.Eta))
+	f.moveTo(point{p.Epsilon, p.Eta, p.Theta % f.n})
 	product(&f.coordinates, &f.narrow.fromTaps, &f.taps)
 	product(&f.model, &f.signals, &f.coordinates)
 	return norm, nil

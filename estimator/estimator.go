@@ -92,7 +92,7 @@ func (e *Estimator) Estimate(a Algorithm, block [][]complex128) (Result, error) 
 	default:
 		return Result{}, fmt.Errorf("unknown algorithm %q: use %q, %q or %q", a, ML, MML, SML)
 	}
-	c, noiseVar := &p.config, e.noiseVar(at)
+	c, noiseVar := &p.config, e.noiseVar(e.fit.solve(e.block, at))
 	tapNoise, signal := noiseVar*p.narrow.noiseGain*float64(len(block)), 1-noiseVar*float64(len(e.block.Data))
 	flags |= EpsilonAtEdge.when(p.cfo.atEdge(at.epsilon)) | EtaAtEdge.when(p.sfo.atEdge(at.eta)) |
 		ThetaAtEdge.when(c.timings() > 1 && (at.theta == c.TimingMin || at.theta == c.TimingMax)) |
@@ -100,11 +100,11 @@ func (e *Estimator) Estimate(a Algorithm, block [][]complex128) (Result, error) 
 	return Result{Params{at.epsilon, at.eta, at.theta, e.fit.channel(norm)}, noiseVar * norm * norm, flags}, nil
 }
 
-// noiseVar fits the channel and returns σ² on the scale of e.block. Each offset
+// noiseVar returns σ² for a fit's residual, on the scale of e.block. Each offset
 // takes one of a complex sample's two degrees of freedom.
-func (e *Estimator) noiseVar(at point) float64 {
+func (e *Estimator) noiseVar(residual float64) float64 {
 	left := e.block.Rows * (e.plan.n - e.plan.narrow.signals.Cols)
-	return e.fit.solve(e.block, at) / (float64(left) - e.free().count()/2)
+	return residual / (float64(left) - e.free().count()/2)
 }
 
 // finish is the part that ML and MML have in common: θ by equation (46).

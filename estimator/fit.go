@@ -30,10 +30,22 @@ type narrowFit struct {
 	derivatives, taps      cmatrix
 }
 
-func (f *narrowFit) forgetBlock() { f.solved, f.probed.spread.Rows = false, 0 }
+func (f *narrowFit) forgetBlock() {
+	f.solved = false
+	f.probed.forget()
+}
 
-// moveTo finds W and T, through the given caches.
-func (f *narrowFit) moveTo(at point, signals, factors *cache) {
+// moveTo finds W and T. Only an η on the grid will recur, and is worth keeping.
+func (f *narrowFit) moveTo(at point) {
+	if f.sfo.holds(at.eta) {
+		f.moveThrough(at, f.narrowSignals, f.narrowFactors)
+	} else {
+		f.moveThrough(at, nil, nil)
+	}
+}
+
+// moveThrough finds W and T through the given caches.
+func (f *narrowFit) moveThrough(at point, signals, factors *cache) {
 	same := f.signals.Rows > 0 && at.eta == f.at.eta && at.theta == f.at.theta
 	f.at, f.solved = at, false
 	if same {
@@ -52,14 +64,6 @@ func (f *narrowFit) moveTo(at point, signals, factors *cache) {
 		lowerProduct(&f.gram, f.signals, f.signals)
 		return whiten(&f.factor, f.gram)
 	})
-}
-
-// factorsFor returns the cache for η's whiteners. Only a grid point will recur.
-func (f *narrowFit) factorsFor(eta float64) *cache {
-	if f.sfo.holds(eta) {
-		return f.narrowFactors
-	}
-	return nil
 }
 
 // project sets f.whitened to yᴴQ.
@@ -83,7 +87,7 @@ func (f *narrowFit) unwhiten(dst *cmatrix) {
 
 // explained returns J5, equation (64), at an η that belongs to the axis.
 func (f *narrowFit) explained(block cmatrix, at point) float64 {
-	f.moveTo(at, f.narrowSignals, f.narrowFactors)
+	f.moveThrough(at, f.narrowSignals, f.narrowFactors)
 	f.projectBlock(block)
 	return vec.Energy(f.whitened.Data)
 }
@@ -94,7 +98,7 @@ func (f *narrowFit) solve(block cmatrix, at point) float64 {
 	if f.solved && at == f.at {
 		return f.residualEnergy
 	}
-	f.moveTo(at, nil, f.factorsFor(at.eta))
+	f.moveTo(at)
 	f.projectBlock(block)
 	f.unwhiten(&f.coordinates)
 	product(&f.model, &f.signals, &f.coordinates)

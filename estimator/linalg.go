@@ -59,12 +59,13 @@ func adjoint(a cmatrix) (out cmatrix) {
 	return out
 }
 
+// ridge, just above a Gram matrix's rounding error, mutes directions that W lacks.
+// W's columns have about unit length.
+const ridge = 1e-13
+
 // whiten returns, in dst, the upper triangular T that makes W·T orthonormal,
 // given the lower triangle of G = WᴴW. T is L⁻ᴴ, where G = L·Lᴴ.
 func whiten(dst *cmatrix, gram cmatrix) cmatrix {
-	// The ridge, just above G's rounding error, mutes directions that W lacks.
-	// W's columns have about unit length.
-	const ridge = 1e-13
 	m := gram.Rows
 	dst.Resize(m, m)
 	// Until row i is done, the lower triangle holds L and the diagonal 1/Lᵢᵢ.

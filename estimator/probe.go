@@ -1,50 +1,97 @@
 package estimator
 
-import "github.com/hiltest/hiltest/internal/dsp/vec"
+import (
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
+)
 
 // minProbed is the least residual that is known well enough as the difference
 // between two energies near 1, each good to about 1e-12.
 const minProbed = 1e-6
 
-// A timingProbe tries other values of θ beside a solved fit, which it leaves as it
+// A timingProbe tries values of θ beside a solved fit, which it leaves as it
 // is. It spreads the block over the rows of the basis's table once, after which
 // each θ costs one product with that table, and W is never formed.
 type timingProbe struct {
-	// whitener and coordinates are those of the last θ tried.
-	whitener, coordinates cmatrix
+	// tried and spread are for these offsets.
+	epsilon, eta float64
+	tried        []trial
+	// spread, [table row][rx], is for this fraction of a row, if it has rows.
+	spread   cmatrix
+	fraction float64
 
-	// spread, [table row][rx], is for these offsets and this fraction of a row, if it has rows.
-	spread                 cmatrix
-	epsilon, eta, fraction float64
-
-	derotated, shifted, factor, products, whitened, solved cmatrix
+	derotated, shifted, factor, products, whitened, coordinates cmatrix
 }
 
-// probe returns what solve would, and leaves the fit's whitener and coordinates in f.probed.
-func (f *narrowFit) probe(block cmatrix, at point) float64 {
+// A trial is the fit at one θ.
+type trial struct {
+	theta    int
+	residual float64
+	// firstTap is what the residual would gain without the channel's first tap.
+	firstTap float64
+}
+
+func (p *timingProbe) forget() { p.tried, p.spread.Rows = p.tried[:0], 0 }
+
+// probe returns the fit that solve would find.
+func (f *narrowFit) probe(block cmatrix, at point) trial {
 	p := &f.probed
-	if !(f.solved && at == f.at) && f.whiteners().read(&p.factor, at.eta, at.theta) {
-		rows := tableRows(f.n)
-		whole, fraction := tableDelay(f.n, float64(at.theta))
-		if p.spread.Rows == 0 || at.epsilon != p.epsilon || at.eta != p.eta || fraction != p.fraction {
-			p.epsilon, p.eta, p.fraction = at.epsilon, at.eta, fraction
-			p.derotated.Resize(f.n, block.Rows)
-			derotate(p.derotated, 0, block, f.rotation(at.epsilon, at.eta))
-			f.resampler.spread(&p.spread, p.derotated, at.eta, fraction)
-		}
-		p.shifted.Resize(rows, block.Rows)
-		wrapped := copy(p.shifted.Data, p.spread.Data[whole&(rows-1)*block.Rows:])
-		copy(p.shifted.Data[wrapped:], p.spread.Data)
-		adjointProduct(&p.products, &p.shifted, new(f.narrow.signals.View(0, 0, rows, f.narrow.signals.Cols)))
-		product(&p.whitened, &p.products, &p.factor)
-		if residual := 1 - vec.Energy(p.whitened.Data); residual > minProbed {
-			setAdjoint(&p.products, p.whitened)
-			product(&p.solved, &p.factor, &p.products)
-			p.whitener, p.coordinates = p.factor, p.solved
-			return residual
+	if at.epsilon != p.epsilon || at.eta != p.eta {
+		p.epsilon, p.eta = at.epsilon, at.eta
+		p.forget()
+	}
+	for _, t := range p.tried {
+		if t.theta == at.theta {
+			return t
 		}
 	}
-	residual := f.solve(block, at)
-	p.whitener, p.coordinates = f.whitener, f.coordinates
-	return residual
+	t := trial{theta: at.theta}
+	if !(f.solved && at == f.at) && f.whiteners().read(&p.factor, at.eta, at.theta) {
+		t.residual = f.projectSpread(block, at)
+	}
+	if t.residual > minProbed {
+		setAdjoint(&p.products, p.whitened)
+		product(&p.coordinates, &p.factor, &p.products)
+		t.firstTap = f.firstTapEnergy(&p.factor, &p.coordinates)
+	} else {
+		t.residual = f.solve(block, at)
+		t.firstTap = f.firstTapEnergy(&f.whitener, &f.coordinates)
+	}
+	p.tried = append(p.tried, t)
+	return t
+}
+
+// projectSpread sets the probe's whitened to (Dᴴr)ᴴQ, given its factor, and returns the residual.
+func (f *narrowFit) projectSpread(block cmatrix, at point) float64 {
+	p, rows := &f.probed, tableRows(f.n)
+	whole, fraction := tableDelay(f.n, float64(at.theta))
+	if p.spread.Rows == 0 || fraction != p.fraction {
+		p.fraction = fraction
+		p.derotated.Resize(f.n, block.Rows)
+		derotate(p.derotated, 0, block, f.rotation(at.epsilon, at.eta))
+		f.resampler.spread(&p.spread, p.derotated, at.eta, fraction)
+	}
+	p.shifted.Resize(rows, block.Rows)
+	wrapped := copy(p.shifted.Data, p.spread.Data[whole&(rows-1)*block.Rows:])
+	copy(p.shifted.Data[wrapped:], p.spread.Data)
+	adjointProduct(&p.products, &p.shifted, new(f.narrow.signals.View(0, 0, rows, f.narrow.signals.Cols)))
+	product(&p.whitened, &p.products, &p.factor)
+	return 1 - vec.Energy(p.whitened.Data)
+}
+
+// firstTapEnergy returns hᴴ(BBᴴ)⁻¹h, where B takes the block's whitened coordinates to the first tap, h.
+func (f *narrowFit) firstTapEnergy(whitener, coordinates *cmatrix) float64 {
+	first := f.narrow.toTaps.View(0, 0, f.tx, coordinates.Rows)
+	product(&f.taps, &first, whitener)
+	if f.tx == 1 { // BBᴴ is a number
+		gain := vec.Energy(f.taps.Data)
+		product(&f.taps, &first, coordinates)
+		return scalar.Energy(f.taps.Data) / (gain + ridge)
+	}
+	setAdjoint(&f.products, f.taps)
+	lowerProduct(&f.gram, f.products, f.products)
+	whiten(&f.products, f.gram)
+	product(&f.taps, &first, coordinates)
+	adjointProduct(&f.whitened, &f.products, &f.taps)
+	return scalar.Energy(f.whitened.Data)
 }

@@ -2,8 +2,6 @@ package estimator
 
 import (
 	"math"
-
-	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 // A freedom says which offsets may move.
@@ -23,10 +21,10 @@ func (f freedom) count() (count float64) {
 // refineWithTiming also revises θ, which was chosen with the offsets still on
 // their grids, and follows each move of θ with the offsets.
 func (e *Estimator) refineWithTiming(at point, free freedom) point {
-	at = e.refine(at, free)
+	at = e.refine(at, free, e.probed)
 	for _, revise := range [...]func(point) int{e.climbTiming, e.channelStart} {
 		if theta := revise(at); theta != at.theta {
-			at = e.refine(point{at.epsilon, at.eta, theta}, free)
+			at = e.refine(point{at.epsilon, at.eta, theta}, free, e.solved)
 		}
 	}
 	return at
@@ -35,10 +33,10 @@ func (e *Estimator) refineWithTiming(at point, free freedom) point {
 // climbTiming walks θ each way for as long as the residual falls.
 func (e *Estimator) climbTiming(at point) int {
 	c := &e.plan.config
-	best, least := at.theta, e.fit.solve(e.block, at)
+	best, least := at.theta, e.probed(at)
 	for _, step := range [...]int{-1, 1} {
 		for theta := at.theta + step; theta >= c.TimingMin && theta <= c.TimingMax; theta += step {
-			residual := e.fit.probe(e.block, point{at.epsilon, at.eta, theta})
+			residual := e.probed(point{at.epsilon, at.eta, theta})
 			if residual >= least {
 				break
 			}
@@ -57,36 +55,29 @@ func (e *Estimator) channelStart(at point) int {
 	// about once in a thousand.
 	const z = 3.25
 	pairs := float64(e.block.Rows * e.plan.tx)
-	threshold := (pairs + z*math.Sqrt(pairs) + z*z/3) * e.noiseVar(at)
-	start, least := at.theta, e.fit.probe(e.block, at)
-	for at.theta < e.plan.config.TimingMax && e.fit.firstTapEnergy() < threshold {
+	start := e.fit.probe(e.block, at)
+	threshold := (pairs + z*math.Sqrt(pairs) + z*z/3) * e.noiseVar(start.residual)
+	for last := start; at.theta < e.plan.config.TimingMax && last.firstTap < threshold; {
 		at.theta++
-		if e.fit.probe(e.block, at) > least+2*threshold {
-			return start
+		if last = e.fit.probe(e.block, at); last.residual > start.residual+2*threshold {
+			return start.theta
 		}
 	}
 	return at.theta
 }
 
-// firstTapEnergy returns what the last probe's residual would gain without the first tap:
-// hᴴ(BBᴴ)⁻¹h, where B takes the block's whitened coordinates to that tap, h.
-func (f *narrowFit) firstTapEnergy() float64 {
-	first := f.narrow.toTaps.View(0, 0, f.tx, f.probed.coordinates.Rows)
-	product(&f.taps, &first, &f.probed.whitener)
-	setAdjoint(&f.products, f.taps)
-	lowerProduct(&f.gram, f.products, f.products)
-	whiten(&f.products, f.gram)
-	product(&f.taps, &first, &f.probed.coordinates)
-	adjointProduct(&f.whitened, &f.products, &f.taps)
-	return scalar.Energy(f.whitened.Data)
-}
+// solved and probed return the residual at a point. The first leaves the fit there, and
+// the second is cheaper where other values of θ will be tried.
+func (e *Estimator) solved(at point) float64 { return e.fit.solve(e.block, at) }
+func (e *Estimator) probed(at point) float64 { return e.fit.probe(e.block, at).residual }
 
 // refine is Gauss-Newton on the residual that the best channel on L taps
-// leaves. It stops within a fiftieth of a standard error of the peak.
-func (e *Estimator) refine(at point, free freedom) point {
+// leaves. It stops within a fiftieth of a standard error of the peak. A step that
+// should be the last is checked by atEnd.
+func (e *Estimator) refine(at point, free freedom, atEnd func(point) float64) point {
 	const maxSteps, maxHalvings = 20, 5
-	residual := e.fit.solve(e.block, at)
 	for range maxSteps {
+		residual := e.solved(at)
 		dEpsilon, dEta, gain := e.fit.newtonStep(free)
 		// A step of z standard errors gains z²σ²/2. The floor is rounding error.
 		negligible := 2e-4*residual/float64(len(e.block.Data)) + 1e-24
@@ -97,12 +88,16 @@ func (e *Estimator) refine(at point, free freedom) point {
 		cycles := max(math.Abs(dEpsilon), math.Abs(dEta)*float64(e.plan.n))
 		length := min(1, 0.25/cycles)
 		for halvings := 0; ; halvings++ {
+			check := e.solved
+			if length == 1 && gainLeft(gain, gain, cycles) < negligible {
+				check = atEnd
+			}
 			next := point{at.epsilon + length*dEpsilon, at.eta + length*dEta, at.theta}
-			if left := e.fit.solve(e.block, next); left < residual {
+			if left := check(next); left < residual {
 				if length == 1 && gainLeft(gain, residual-left, cycles) < negligible {
 					return next
 				}
-				at, residual = next, left
+				at = next
 				break
 			}
 			if halvings == maxHalvings {

@@ -94,6 +94,9 @@ func (e *Estimator) searchTiming(cfo axis, eta float64) point {
 // peakEnergy returns the point of cfo with the most energy, and that energy,
 // given equally many rows of whitened correlations for each of its nodes.
 func (e *Estimator) peakEnergy(cfo axis, whitened cmatrix) (epsilon, top float64) {
+	if cfo.fixed() {
+		return cfo.points[0], vec.Energy(whitened.Data)
+	}
 	s := &e.search
 	s.row.Resize(1, len(cfo.nodes))
 	size := len(whitened.Data) / len(cfo.nodes)

@@ -109,7 +109,7 @@ func TestProbeGivesWhatSolveDoes(t *testing.T) {
 		r, _ := addNoise(rng, d.mean(Params{0.1, 1.23e-3, 1, d.rayleigh(rng, 3, 3)}), 30)
 		must(e.load(r))
 		for at := (point{0.1, 1.23e-3, c.TimingMin}); at.theta <= c.TimingMax; at.theta++ {
-			got, want := e.fit.probe(e.block, at), exact.fit.solve(e.block, at)
+			got, want := e.fit.probe(e.block, at).residual, exact.fit.solve(e.block, at)
 			miss := cmplxs.Distance(e.fit.probed.coordinates.Data, exact.fit.coordinates.Data, 2)
 			if e.fit.solved || math.Abs(got-want) > 1e-11 || miss > 1e-11 {
 				t.Errorf("N = %d, θ = %d: residual %g, want %g; coordinates off by %g; solved in full: %t", n, at.theta, got, want, miss, e.fit.solved)

@@ -15,7 +15,7 @@ func (e *Estimator) searchSML() point {
 	}
 	at.eta = e.searchClock(scores, 0, score)
 	if refine {
-		at = e.refine(at, freedom{eta: free.eta})
+		at = e.refine(at, freedom{eta: free.eta}, e.solved)
 	}
 	return at
 }

@@ -130,8 +130,9 @@ func scatterFigure(errors []plots.BlockError) figure {
 	chartOf := func(title string, u unit, of func(plots.BlockError) (err, bound float64)) chart {
 		c := chart{title: title, x: axis{name: "Block number"}, y: axis{name: "Error", unit: u}}
 		above, below := trace{name: "± 2 × the bound", pen: boundPen}, trace{pen: boundPen}
+		above.points, below.points = make([]point, 0, len(errors)), make([]point, 0, len(errors))
 		for i, name := range slices.Sorted(maps.Keys(byAlgorithm)) {
-			t := trace{name: strings.ToUpper(name), pen: markPen(i)}
+			t := trace{name: strings.ToUpper(name), pen: markPen(i), points: make([]point, 0, len(byAlgorithm[name]))}
 			for n, e := range byAlgorithm[name] {
 				err, bound := of(e)
 				x := float64(n + 1)

@@ -3,9 +3,7 @@ package wifi
 import (
 	"math"
 	"math/cmplx"
-	"slices"
 
-	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
@@ -47,7 +45,9 @@ type acquirer struct {
 	// For bestMatch: samples plus those a long symbol later, those filtered, and the power over all channels.
 	paired, filtered [searchLen]complex64
 	matches          [searchLen]float64
-	tones            *tones.Finder
+	// For sound.
+	spectrum, profile [longLen]float64
+	tones             *tones.Finder
 }
 
 func newAcquirer(channels int) *acquirer {
@@ -172,17 +172,19 @@ func (a *acquirer) bestMatch(centre, radius int) (at int, best float64) {
 // sound returns the long symbols' power by subcarrier, and the channel's by
 // delay from sample at, modulo 64. It uses up a.turned.
 func (a *acquirer) sound(at int, radians float64) (spectrum, profile []float64) {
-	spectrum, profile = make([]float64, longLen), make([]float64, longLen)
+	spectrum, profile = a.spectrum[:], a.profile[:]
+	clear(spectrum)
+	clear(profile)
 	var bins [longLen]complex128
 	for _, x := range a.turned {
 		x = x[at : at+2*longLen]
 		rotate(x, -radians)
 		h := x[:longLen]
-		cmplxs.Add(h, x[longLen:])
+		vec.AddScaled(h, 1, x[longLen:])
 		for k, v := range symbolFFT.Forward(bins[:], h) {
 			spectrum[k] += scalar.Power(v)
 		}
-		cmplxs.Mul(bins[:], longPilots)
+		vec.Mul(bins[:], bins[:], longPilots)
 		for d, v := range symbolFFT.Inverse(h, bins[:]) {
 			profile[d] += scalar.Power(v)
 		}
@@ -193,8 +195,8 @@ func (a *acquirer) sound(at int, radians float64) (spectrum, profile []float64) 
 // edgesEmpty reports whether the 11 unused subcarriers are quiet, as they are
 // not for a packet on a neighbouring channel. The median passes over a tone.
 func edgesEmpty(spectrum []float64) bool {
-	edges := slices.Sorted(slices.Values(spectrum[27:38]))
-	return edges[len(edges)/2] < 0.5*floats.Sum(spectrum)/longLen
+	edges := [11]float64(spectrum[27:])
+	return scalar.Select(edges[:], len(edges)/2) < 0.5*floats.Sum(spectrum)/longLen
 }
 
 // firstPath returns the delay, from −16 to 47, at which the channel starts, and

@@ -275,7 +275,7 @@ func TestProjectingByRepeatsIsProjectingInFull(t *testing.T) {
 		}
 		want := slices.Clone(got)
 		room := new(scratch)
-		cmplxs.Sub(got, m.explained(m.split(got, room), room))
+		cmplxs.Sub(got, m.explained(&m.split(room, got)[0], room))
 		projectOut(want, m.orthonormalDelays())
 		if distance := cmplxs.Distance(got, want, 2); distance > 1e-8*cmplxs.Norm(want, 2) {
 			t.Errorf("%g samples: the two differ by %g", m.count, distance)

@@ -22,6 +22,9 @@ const (
 	// The channel's taps leave room for the tails of fractional delays and filters.
 	firstTap, lastTap = -8, guardLen + 7
 
+	// maxLines is the vectors that DC and the tones can take.
+	maxLines = 1 + 2*maxTones
+
 	// A tone or a path is real at lineOverNoise times the mean level, which noise
 	// reaches in one bin in a million.
 	lineOverNoise = 14
@@ -49,18 +52,18 @@ func (m *model) fitChannel(x []complex128, radians float64, tones []float64, roo
 	dc := line(0)
 	turned := room.product(dc, x[m.from-fitFrom:])
 	// A tone's second vector takes up the error in its frequency.
-	interference := [][]complex128{dc}
+	vectors := append(make([][]complex128, 0, 1+maxLines), turned, dc)
 	for _, tone := range tones {
 		u := line(tone)
-		interference = append(interference, u, room.product(u, m.ramp))
+		vectors = append(vectors, u, room.product(u, m.ramp))
 	}
 
-	clean := m.split(turned, room)
+	splits := m.split(room, vectors...)
+	clean := &splits[0]
 	// Gram–Schmidt on the vectors' parts outside the model.
-	var parts []*split
-	var energies []float64
-	for _, v := range interference {
-		part, size := m.split(v, room), vec.Energy(v)
+	parts, energies := make([]*split, 0, maxLines), make([]float64, 0, maxLines)
+	for j := 1; j < len(splits); j++ {
+		part, size := &splits[j], vec.Energy(splits[j].whole)
 		for i, earlier := range parts {
 			part.takeOut(earlier, energies[i])
 		}
@@ -72,7 +75,7 @@ func (m *model) fitChannel(x []complex128, radians float64, tones []float64, roo
 
 	fit := channelFit{clean: clean, lines: len(parts)}
 	// The residual has no part along any of the other unknowns.
-	d := m.split(room.product(m.explain(&fit, room), m.ramp), room)
+	d := &m.split(room, room.product(m.explain(&fit, room), m.ramp))[0]
 	fit.slope, fit.boundCurvature = imag(vec.ConjDot(d.whole, fit.residual)), real(d.outsideDot(d))
 	for i, part := range parts {
 		d.takeOut(part, energies[i])

@@ -2,6 +2,7 @@ package wifi
 
 import (
 	"math"
+	"math/cmplx"
 	"sync"
 
 	"gonum.org/v1/gonum/cmplxs"
@@ -9,10 +10,6 @@ import (
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
-
-// maxDistinct is how many values a preamble takes behind any channel: those of one
-// short symbol and of one long one.
-const maxDistinct = shortLen + longLen
 
 const modelTaps = lastTap - firstTap + 1
 
@@ -23,10 +20,10 @@ type model struct {
 	used  []complex128 // 1 or 0
 	ramp  []complex128 // the time from the vectors' middle
 	count float64
-	// basis, [distinct value][tap], is orthonormal once its rows are repeated as
-	// the symbols are.
-	basis   vec.Matrix[complex128]
-	repeats []repeat
+	// conjugate, [distinct value][tap], is that of a basis which is orthonormal once its
+	// rows are repeated as the symbols are.
+	conjugate vec.Matrix[complex128]
+	repeats   []repeat
 }
 
 // A repeat is a run of samples that takes its values from a run of the basis's rows.
@@ -52,11 +49,11 @@ func newModel(from int) *model {
 		rows = max(rows, row+1)
 	}
 	vectors := m.orthonormalDelays()
-	m.basis = vec.NewMatrix[complex128](rows, len(vectors))
+	m.conjugate = vec.NewMatrix[complex128](rows, len(vectors))
 	for _, r := range m.repeats {
 		for tap, v := range vectors {
 			for i := range r.length {
-				m.basis.Row(r.row + i)[tap] = v[r.sample+i]
+				m.conjugate.Row(r.row + i)[tap] = cmplx.Conj(v[r.sample+i])
 			}
 		}
 	}
@@ -106,17 +103,21 @@ func column(x []complex128) *vec.Matrix[complex128] {
 	return &vec.Matrix[complex128]{Rows: len(x), Cols: 1, Stride: 1, Data: x}
 }
 
-// split adds up v's repeats first, which leaves under a third of the products.
-func (m *model) split(v []complex128, room *scratch) *split {
-	values := room.values[:m.basis.Rows]
-	clear(values)
-	for _, r := range m.repeats {
-		vec.AddScaled(values[r.row:][:r.length], 1, v[r.sample:])
+// split adds up each vector's repeats first, which leaves under a third of the products,
+// and passes over the basis once for them all.
+func (m *model) split(room *scratch, vectors ...[]complex128) []split {
+	values, inside := &room.values, vec.Matrix[complex128]{Data: room.take(len(vectors) * modelTaps)}
+	values.Resize(len(vectors), m.conjugate.Rows)
+	inside.Resize(len(vectors), modelTaps)
+	clear(values.Data)
+	for i, v := range vectors {
+		for _, r := range m.repeats {
+			vec.AddScaled(values.Row(i)[r.row:][:r.length], 1, v[r.sample:])
+		}
+		room.splits = append(room.splits, split{whole: v, inside: inside.Row(i)})
 	}
-	s := &split{whole: v, inside: room.take(modelTaps)}
-	vec.AdjointProduct(&vec.Matrix[complex128]{Rows: 1, Cols: modelTaps, Stride: modelTaps, Data: s.inside}, column(values), &m.basis)
-	conjugate(s.inside)
-	return s
+	vec.ComplexProduct(&inside, values, &m.conjugate)
+	return room.splits[len(room.splits)-len(vectors):]
 }
 
 // outsideDot returns the inner product of the parts of s and t outside the model.
@@ -137,37 +138,13 @@ func (s *split) add(share complex128, t *split) {
 
 // explained returns the part of s inside the model.
 func (m *model) explained(s *split, room *scratch) []complex128 {
-	values, v := room.values[:m.basis.Rows], room.clone(m.used)
-	vec.ComplexProduct(column(values), &m.basis, column(s.inside))
+	values, inside, v := room.take(m.conjugate.Rows), room.clone(s.inside), room.take(len(m.used))
+	conjugate(inside)
+	vec.ComplexProduct(column(values), &m.conjugate, column(inside))
+	conjugate(values)
+	clear(v)
 	for _, r := range m.repeats {
 		copy(v[r.sample:], values[r.row:][:r.length])
 	}
 	return v
 }
-
-// scratch is the room for one packet's fits.
-type scratch struct {
-	values  [maxDistinct]complex128
-	vectors [][]complex128
-	taken   int
-}
-
-// take returns room for one of a model's vectors, which lasts until reset.
-func (s *scratch) take(n int) []complex128 {
-	if s.taken == len(s.vectors) {
-		s.vectors = append(s.vectors, make([]complex128, fitLen))
-	}
-	s.taken++
-	return s.vectors[s.taken-1][:n]
-}
-
-func (s *scratch) clone(v []complex128) []complex128 { return append(s.take(0), v...) }
-
-// product returns a times b, sample by sample.
-func (s *scratch) product(a, b []complex128) []complex128 {
-	v := s.take(len(a))
-	vec.Mul(v, a, b)
-	return v
-}
-
-func (s *scratch) reset() { s.taken = 0 }
