@@ -140,7 +140,9 @@ func dotConj(a, b []complex128) complex128 {
 func peakPart(x []complex128) float64 {
 	var peak float64
 	for _, v := range x {
-		peak = max(peak, math.Abs(real(v)), math.Abs(imag(v)))
+		if re, im := math.Abs(real(v)), math.Abs(imag(v)); !(re <= peak && im <= peak) {
+			peak = max(peak, re, im)
+		}
 	}
 	return peak
 }

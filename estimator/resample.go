@@ -8,6 +8,7 @@ import (
 	"github.com/hiltest/hiltest/internal/dsp/fft"
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/vec"
+	"gonum.org/v1/gonum/floats"
 )
 
 // A periodic, band-limited signal is read at any instant from a table of at
@@ -17,6 +18,11 @@ const (
 	windowRows  = 14
 	windowTerms = 16 // of the polynomial for each row's weight
 	windowBeta  = 0.75 * math.Pi * windowRows
+	// rowShift puts the samples' own instants midway between two rows, where a small
+	// slip needs only the polynomial's first terms.
+	rowShift = 0.5
+	// Those left out may add up to negligibleTerms of the greatest weight.
+	negligibleTerms = 1e-14
 )
 
 // windowSeries holds, as [power][row], the weights as polynomials in the
@@ -44,6 +50,19 @@ var windowSeries = sync.OnceValue(func() rmatrix {
 	return series
 })
 
+// windowReach holds, for every fourth count of terms, the largest position that they serve.
+var windowReach = sync.OnceValue(func() (reach [windowTerms / 4]float64) {
+	series := windowSeries()
+	limit := negligibleTerms * floats.Max(series.Row(0))
+	for i := range len(reach) - 1 {
+		terms := 4 * (i + 1)
+		// The terms fall by far more than half at each step.
+		reach[i] = math.Pow(limit/2/floats.Norm(series.Row(terms), math.Inf(1)), 1/float64(terms))
+	}
+	reach[len(reach)-1] = math.Inf(1)
+	return reach
+})
+
 // windowGain is the window's Fourier transform at f cycles a row.
 func windowGain(f float64) float64 {
 	w := math.Pi * windowRows * f
@@ -59,15 +78,16 @@ func tableRows(n int) int { return 1 << bits.Len(uint(2*n-1)) }
 func tabulate(table *cmatrix, spectra cmatrix) {
 	n := spectra.Rows
 	rows := tableRows(n)
-	gains := make([]float64, n)
+	gains := make([]complex128, n)
 	for k := range gains {
-		gains[k] = 1 / (windowGain(float64(k-n/2)/float64(rows)) * math.Sqrt(float64(n)))
+		f := float64(k-n/2) / float64(rows)
+		gains[k] = scalar.Scale(scalar.Turn(-f*rowShift), 1/(windowGain(f)*math.Sqrt(float64(n))))
 	}
 	table.Resize(rows+windowRows, spectra.Cols)
 	transform, spectrum, signal := fft.New(rows), make([]complex128, rows), make([]complex128, rows)
 	for j := range spectra.Cols {
 		for k, gain := range gains {
-			spectrum[(k-n/2)&(rows-1)] = scalar.Scale(spectra.Row(k)[j], gain)
+			spectrum[(k-n/2)&(rows-1)] = spectra.Row(k)[j] * gain
 		}
 		transform.Inverse(signal, spectrum)
 		for i := range table.Rows {
@@ -80,6 +100,7 @@ func tabulate(table *cmatrix, spectra cmatrix) {
 type resampler struct {
 	// The weights are for eta, and for what is left of the delay past whole table rows.
 	eta, fraction   float64
+	positions       []float64
 	powers, weights rmatrix
 	// For each instant, the first table row under the window: before those whole rows, and after.
 	undelayed, first []int
@@ -111,7 +132,7 @@ func (r *resampler) spread(dst *cmatrix, x cmatrix, eta, fraction float64) {
 	dst.Resize(rows+windowRows, cols)
 	clear(dst.Data)
 	for i, row := range r.undelayed {
-		weights := r.weights.Row(i)
+		weights := (*[windowRows]float64)(r.weights.Data[i*windowRows:])
 		for v, y := range x.Row(i) {
 			sums := dst.Data[row&(rows-1)*cols+v:]
 			for k, w := range weights {
@@ -131,22 +152,32 @@ func (r *resampler) place(n int, eta, fraction float64) {
 	}
 	r.eta, r.fraction = eta, fraction
 	if len(r.first) != n {
-		r.undelayed, r.first = make([]int, n), make([]int, n)
+		r.undelayed, r.first, r.positions = make([]int, n), make([]int, n), make([]float64, n)
 	}
 	perSample := float64(tableRows(n)) / float64(n)
-	r.powers.Resize(n, windowTerms)
-	for i := range r.undelayed {
-		at := (float64(i)+float64(i)*eta)*perSample - fraction
+	var furthest float64
+	for i := range r.positions {
+		at := (float64(i)+float64(i)*eta)*perSample - fraction + rowShift
 		whole := math.Floor(at)
-		r.undelayed[i] = int(whole) + 1 - windowRows/2
 		x := 2*(at-whole) - 1
-		x2 := x * x
-		x3, x4, base := x2*x, x2*x2, 1.0
-		powers := (*[windowTerms]float64)(r.powers.Data[i*windowTerms:])
-		for k := 0; k < windowTerms-3; k += 4 {
-			powers[k], powers[k+1], powers[k+2], powers[k+3] = base, base*x, base*x2, base*x3
-			base *= x4
+		r.undelayed[i], r.positions[i] = int(whole)+1-windowRows/2, x
+		if math.Abs(x) > furthest {
+			furthest = math.Abs(x)
 		}
 	}
-	realProduct(&r.weights, &r.powers, new(windowSeries()))
+	terms := 4
+	for reach := windowReach(); furthest > reach[terms/4-1]; {
+		terms += 4
+	}
+	r.powers.Resize(n, terms)
+	powers := r.powers.Data
+	for _, x := range r.positions {
+		x2 := x * x
+		x3, x4, base := x2*x, x2*x2, 1.0
+		for range terms / 4 {
+			powers[3], powers[2], powers[1], powers[0] = base*x3, base*x2, base*x, base
+			base, powers = base*x4, powers[4:]
+		}
+	}
+	realProduct(&r.weights, &r.powers, new(windowSeries().View(0, 0, terms, windowRows)))
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"html/template"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -57,6 +58,7 @@ type layers struct {
 func (c chart) layout() layers {
 	var xs, ys []float64
 	for _, t := range c.traces {
+		xs, ys = slices.Grow(xs, len(t.points)), slices.Grow(ys, len(t.points))
 		for _, p := range t.points {
 			if plottable(p.x) && plottable(p.y) {
 				xs, ys = append(xs, p.x), append(ys, p.y)

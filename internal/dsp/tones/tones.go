@@ -25,12 +25,13 @@ const (
 type Finder struct {
 	plan           *fft.Plan
 	work, spectrum []complex128
+	ramp           []complex128 // 0, 1, 2, …; made on first use
 }
 
 // NewFinder returns a Finder whose FFT is the first power of two from longest on.
 func NewFinder(longest int) *Finder {
 	n := 1 << bits.Len(uint(longest-1))
-	return &Finder{fft.New(n), make([]complex128, n), make([]complex128, n)}
+	return &Finder{plan: fft.New(n), work: make([]complex128, n), spectrum: make([]complex128, n)}
 }
 
 // Limits say what Remove takes out. Shares are of the energy still in the block.
@@ -127,18 +128,17 @@ func interpolate(spectrum []complex128, bin int) (freq, peak float64) {
 // climb returns the place and height of the peak near start, by Newton's method
 // on the logarithm of the periodogram, whose main lobe is concave.
 func (f *Finder) climb(x []complex128, start float64) (freq, peak float64) {
+	for n := len(f.ramp); n < len(x); n++ {
+		f.ramp = append(f.ramp, complex(float64(n), 0))
+	}
+	turned, ramp := f.work[:len(x)], f.ramp[:len(x)]
 	freq = start
 	for range newtonSteps {
-		var s0, s1, s2 complex128 // Σ nᵏ·x[n]·exp(−j2π·freq·n)
-		turned := f.work[:len(x)]
+		// sₖ = Σ nᵏ·x[n]·exp(−j2π·freq·n)
 		vec.Rotate(turned, x, 1, scalar.Turn(-freq))
-		var n float64
-		for _, v := range turned {
-			s0 += v
-			s1 += scalar.Scale(v, n)
-			s2 += scalar.Scale(v, n*n)
-			n++
-		}
+		s0, s1 := vec.Total(turned), vec.ConjDot(ramp, turned)
+		vec.Mul(turned, turned, ramp)
+		s2 := vec.ConjDot(ramp, turned)
 		peak = scalar.Power(s0)
 		if curvature := real(s2/s0 - s1*s1/(s0*s0)); curvature > 0 {
 			freq += imag(s1/s0) / curvature / (2 * math.Pi)

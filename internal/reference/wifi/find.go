@@ -1,6 +1,7 @@
 package wifi
 
 import (
+	"math"
 	"math/cmplx"
 
 	"github.com/hiltest/hiltest/internal/dsp/parallel"
@@ -236,7 +237,7 @@ func (f *finder) contrast(i int) float64 {
 		short, shortEnergy := moments(cells, i, i+span)
 		long, longEnergy := moments(cells, i+span+1, i+2*span+1)
 		shorts, longs = shorts+short, longs+long
-		total += max(shortEnergy, longEnergy) - cmplx.Abs(long)
+		total += max(shortEnergy, longEnergy) - math.Sqrt(scalar.Power(long))
 	}
 	if total > 0 && scalar.Power(shorts-longs) > minContrast*minContrast*total*total && !f.early(i, shorts, longs) {
 		return cmplx.Abs(shorts - longs)
