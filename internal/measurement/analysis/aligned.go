@@ -44,13 +44,13 @@ func MeasureAligned(ctx context.Context, r *capture.Reader, in Input, o Options)
 		if blocks, m.Cut = cutter.cut(blockBatch); m.Cut == nil {
 			m.Cut = ctx.Err()
 		}
-		log.add(blocks, func(b block, line *blockLine, flags estimator.Flags) {
-			m.sketch(b, line, flags)
-			if line.Algorithm != string(log.algorithms[0]) || line.CRLB == nil {
+		log.add(blocks, func(b block, line *blockLine) {
+			m.sketch(b, line)
+			if line.algorithm != log.algorithms[0] || line.bounds == nil {
 				return
 			}
-			epsilon.add(line.Epsilon, line.CRLB.EpsWC)
-			eta.add(line.Eta, line.CRLB.EtaWC)
+			epsilon.add(line.Epsilon, line.bounds.EpsilonWC)
+			eta.add(line.Eta, line.bounds.EtaWC)
 			noise += line.NoiseVar
 			for _, row := range b.samples {
 				for _, y := range row {

@@ -1,30 +1,87 @@
 package analysis
 
+import (
+	"strconv"
+
+	"github.com/hiltest/hiltest/estimator"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+)
+
 // A blockLine is one line of blocks.jsonl: one algorithm on one training block.
-// Epsilon and CFOHz include whatever acquisition took off.
 type blockLine struct {
-	Sample    int64    `json:"sample"`
-	Algorithm string   `json:"algorithm"`
-	Epsilon   float64  `json:"epsilon"`
-	Eta       float64  `json:"eta"`
-	Theta     int      `json:"theta"`
-	CFOHz     *float64 `json:"cfo_hz"`
-	NoiseVar  float64  `json:"noise_var"`
-	// Channel is [rx][tx][tap][re, im], scaled as in the paper.
-	Channel [][][][2]float64 `json:"channel"`
-	// CRLB is nil where the block holds too little to have a bound.
-	CRLB  *blockBounds `json:"crlb"`
-	Flags []string     `json:"flags,omitempty"`
-	// TxGainDB is the step of a sweep that the block belongs to.
-	TxGainDB *float64 `json:"tx_gain_db,omitempty"`
+	// Result's Epsilon includes whatever acquisition took off.
+	estimator.Result
+	sample    int64
+	algorithm estimator.Algorithm
+	// spacingHz is that of the subcarriers, or 0 if it is unknown.
+	spacingHz float64
+	// bounds is nil where the block holds too little to have any.
+	bounds *estimator.Bounds
+	// txGainDB is the step of a sweep that the block belongs to.
+	txGainDB *float64
 }
 
-// blockBounds are variances at a block's estimates; wc and woc are with and
-// without the channel unknown.
-type blockBounds struct {
-	EpsWC  float64 `json:"eps_wc"`
-	EtaWC  float64 `json:"eta_wc"`
-	EpsWOC float64 `json:"eps_woc"`
-	EtaWOC float64 `json:"eta_woc"`
-	HTrace float64 `json:"h_trace"`
+// appendTo appends the line as docs/output.md describes it, or nothing if it holds a number
+// that JSON cannot. A busy Wi-Fi channel would spend a tenth of its time in encoding/json.
+func (l *blockLine) appendTo(text []byte) []byte {
+	start, finite := len(text), true
+	put := func(s string) { text = append(text, s...) }
+	number := func(before string, x float64) {
+		text, finite = strconv.AppendFloat(append(text, before...), x, 'g', -1, 64), finite && scalar.Finite(x)
+	}
+	// list puts a comma before each element but the first.
+	list := func(n int, element func(i int)) {
+		put("[")
+		for i := range n {
+			if i > 0 {
+				put(",")
+			}
+			element(i)
+		}
+		put("]")
+	}
+
+	text = strconv.AppendInt(append(text, `{"sample":`...), l.sample, 10)
+	text = strconv.AppendQuote(append(text, `,"algorithm":`...), string(l.algorithm))
+	number(`,"epsilon":`, l.Epsilon)
+	number(`,"eta":`, l.Eta)
+	text = strconv.AppendInt(append(text, `,"theta":`...), int64(l.Theta), 10)
+	if l.spacingHz != 0 {
+		number(`,"cfo_hz":`, l.Epsilon*l.spacingHz)
+	} else {
+		put(`,"cfo_hz":null`)
+	}
+	number(`,"noise_var":`, l.NoiseVar)
+	put(`,"channel":`)
+	list(len(l.Channel), func(v int) {
+		list(len(l.Channel[v]), func(u int) {
+			taps := l.Channel[v][u]
+			list(len(taps), func(i int) {
+				number("[", real(taps[i]))
+				number(",", imag(taps[i]))
+				put("]")
+			})
+		})
+	})
+	if b := l.bounds; b != nil {
+		number(`,"crlb":{"eps_wc":`, b.EpsilonWC)
+		number(`,"eta_wc":`, b.EtaWC)
+		number(`,"eps_woc":`, b.EpsilonWOC)
+		number(`,"eta_woc":`, b.EtaWOC)
+		number(`,"h_trace":`, b.ChannelTrace)
+		put("}")
+	} else {
+		put(`,"crlb":null`)
+	}
+	if names := l.Flags.Names(); len(names) > 0 {
+		put(`,"flags":`)
+		list(len(names), func(i int) { text = strconv.AppendQuote(text, names[i]) })
+	}
+	if l.txGainDB != nil {
+		number(`,"tx_gain_db":`, *l.txGainDB)
+	}
+	if !finite {
+		return text[:start]
+	}
+	return append(text, "}\n"...)
 }

@@ -1,8 +1,6 @@
 package analysis
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"math"
 	"slices"
@@ -42,9 +40,8 @@ type blockLog struct {
 
 // A blockEntry is a line that waits for its turn to be written.
 type blockEntry struct {
-	line  *blockLine
-	flags estimator.Flags
-	text  bytes.Buffer
+	line *blockLine
+	text []byte
 }
 
 func (m *measurement) newBlockLog() (*blockLog, error) {
@@ -60,7 +57,7 @@ func (m *measurement) newBlockLog() (*blockLog, error) {
 }
 
 // add logs each block by each algorithm, and shows each line to each.
-func (l *blockLog) add(blocks []block, each func(block, *blockLine, estimator.Flags)) {
+func (l *blockLog) add(blocks []block, each func(block, *blockLine)) {
 	for batch := range slices.Chunk(blocks, blockBatch) {
 		count := len(batch) * len(l.algorithms)
 		for len(l.entries) < count {
@@ -69,60 +66,43 @@ func (l *blockLog) add(blocks []block, each func(block, *blockLine, estimator.Fl
 		entries := l.entries[:count]
 		work := l.crew.Start(len(entries), func(worker, i int) {
 			e := entries[i]
-			e.text.Reset()
-			if e.line, e.flags = l.estimate(l.estimators[worker], batch[i/len(l.algorithms)], l.algorithms[i%len(l.algorithms)]); e.line != nil {
-				_ = json.NewEncoder(&e.text).Encode(e.line) // fails only on numbers too large to hold: such a block counts as empty
+			e.text = e.text[:0]
+			if e.line = l.estimate(l.estimators[worker], batch[i/len(l.algorithms)], l.algorithms[i%len(l.algorithms)]); e.line != nil {
+				e.text = e.line.appendTo(e.text)
 			}
 		})
 		for i, e := range entries {
 			work.Await(i)
-			if e.text.Len() == 0 {
+			if len(e.text) == 0 {
 				l.empty++
 				continue
 			}
 			l.lines++
-			if e.flags&outOfRange != 0 {
+			if e.line.Flags&outOfRange != 0 {
 				l.flagged++
 			}
-			_, _ = l.m.BlockLog.Write(e.text.Bytes())
-			each(batch[i/len(l.algorithms)], e.line, e.flags)
+			_, _ = l.m.BlockLog.Write(e.text)
+			each(batch[i/len(l.algorithms)], e.line)
 		}
 		work.Wait()
 	}
 }
 
 // estimate returns nil for a block of zeros.
-func (l *blockLog) estimate(e *estimator.Estimator, b block, a estimator.Algorithm) (*blockLine, estimator.Flags) {
+func (l *blockLog) estimate(e *estimator.Estimator, b block, a estimator.Algorithm) *blockLine {
 	r, err := e.Estimate(a, b.samples)
 	if err != nil {
-		return nil, 0
+		return nil
 	}
-	line := &blockLine{
-		Sample: b.sample, Algorithm: string(a), Epsilon: r.Epsilon + b.coarse, Eta: r.Eta, Theta: r.Theta,
-		NoiseVar: r.NoiseVar, Flags: r.Flags.Names(), TxGainDB: l.m.TxGainDB,
-	}
+	line := &blockLine{Result: r, sample: b.sample, algorithm: a, spacingHz: l.m.rateHz / float64(len(b.samples[0])), txGainDB: l.m.TxGainDB}
+	line.Epsilon += b.coarse
 	if l.m.Signal != nil {
-		line.Sample = int64(math.Round(l.m.recorded(float64(b.sample))))
-	}
-	if l.m.rateHz != 0 {
-		line.CFOHz = new(line.Epsilon * l.m.rateHz / float64(len(b.samples[0])))
-	}
-	for _, pairs := range r.Channel {
-		rx := make([][][2]float64, len(pairs))
-		for u, taps := range pairs {
-			rx[u] = make([][2]float64, len(taps))
-			for i, h := range taps {
-				rx[u][i] = [2]float64{real(h), imag(h)}
-			}
-		}
-		line.Channel = append(line.Channel, rx)
+		line.sample = int64(math.Round(l.m.recorded(float64(b.sample))))
 	}
 	if bounds, err := e.Bounds(r.Params, r.NoiseVar); err == nil {
-		line.CRLB = &blockBounds{
-			EpsWC: bounds.EpsilonWC, EtaWC: bounds.EtaWC, EpsWOC: bounds.EpsilonWOC, EtaWOC: bounds.EtaWOC, HTrace: bounds.ChannelTrace,
-		}
+		line.bounds = &bounds
 	}
-	return line, r.Flags
+	return line
 }
 
 // warnOfFlags warns if more than the share tolerated of the lines were flagged.

@@ -3,7 +3,6 @@ package analysis
 import (
 	"math"
 
-	"github.com/hiltest/hiltest/estimator"
 	"github.com/hiltest/hiltest/internal/measurement/plots"
 	"github.com/hiltest/hiltest/measure/summary"
 )
@@ -13,15 +12,15 @@ const maxSketched = 3000
 
 func blockError(line *blockLine, epsilon, eta float64) plots.BlockError {
 	return plots.BlockError{
-		Algorithm: line.Algorithm, Epsilon: line.Epsilon - epsilon, Eta: line.Eta - eta,
-		EpsilonCRLBStd: math.Sqrt(line.CRLB.EpsWC), EtaCRLBStd: math.Sqrt(line.CRLB.EtaWC),
+		Algorithm: string(line.algorithm), Epsilon: line.Epsilon - epsilon, Eta: line.Eta - eta,
+		EpsilonCRLBStd: math.Sqrt(line.bounds.EpsilonWC), EtaCRLBStd: math.Sqrt(line.bounds.EtaWC),
 	}
 }
 
 // sketch keeps the first estimates for the report, where there is no whole
 // capture to score them against. centreSketch then takes off their mean.
-func (m *measurement) sketch(_ block, line *blockLine, _ estimator.Flags) {
-	if line.CRLB != nil && len(m.Plots.Scatter) < maxSketched {
+func (m *measurement) sketch(_ block, line *blockLine) {
+	if line.bounds != nil && len(m.Plots.Scatter) < maxSketched {
 		m.Plots.Scatter = append(m.Plots.Scatter, blockError(line, 0, 0))
 	}
 }
@@ -46,20 +45,20 @@ func (m *measurement) newScore() score {
 	return score{m.Outcome}
 }
 
-func (s score) add(line *blockLine, flags estimator.Flags, epsilon, eta float64) {
-	if line.CRLB == nil {
+func (s score) add(line *blockLine, epsilon, eta float64) {
+	if line.bounds == nil {
 		return
 	}
 	e := blockError(line, epsilon, eta)
 	s.Plots.Scatter = append(s.Plots.Scatter, e)
-	sum := s.Summary.SingleBlock[line.Algorithm]
+	sum := s.Summary.SingleBlock[string(line.algorithm)]
 	sum.Blocks++
-	if flags&outOfRange != 0 {
+	if line.Flags&outOfRange != 0 {
 		sum.Flagged++
 	}
-	sum.MSEEpsilon, sum.CRLBEpsilon = sum.MSEEpsilon+e.Epsilon*e.Epsilon, sum.CRLBEpsilon+line.CRLB.EpsWC
-	sum.MSEEta, sum.CRLBEta = sum.MSEEta+e.Eta*e.Eta, sum.CRLBEta+line.CRLB.EtaWC
-	s.Summary.SingleBlock[line.Algorithm] = sum
+	sum.MSEEpsilon, sum.CRLBEpsilon = sum.MSEEpsilon+e.Epsilon*e.Epsilon, sum.CRLBEpsilon+line.bounds.EpsilonWC
+	sum.MSEEta, sum.CRLBEta = sum.MSEEta+e.Eta*e.Eta, sum.CRLBEta+line.bounds.EtaWC
+	s.Summary.SingleBlock[string(line.algorithm)] = sum
 }
 
 // finish turns the sums into means.

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hiltest/hiltest/estimator"
 	"github.com/hiltest/hiltest/internal/clock/offset"
 	"github.com/hiltest/hiltest/internal/dsp/nco"
 	"github.com/hiltest/hiltest/internal/dsp/parallel"
@@ -74,9 +73,9 @@ func (s *singleBlocks) score(kept []reference.Block, whole offset.Estimate) erro
 	eta := whole.SFOPPM.Value * 1e-6
 	score := m.newScore()
 	var thetas []int
-	s.log.add(blocks, func(b block, line *blockLine, flags estimator.Flags) {
+	s.log.add(blocks, func(b block, line *blockLine) {
 		// The model's carrier turns at ε(1+η), but what was taken off did not.
-		score.add(line, flags, b.coarse+(b.tracked-b.coarse)/(1+eta), eta)
+		score.add(line, b.coarse+(b.tracked-b.coarse)/(1+eta), eta)
 		thetas = append(thetas, line.Theta)
 	})
 	if len(thetas) > 0 {

@@ -196,11 +196,25 @@ func (f *finder) scan(from int64, n int) {
 	f.read(f.segment, from, n)
 	for c, x := range f.segment {
 		cells := accumulate(f.cells[c], x)
-		if lagged, total := moments(cells, 0, len(cells)-1); cmplx.Abs(lagged) > minTonality*total && removeDominant(f.tones, x) != nil {
+		if tonal(cells) && removeDominant(f.tones, x) != nil {
 			cells = accumulate(cells, x)
 		}
 		f.cells[c] = cells
 	}
+}
+
+// tonal reports whether a segment may hold a dominant tone. Preambles repeat too, but
+// only in some of its stretches, so the median of those passes over them.
+func tonal(cells []cell) bool {
+	lagged, total := moments(cells, 0, len(cells)-1)
+	var room [2][segmentLen / shortLen / span]float64
+	re, im := room[0][:0], room[1][:0]
+	for from := 0; from+span < len(cells); from += span {
+		part, _ := moments(cells, from, from+span)
+		re, im = append(re, real(part)), append(im, imag(part))
+	}
+	steady := math.Hypot(scalar.Median(re), scalar.Median(im)) * float64(len(re))
+	return min(cmplx.Abs(lagged), steady) > minTonality*total
 }
 
 func accumulate(cells []cell, x []complex128) []cell {
