@@ -20,6 +20,7 @@ import (
 
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/vec"
+	"gonum.org/v1/gonum/floats"
 )
 
 // An Algorithm is a way to search for ε, η and θ.
@@ -140,9 +141,7 @@ func (e *Estimator) load(block [][]complex128) (float64, error) {
 		return 0, fmt.Errorf("the block's largest sample is %g, outside 1e-100 to 1e100: check the sample format", peak)
 	}
 	norm := math.Sqrt(vec.Energy(e.block.Data))
-	for i, x := range e.block.Data {
-		e.block.Data[i] = scalar.Scale(x, 1/norm)
-	}
+	floats.Scale(1/norm, vec.Parts(e.block.Data))
 	return norm, nil
 }
 

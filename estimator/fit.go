@@ -26,8 +26,9 @@ type narrowFit struct {
 
 	scratch, gram, factor  cmatrix
 	products, whitened     cmatrix
-	slopeTable, modelSlope cmatrix
-	derivatives, taps      cmatrix
+	slopeTable             cmatrix
+	byEpsilon, byEta, taps cmatrix
+	ramp                   []complex128 // each element's sample number, in the model's layout
 }
 
 func (f *narrowFit) forgetBlock() {
@@ -66,9 +67,13 @@ func (f *narrowFit) moveThrough(at point, signals, factors *cache) {
 	})
 }
 
-// project sets f.whitened to yᴴQ.
-func (f *narrowFit) project(y cmatrix) {
-	adjointProduct(&f.products, &y, &f.signals)
+// project sets f.whitened to yᴴQ for each y, one below the other.
+func (f *narrowFit) project(ys ...*cmatrix) {
+	rx, size := ys[0].Cols, f.signals.Cols
+	f.products.Resize(len(ys)*rx, size)
+	for i, y := range ys {
+		vec.AdjointProduct(&cmatrix{Rows: rx, Cols: size, Stride: size, Data: f.products.Data[i*rx*size:]}, y, &f.signals)
+	}
 	product(&f.whitened, &f.products, &f.whitener)
 }
 
@@ -76,7 +81,7 @@ func (f *narrowFit) project(y cmatrix) {
 func (f *narrowFit) projectBlock(block cmatrix) {
 	f.residual.Resize(f.n, block.Rows)
 	derotate(f.residual, 0, block, f.rotation(f.at.epsilon, f.at.eta))
-	f.project(f.residual)
+	f.project(&f.residual)
 }
 
 // unwhiten sets dst to the least-squares coordinates of what was last projected.
@@ -102,9 +107,7 @@ func (f *narrowFit) solve(block cmatrix, at point) float64 {
 	f.projectBlock(block)
 	f.unwhiten(&f.coordinates)
 	product(&f.model, &f.signals, &f.coordinates)
-	for i, x := range f.model.Data {
-		f.residual.Data[i] -= x
-	}
+	vec.AddScaled(f.residual.Data, -1, f.model.Data)
 	f.solved, f.residualEnergy = true, vec.Energy(f.residual.Data)
 	return f.residualEnergy
 }
@@ -127,29 +130,29 @@ func (f *narrowFit) channel(norm float64) [][][]complex128 {
 	return channel
 }
 
-// differentiate sets f.derivatives to ∂μ/∂ε beside ∂μ/∂η for the model in
+// differentiate sets f.byEpsilon and f.byEta to ∂μ/∂ε and ∂μ/∂η for the model in
 // f.model, and projects them. It returns Re ∂μᴴ∂μ, and the same for the part of
 // ∂μ that no change of the channel can imitate. The derivatives are equations
 // (16) and (18), and their products (17), (19) and (20).
 func (f *narrowFit) differentiate() (known, unknown information) {
 	product(&f.slopeTable, &f.narrow.slopes, &f.coordinates)
-	f.resampler.read(&f.modelSlope, f.slopeTable, f.n, f.at.eta, float64(f.at.theta))
+	f.resampler.read(&f.byEta, f.slopeTable, f.n, f.at.eta, float64(f.at.theta))
 	rx, step := f.model.Cols, 2*math.Pi/float64(f.n)
-	f.derivatives.Resize(f.n, 2*rx)
-	byEpsilon, byEta := step*(1+f.at.eta), step*(f.at.epsilon+f.centre())
-	model, derivatives := f.model.Data, f.derivatives.Data
-	slopes := f.modelSlope.Data[:len(model)]
-	for v := range rx {
-		for i, n := v, 0.0; i < len(model); i, n = i+rx, n+1 {
-			turned := complex(-imag(model[i])*n, real(model[i])*n)
-			x, y := scalar.Scale(turned, byEpsilon), scalar.Scale(turned, byEta)+scalar.Scale(slopes[i], n)
-			derivatives[2*i-v], derivatives[2*i-v+rx] = x, y
-			known.epsilon += scalar.Power(x)
-			known.eta += scalar.Power(y)
-			known.cross += real(x)*real(y) + imag(x)*imag(y)
+	if len(f.ramp) != f.n*rx {
+		f.ramp = make([]complex128, f.n*rx)
+		for i := range f.ramp {
+			f.ramp[i] = complex(float64(i/rx), 0)
 		}
 	}
-	f.project(f.derivatives)
+	f.byEpsilon.Resize(f.n, rx)
+	x, y := f.byEpsilon.Data, f.byEta.Data
+	clear(x)
+	vec.AddScaled(x, complex(0, step*(1+f.at.eta)), f.model.Data)
+	vec.AddScaled(y, complex(0, step*(f.at.epsilon+f.centre())), f.model.Data)
+	vec.Mul(x, x, f.ramp)
+	vec.Mul(y, y, f.ramp)
+	known = information{vec.Energy(x), vec.Energy(y), real(vec.ConjDot(x, y))}
+	f.project(&f.byEpsilon, &f.byEta)
 	imitated := pairProducts(cmatrix{Rows: 1, Cols: len(f.whitened.Data), Data: f.whitened.Data})
 	return known, information{known.epsilon - imitated.epsilon, known.eta - imitated.eta, known.cross - imitated.cross}
 }

@@ -2,6 +2,8 @@ package estimator
 
 import (
 	"math"
+
+	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
 // A freedom says which offsets may move.
@@ -123,15 +125,7 @@ func gainLeft(predicted, achieved, cycles float64) float64 {
 // should take from the residual, which is zero if there is no step to take.
 func (f *narrowFit) newtonStep(free freedom) (dEpsilon, dEta, gain float64) {
 	known, curvature := f.differentiate()
-	var byEpsilon, byEta float64
-	rx, residual, derivatives := f.residual.Cols, f.residual.Data, f.derivatives.Data
-	for v := range rx {
-		for i := v; i < len(residual); i += rx {
-			r, x, y := residual[i], derivatives[2*i-v], derivatives[2*i-v+rx]
-			byEpsilon += real(r)*real(x) + imag(r)*imag(x)
-			byEta += real(r)*real(y) + imag(r)*imag(y)
-		}
-	}
+	byEpsilon, byEta := real(vec.ConjDot(f.residual.Data, f.byEpsilon.Data)), real(vec.ConjDot(f.residual.Data, f.byEta.Data))
 	if !free.epsilon {
 		byEpsilon, curvature.epsilon, curvature.cross = 0, known.epsilon, 0
 	}
