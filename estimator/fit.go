@@ -16,11 +16,12 @@ type narrowFit struct {
 	signals   cmatrix // W at the point's η and θ
 	whitener  cmatrix // T, so that Q = W·T is orthonormal
 
-	// solved reports that the next four describe the current block at the point.
+	// solved reports that the next five describe the current block at the point.
 	solved          bool
 	coordinates     cmatrix // the channel in the narrow basis
 	model, residual cmatrix
 	residualEnergy  float64
+	firstTap        float64 // as in a trial
 
 	probed timingProbe
 
@@ -105,6 +106,7 @@ func (f *narrowFit) solve(block cmatrix, at point) float64 {
 	}
 	f.moveTo(at)
 	f.projectBlock(block)
+	f.firstTap = f.narrow.firstTapEnergy(&f.whitened)
 	f.unwhiten(&f.coordinates)
 	product(&f.model, &f.signals, &f.coordinates)
 	vec.AddScaled(f.residual.Data, -1, f.model.Data)

@@ -125,6 +125,21 @@ func orthonormalise(x cmatrix, tolerance float64) (u, s cmatrix) {
 	return adjoint(work.View(0, 0, rank, n)), adjoint(work.View(0, n, rank, m))
 }
 
+// completeBasis returns a unitary matrix that ends in the given orthonormal columns.
+func completeBasis(last cmatrix) (unitary cmatrix) {
+	// What last leaves out is the range of last·lastᴴ − I.
+	product(&unitary, &last, new(adjoint(last)))
+	for i := range unitary.Rows {
+		unitary.Row(i)[i]--
+	}
+	others, _ := orthonormalise(unitary, narrowTolerance)
+	for i := range unitary.Rows {
+		row := unitary.Row(i)
+		copy(row[copy(row, others.Row(i)):], last.Row(i))
+	}
+	return unitary
+}
+
 // dotConj returns Σ conj(a[i])·b[i] over a.
 func dotConj(a, b []complex128) complex128 {
 	var re, im float64

@@ -41,6 +41,8 @@ type narrowBasis struct {
 	signals, slopes  cmatrix // tables of the basis and of its time derivative
 	fromTaps, toTaps cmatrix // C and its pseudo-inverse
 	noiseGain        float64 // ‖C⁺‖²: the noise in the taps over σ²
+	// firstTapAt is the first of the last few coordinates, which alone make up the first tap.
+	firstTapAt int
 }
 
 // A wideBasis spans every delay of the timing range: A1 in equation (40).
@@ -111,7 +113,6 @@ func (p *plan) newNarrowBasis() narrowBasis {
 	x := p.spectra(0, p.config.Taps)
 	u, recipe := orthonormalise(x, narrowTolerance)
 	b := narrowBasis{toTaps: recipe}
-	tabulate(&b.signals, u)
 	adjointProduct(&b.fromTaps, &u, &x)
 	if b.ambiguous() {
 		// The least-energy solution lies in C's row space.
@@ -120,6 +121,9 @@ func (p *plan) newNarrowBasis() narrowBasis {
 		adjointProduct(&inside, &rowSpace, &recipe)
 		product(&b.toTaps, &rowSpace, &inside)
 	}
+	u = b.putFirstTapLast(u, p.tx)
+	adjointProduct(&b.fromTaps, &u, &x)
+	tabulate(&b.signals, u)
 	b.noiseGain = scalar.Energy(b.toTaps.Data)
 	for k := range p.n {
 		for j := range u.Cols {
@@ -128,6 +132,27 @@ func (p *plan) newNarrowBasis() narrowBasis {
 	}
 	tabulate(&b.slopes, u)
 	return b
+}
+
+// putFirstTapLast turns the basis u, and toTaps with it, so that the first tap depends on
+// the last coordinates alone. A whitener is triangular, so it keeps them apart.
+func (b *narrowBasis) putFirstTapLast(u cmatrix, tx int) (turned cmatrix) {
+	last, _ := orthonormalise(adjoint(b.toTaps.View(0, 0, tx, u.Cols)), narrowTolerance)
+	turn := completeBasis(last)
+	b.firstTapAt = turn.Cols - last.Cols
+	toTaps := b.toTaps
+	b.toTaps = cmatrix{}
+	product(&b.toTaps, &toTaps, &turn)
+	product(&turned, &u, &turn)
+	return turned
+}
+
+// firstTapEnergy returns what the residual would gain without the first tap, given yᴴQ.
+func (b *narrowBasis) firstTapEnergy(whitened *cmatrix) (energy float64) {
+	for v := range whitened.Rows {
+		energy += scalar.Energy(whitened.Row(v)[b.firstTapAt:])
+	}
+	return energy
 }
 
 func (b *narrowBasis) ambiguous() bool { return b.fromTaps.Rows < b.fromTaps.Cols }

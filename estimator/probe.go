@@ -1,7 +1,6 @@
 package estimator
 
 import (
-	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
@@ -20,7 +19,7 @@ type timingProbe struct {
 	spread   cmatrix
 	fraction float64
 
-	derotated, shifted, factor, products, whitened, coordinates cmatrix
+	derotated, shifted, factor, products, whitened cmatrix
 }
 
 // A trial is the fit at one θ.
@@ -50,12 +49,10 @@ func (f *narrowFit) probe(block cmatrix, at point) trial {
 		t.residual = f.projectSpread(block, at)
 	}
 	if t.residual > minProbed {
-		setAdjoint(&p.products, p.whitened)
-		product(&p.coordinates, &p.factor, &p.products)
-		t.firstTap = f.firstTapEnergy(&p.factor, &p.coordinates)
+		t.firstTap = f.narrow.firstTapEnergy(&p.whitened)
 	} else {
 		t.residual = f.solve(block, at)
-		t.firstTap = f.firstTapEnergy(&f.whitener, &f.coordinates)
+		t.firstTap = f.firstTap
 	}
 	p.tried = append(p.tried, t)
 	return t
@@ -77,21 +74,4 @@ func (f *narrowFit) projectSpread(block cmatrix, at point) float64 {
 	adjointProduct(&p.products, &p.shifted, new(f.narrow.signals.View(0, 0, rows, f.narrow.signals.Cols)))
 	product(&p.whitened, &p.products, &p.factor)
 	return 1 - vec.Energy(p.whitened.Data)
-}
-
-// firstTapEnergy returns hᴴ(BBᴴ)⁻¹h, where B takes the block's whitened coordinates to the first tap, h.
-func (f *narrowFit) firstTapEnergy(whitener, coordinates *cmatrix) float64 {
-	first := f.narrow.toTaps.View(0, 0, f.tx, coordinates.Rows)
-	product(&f.taps, &first, whitener)
-	if f.tx == 1 { // BBᴴ is a number
-		gain := vec.Energy(f.taps.Data)
-		product(&f.taps, &first, coordinates)
-		return scalar.Energy(f.taps.Data) / (gain + ridge)
-	}
-	setAdjoint(&f.products, f.taps)
-	lowerProduct(&f.gram, f.products, f.products)
-	whiten(&f.products, f.gram)
-	product(&f.taps, &first, coordinates)
-	adjointProduct(&f.whitened, &f.products, &f.taps)
-	return scalar.Energy(f.whitened.Data)
 }

@@ -108,11 +108,14 @@ func TestProbeGivesWhatSolveDoes(t *testing.T) {
 		d, e, exact := dense{c}, must(New(c)), must(New(c))
 		r, _ := addNoise(rng, d.mean(Params{0.1, 1.23e-3, 1, d.rayleigh(rng, 3, 3)}), 30)
 		must(e.load(r))
+		without := c // the first tap, if it starts a sample later
+		without.Taps--
+		shorter := must(New(without))
 		for at := (point{0.1, 1.23e-3, c.TimingMin}); at.theta <= c.TimingMax; at.theta++ {
-			got, want := e.fit.probe(e.block, at).residual, exact.fit.solve(e.block, at)
-			miss := cmplxs.Distance(e.fit.probed.coordinates.Data, exact.fit.coordinates.Data, 2)
-			if e.fit.solved || math.Abs(got-want) > 1e-11 || miss > 1e-11 {
-				t.Errorf("N = %d, θ = %d: residual %g, want %g; coordinates off by %g; solved in full: %t", n, at.theta, got, want, miss, e.fit.solved)
+			got, want := e.fit.probe(e.block, at), exact.fit.solve(e.block, at)
+			firstTap := shorter.fit.solve(e.block, point{at.epsilon, at.eta, at.theta + 1}) - want
+			if e.fit.solved || !(max(math.Abs(got.residual-want), math.Abs(got.firstTap-firstTap), math.Abs(exact.fit.firstTap-firstTap)) < 1e-11) {
+				t.Errorf("N = %d: %+v, want residual %g and first tap %g; solved in full: %t", n, got, want, firstTap, e.fit.solved)
 			}
 		}
 	}

@@ -42,8 +42,8 @@ func AddScaled(dst []complex128, by complex128, x []complex128) {
 
 // Energy returns Σ|x|².
 func Energy(x []complex128) float64 {
-	sum, n := conjDotFast(x, x)
-	re, im := real(sum), 0.0
+	re, n := energyFast(x)
+	var im float64
 	for _, v := range x[n:] {
 		re += real(v) * real(v)
 		im += imag(v) * imag(v)

@@ -45,6 +45,13 @@ func addProductsFast(dst, a, b []complex128) int {
 	return n
 }
 
+func energyFast(x []complex128) (sum float64, n int) {
+	if n = multipleOf(8, len(x)); n > 0 {
+		sum = energyAVX2(&x[0], n)
+	}
+	return sum, n
+}
+
 func weightedEnergyFast(x []complex128, weights []float64) (sum float64, n int) {
 	if n = multipleOf(8, len(x)); n > 0 {
 		sum = weightedEnergyAVX2(&x[0], &weights[0], n)
@@ -100,6 +107,9 @@ func mulAVX2(dst, a, b *complex128, n int)
 
 //go:noescape
 func addProductsAVX2(dst, a, b *complex128, n int)
+
+//go:noescape
+func energyAVX2(x *complex128, n int) float64
 
 //go:noescape
 func weightedEnergyAVX2(x *complex128, weights *float64, n int) float64

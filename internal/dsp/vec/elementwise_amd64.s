@@ -112,6 +112,30 @@ TEXT ·addScaledAVX2(SB), NOSPLIT, $0-32
 	OP           X1, X0, X0; \
 	VZEROUPPER
 
+#define ADD_SQUARES(offset, sum) \
+	VMOVUPD     offset(SI), Y4; \
+	VFMADD231PD Y4, Y4, sum
+
+// func energyAVX2(x *complex128, n int) float64
+TEXT ·energyAVX2(SB), NOSPLIT, $0-24
+	MOVQ x+0(FP), SI
+	MOVQ n+8(FP), CX
+	CLEAR4(Y0, Y1, Y2, Y3)
+
+eight:
+	ADD_SQUARES(0, Y0)
+	ADD_SQUARES(32, Y1)
+	ADD_SQUARES(64, Y2)
+	ADD_SQUARES(96, Y3)
+	ADDQ   $128, SI
+	SUBQ   $8, CX
+	JGT    eight
+	VADDPD Y2, Y0, Y0
+	VADDPD Y3, Y1, Y1
+	JOIN_LANES(VADDPD)
+	MOVSD  X0, ret+16(FP)
+	RET
+
 // func weightedEnergyAVX2(x *complex128, weights *float64, n int) float64
 TEXT ·weightedEnergyAVX2(SB), NOSPLIT, $0-32
 	MOVQ   x+0(FP), SI

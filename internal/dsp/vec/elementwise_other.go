@@ -7,6 +7,7 @@ func addScaledFast([]complex128, complex128, []complex128) int                  
 func widenFast([]complex128, []complex64) int                                   { return 0 }
 func mulFast(_, _, _ []complex128) int                                          { return 0 }
 func addProductsFast(_, _, _ []complex128) int                                  { return 0 }
+func energyFast([]complex128) (float64, int)                                    { return 0, 0 }
 func weightedEnergyFast([]complex128, []float64) (float64, int)                 { return 0, 0 }
 func peakPowerFast([]complex128) (float64, int)                                 { return 0, 0 }
 func totalFast([]complex128) (complex128, int)                                  { return 0, 0 }

@@ -26,9 +26,10 @@ type blockLine struct {
 func (l *blockLine) appendTo(text []byte) []byte {
 	start, finite := len(text), true
 	put := func(s string) { text = append(text, s...) }
-	number := func(before string, x float64) {
-		text, finite = strconv.AppendFloat(append(text, before...), x, 'g', -1, 64), finite && scalar.Finite(x)
+	numberAs := func(format byte, before string, x float64) {
+		text, finite = strconv.AppendFloat(append(text, before...), x, format, -1, 64), finite && scalar.Finite(x)
 	}
+	number := func(before string, x float64) { numberAs('g', before, x) }
 	// list puts a comma before each element but the first.
 	list := func(n int, element func(i int)) {
 		put("[")
@@ -56,9 +57,9 @@ func (l *blockLine) appendTo(text []byte) []byte {
 	list(len(l.Channel), func(v int) {
 		list(len(l.Channel[v]), func(u int) {
 			taps := l.Channel[v][u]
-			list(len(taps), func(i int) {
-				number("[", real(taps[i]))
-				number(",", imag(taps[i]))
+			list(len(taps), func(i int) { // most of the line, so in the form that is quickest to write
+				numberAs('e', "[", real(taps[i]))
+				numberAs('e', ",", imag(taps[i]))
 				put("]")
 			})
 		})
