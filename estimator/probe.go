@@ -15,11 +15,11 @@ type timingProbe struct {
 	// tried and spread are for these offsets.
 	epsilon, eta float64
 	tried        []trial
-	// spread, [table row][rx], is for this fraction of a row, if it has rows.
+	// spread, [table row][rx] over two periods, is for this fraction of a row, if it has rows.
 	spread   cmatrix
 	fraction float64
 
-	derotated, shifted, factor, products, whitened cmatrix
+	derotated, factor, products, whitened cmatrix
 }
 
 // A trial is the fit at one θ.
@@ -67,11 +67,10 @@ func (f *narrowFit) projectSpread(block cmatrix, at point) float64 {
 		p.derotated.Resize(f.n, block.Rows)
 		derotate(p.derotated, 0, block, f.rotation(at.epsilon, at.eta))
 		f.resampler.spread(&p.spread, p.derotated, at.eta, fraction)
+		p.spread.Rows, p.spread.Data = 2*rows, append(p.spread.Data, p.spread.Data...)
 	}
-	p.shifted.Resize(rows, block.Rows)
-	wrapped := copy(p.shifted.Data, p.spread.Data[whole&(rows-1)*block.Rows:])
-	copy(p.shifted.Data[wrapped:], p.spread.Data)
-	adjointProduct(&p.products, &p.shifted, new(f.narrow.signals.View(0, 0, rows, f.narrow.signals.Cols)))
+	shifted := p.spread.View(whole&(rows-1), 0, rows, block.Rows)
+	adjointProduct(&p.products, &shifted, new(f.narrow.signals.View(0, 0, rows, f.narrow.signals.Cols)))
 	product(&p.whitened, &p.products, &p.factor)
 	return 1 - vec.Energy(p.whitened.Data)
 }

@@ -135,6 +135,14 @@ func (r *resampler) spread(dst *cmatrix, x cmatrix, eta, fraction float64) {
 		weights := (*[windowRows]float64)(r.weights.Data[i*windowRows:])
 		for v, y := range x.Row(i) {
 			sums := dst.Data[row&(rows-1)*cols+v:]
+			if cols == 1 { // which needs no bounds checks
+				sums := (*[windowRows]complex128)(sums)
+				for k := 0; k < windowRows; k += 2 {
+					sums[k] += scalar.Scale(y, weights[k])
+					sums[k+1] += scalar.Scale(y, weights[k+1])
+				}
+				break
+			}
 			for k, w := range weights {
 				sums[k*cols] += scalar.Scale(y, w)
 			}

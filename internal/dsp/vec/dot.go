@@ -59,10 +59,11 @@ func AdjointProduct(dst, a, b *Matrix[complex128]) {
 func BlendRows(dst Matrix[complex128], weights Matrix[float64], table Matrix[complex128], first []int) {
 	ok := dst.holds() && weights.holds() && table.holds() &&
 		dst.Cols == table.Cols && dst.Rows == weights.Rows && dst.Rows == len(first)
+	var signs int
 	for _, row := range first {
-		ok = ok && row >= 0 && row+weights.Cols <= table.Rows
+		signs |= row | (table.Rows - weights.Cols - row)
 	}
-	if !ok {
+	if !ok || signs < 0 {
 		panic("vec: shapes do not fit")
 	}
 	blendRows(dst, weights, table, first)

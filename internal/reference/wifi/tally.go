@@ -82,9 +82,11 @@ func (t *tally) add(p packet) {
 		1 / (p.cfoCRLBStdHz * p.cfoCRLBStdHz), p.signalPower, p.noisePower,
 	})
 	width := math.Hypot(p.cfoStdHz, wanderHz)
-	for i, last := binOf(f-5*width), binOf(f+5*width); i <= last; i++ {
-		z := float64(i-centre) * binHz / width
-		k := math.Exp(-z*z/2) / width
+	// From bin to bin a Gaussian changes by a ratio that itself changes by a constant one.
+	first, step := binOf(f-5*width), binHz/width
+	z := float64(first-centre) * step
+	k, ratio, bend := math.Exp(-z*z/2)/width, math.Exp(-z*step-step*step/2), math.Exp(-step*step)
+	for i, last := first, binOf(f+5*width); i <= last; i, k, ratio = i+1, k*ratio, ratio*bend {
 		t.bins[i].density += k
 		t.bins[i].densityVariance += k * k
 	}
