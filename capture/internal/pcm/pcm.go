@@ -80,6 +80,9 @@ func (e Encoding) Value(src []byte) float64 {
 
 // Sample returns the sample at the start of src, exactly.
 func (e Encoding) Sample(src []byte) complex128 {
+	if e == Float64 {
+		return complex(math.Float64frombits(le.Uint64(src)), math.Float64frombits(le.Uint64(src[8:])))
+	}
 	return complex(e.Value(src), e.Value(src[e.Bytes:]))
 }
 
@@ -161,7 +164,7 @@ const Huge = 0x1p64
 // Scrub zeroes every sample that has a part which is NaN or at least Huge, and
 // returns how many there were.
 func (e Encoding) Scrub(data []byte) (zeroed int) {
-	if e.Kind != Float || e == Float32 && !anyHuge32(data) {
+	if e.Kind != Float || !e.BigEndian && !e.anyHuge(data) {
 		return 0
 	}
 	for ; len(data) > 0; data = data[e.SampleBytes():] {
@@ -173,10 +176,13 @@ func (e Encoding) Scrub(data []byte) (zeroed int) {
 	return zeroed
 }
 
-// anyHuge32 tests two floats a word: an exponent field of 127+64 or more
-// carries into the sign's place when 65 is added.
-func anyHuge32(data []byte) bool {
-	const exponents, lift, signs = 0x7f8000007f800000, 65<<55 | 65<<23, 1<<63 | 1<<31
+// anyHuge tests little-endian floats a word at a time: an exponent field that is 64 or
+// more above its bias carries into the sign's place when lift is added.
+func (e Encoding) anyHuge(data []byte) bool {
+	var exponents, lift, signs uint64 = 0x7f8000007f800000, 65<<55 | 65<<23, 1<<63 | 1<<31
+	if e == Float64 {
+		exponents, lift, signs = 0x7ff<<52, 961<<52, 1<<63
+	}
 	var carries uint64
 	for ; len(data) >= 32; data = data[32:] {
 		carries |= (le.Uint64(data)&exponents + lift) | (le.Uint64(data[8:])&exponents + lift) |
