@@ -1,10 +1,8 @@
 package phasenoise
 
 import (
-	"cmp"
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -38,18 +36,8 @@ const (
 	firstWork, earlyWorkPerS, earlyWork = 2.5e6, 6e6, 12e6
 	workPerS, maxDuty                   = 2e6, 1.0 / 16
 
-	// The smooth carrier is a mean over enough samples to gather smoothSNR, so that its
-	// logarithm is linear in the noise, and over at least a period and minSmoothing.
-	smoothSNR, minSmoothing = 300, 32
-	// troughShare of the mean power is added before a division by the power. It leaves
-	// 0.3 dB of bias where the envelope is Gaussian and the phase noise fills the band.
-	troughShare = 0.03
 	// kinkBlocks are the means of a segment that are searched for a kink.
 	kinkBlocks = 64
-	// The amplitude's white level is taken from floorFrom to floorTo times the lowest offset.
-	floorFrom, floorTo = 4, 64
-	// What exceeds maxUnderstated times the noise that observations state may be the amplitude's alone.
-	maxUnderstated = 1.25
 )
 
 // Samples are a stretch of the received samples y, set against the signal s that was
@@ -259,73 +247,6 @@ func (w *Wide) takeSegment(size *wideSize, products []complex128, powers []float
 	w.stated, w.segments = w.stated+4*math.Pi*math.Pi*w.usual.PhaseVar*w.usual.StepS, w.segments+1
 }
 
-// demodulate returns the carrier's phase and amplitude, and its phase again from the
-// products divided by the powers. Each is that of a smooth carrier, and the small rest.
-// So the phase may go through any number of cycles, and only that rest has copies.
-func (w *Wide) demodulate(products []complex128, powers []float64) (phase, amplitude, divided []float64) {
-	n := len(products)
-	phase, amplitude, divided = w.phase[:n], w.amplitude[:n], w.divided[:n]
-	meanPower := floats.Sum(powers) / float64(n)
-	trough := troughShare * meanPower
-	var dividedGain float64
-	for _, p := range powers {
-		dividedGain += p / (p + trough)
-	}
-	dividedGain /= float64(n)
-
-	carrier := w.smoothCarrier(products, powers)
-	var log, before complex128 = 0, carrier[0]
-	for i, c := range carrier {
-		// ln(c/before), to third order in its small change.
-		log += 2 * divide(c-before, c+before)
-		before = c
-		rest := divide(products[i], c) - complex(powers[i], 0)
-		amplitude[i] = real(log) + real(rest)/meanPower
-		phase[i] = imag(log) + imag(rest)/meanPower
-		divided[i] = imag(log) + imag(rest)/((powers[i]+trough)*dividedGain)
-	}
-	return phase, amplitude, divided
-}
-
-// divide is a/b without the slow care for infinities.
-func divide(a, b complex128) complex128 { return scalar.Scale(a*cmplx.Conj(b), 1/scalar.Power(b)) }
-
-// smoothCarrier returns the least-squares carrier around each sample, under a triangular window.
-func (w *Wide) smoothCarrier(products []complex128, powers []float64) []complex128 {
-	n := len(products)
-	// An observation's phase has a variance of 1/(2·SNR).
-	stepSNR := 1 / (8 * math.Pi * math.Pi * w.usual.PhaseVar)
-	forSNR := smoothSNR / stepSNR * w.usual.StepS * w.decimatedHz()
-	reach := int(min(max(forSNR, float64(w.period/w.factor), minSmoothing), float64(n/4))) / 2
-
-	carrier, weights := w.smooth[:n], w.phase[:n]
-	movingSum(w.scratch[:n], products, reach)
-	movingSum(carrier, w.scratch[:n], reach)
-	movingSum(w.divided[:n], powers, reach)
-	movingSum(weights, w.divided[:n], reach)
-	for i, weight := range weights {
-		carrier[i] = scalar.Scale(carrier[i], 1/weight)
-	}
-	return carrier
-}
-
-// movingSum sets each of dst to the sum of x within reach of it.
-func movingSum[T float64 | complex128](dst, x []T, reach int) {
-	var sum T
-	for _, v := range x[:reach] {
-		sum += v
-	}
-	for i := range x {
-		if i+reach < len(x) {
-			sum += x[i+reach]
-		}
-		dst[i] = sum
-		if i >= reach {
-			sum -= x[i-reach]
-		}
-	}
-}
-
 // spectra returns those that have a segment, the finest first.
 func (w *Wide) spectra() (all []*spectrum) {
 	for _, size := range w.sizes {
@@ -334,41 +255,4 @@ func (w *Wide) spectra() (all []*spectrum) {
 		}
 	}
 	return all
-}
-
-// setFloors takes the floors from the amplitude, in which the link's noise is as strong
-// as in the phase. It returns their white level over what the observations stated.
-func (w *Wide) setFloors(spectra []*spectrum) (ratio float64) {
-	var white, weight float64
-	for _, s := range spectra {
-		from, to := s.whiteBins()
-		level := scalar.Median(slices.Clone(s.amplitude[from:to])) / medianShare(s.averages())
-		level = min(level, maxUnderstated*w.stated/w.segments)
-		s.floor = slices.Clone(s.amplitude)
-		for k := range s.white {
-			s.white[k] = level
-		}
-		white, weight = white+level*s.segments/s.binHz, weight+s.segments/s.binHz
-	}
-	if !(w.stated > 0) {
-		return 1
-	}
-	return white / weight / (w.stated / w.segments)
-}
-
-// whiteBins returns the bins of a wide spectrum that give the level of what is white.
-func (s *spectrum) whiteBins() (from, to int) {
-	from = min(max(int(floorFrom*s.lowHz/s.binHz), lowestBin), len(s.phase)/4)
-	return from, min(len(s.phase), from*floorTo/floorFrom)
-}
-
-// copies returns the density that the signal's envelope copies from other offsets,
-// which is about white. It matters where the phase noise fills much of the band.
-func copies(wide []*spectrum) float64 {
-	if len(wide) == 0 {
-		return 0
-	}
-	s := slices.MaxFunc(wide, func(a, b *spectrum) int { return cmp.Compare(a.segments/a.binHz, b.segments/b.binHz) })
-	from, to := s.whiteBins()
-	return max(0, scalar.Median(floats.SubTo(make([]float64, to-from), s.phase[from:to], s.noise[from:to])))
 }

@@ -1,0 +1,108 @@
+package estimator
+
+import (
+	"math"
+
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
+	"github.com/hiltest/hiltest/internal/dsp/vec"
+)
+
+// A narrowBasis spans the L taps at θ = 0, and by a shift in time at any θ.
+// Taps are ordered [delay][tx] and scaled by plan.gains.
+type narrowBasis struct {
+	signals, slopes  cmatrix // tables of the basis and of its time derivative
+	fromTaps, toTaps cmatrix // C and its pseudo-inverse
+	noiseGain        float64 // ‖C⁺‖²: the noise in the taps over σ²
+	// firstTapAt is the first of the last few coordinates, which alone make up the first tap.
+	firstTapAt int
+}
+
+// A wideBasis spans every delay of the timing range: A1 in equation (40).
+type wideBasis struct {
+	signals  cmatrix // the basis as a table
+	fromTaps cmatrix
+}
+
+const (
+	// A mix of taps that reaches the receiver 120 dB down is left out of the
+	// channel estimate. The search has no gain to limit, and drops only what
+	// rounding has blurred.
+	narrowTolerance = 1e-6
+	wideTolerance   = 1e-11
+)
+
+// spectra returns the paper's X·(I ⊗ F2) with unit columns, as
+// [subcarrier][delay][tx]. F2 is equation (4), or (36) over the timing range.
+func (p *plan) spectra(firstDelay, delays int) cmatrix {
+	roots := make([]complex128, p.n)
+	for i := range roots {
+		roots[i] = scalar.Turn(-float64(i) / float64(p.n))
+	}
+	x := vec.NewMatrix[complex128](p.n, delays*p.tx)
+	for i := range p.n {
+		k := (p.lowest + i + p.n) % p.n
+		for d := range delays {
+			for u, pilots := range p.config.Pilots {
+				x.Row(i)[d*p.tx+u] = pilots[k] * roots[k*(firstDelay+d+p.n)%p.n]
+			}
+		}
+	}
+	return x
+}
+
+func (p *plan) newNarrowBasis() narrowBasis {
+	x := p.spectra(0, p.config.Taps)
+	u, recipe := orthonormalise(x, narrowTolerance)
+	b := narrowBasis{toTaps: recipe}
+	adjointProduct(&b.fromTaps, &u, &x)
+	if b.ambiguous() {
+		// The least-energy solution lies in C's row space.
+		rowSpace, _ := orthonormalise(adjoint(b.fromTaps), 0)
+		var inside cmatrix
+		adjointProduct(&inside, &rowSpace, &recipe)
+		product(&b.toTaps, &rowSpace, &inside)
+	}
+	u = b.putFirstTapLast(u, p.tx)
+	adjointProduct(&b.fromTaps, &u, &x)
+	tabulate(&b.signals, u)
+	b.noiseGain = scalar.Energy(b.toTaps.Data)
+	for k := range p.n {
+		for j := range u.Cols {
+			u.Row(k)[j] *= complex(0, 2*math.Pi*float64(k-p.n/2)/float64(p.n))
+		}
+	}
+	tabulate(&b.slopes, u)
+	return b
+}
+
+// putFirstTapLast turns the basis u, and toTaps with it, so that the first tap depends on
+// the last coordinates alone. A whitener is triangular, so it keeps them apart.
+func (b *narrowBasis) putFirstTapLast(u cmatrix, tx int) (turned cmatrix) {
+	last, _ := orthonormalise(adjoint(b.toTaps.View(0, 0, tx, u.Cols)), narrowTolerance)
+	turn := completeBasis(last)
+	b.firstTapAt = turn.Cols - last.Cols
+	toTaps := b.toTaps
+	b.toTaps = cmatrix{}
+	product(&b.toTaps, &toTaps, &turn)
+	product(&turned, &u, &turn)
+	return turned
+}
+
+// firstTapEnergy returns what the residual would gain without the first tap, given yᴴQ.
+func (b *narrowBasis) firstTapEnergy(whitened *cmatrix) (energy float64) {
+	for v := range whitened.Rows {
+		energy += scalar.Energy(whitened.Row(v)[b.firstTapAt:])
+	}
+	return energy
+}
+
+func (b *narrowBasis) ambiguous() bool { return b.fromTaps.Rows < b.fromTaps.Cols }
+
+func (p *plan) newWideBasis() *wideBasis {
+	x := p.spectra(p.config.TimingMin, p.config.delays())
+	u, _ := orthonormalise(x, wideTolerance)
+	b := new(wideBasis)
+	tabulate(&b.signals, u)
+	adjointProduct(&b.fromTaps, &u, &x)
+	return b
+}
