@@ -72,6 +72,16 @@ func TestStationsVote(t *testing.T) {
 	}
 }
 
+// An unknown tuner's steps leave the clocks to give the offset, and those may happen to agree.
+func TestStationsAreAsFarApartAsTheirCarriersShow(t *testing.T) {
+	a, b := heard(lte.Signal{}, 1, 806e6, 10, 10, 9), heard(lte.Signal{}, 10, 816e6, 10.2, 10, 5)
+	b.tunedHz, b.offset.Value = a.tunedHz, a.offset.Value
+	v := (&Survey{stations: []*station{a, b}}).Vote()
+	if math.Abs(v.Offset.Std-0.2) > 0.001 || a.note+b.note != "0.2 ppm from the others" {
+		t.Errorf("%+v, with the note %q", v, a.note+b.note)
+	}
+}
+
 // The truth is drawn as the stations are held: anywhere within their tolerance.
 func TestTheVerdictCoversWhatStationsAreHeldTo(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))

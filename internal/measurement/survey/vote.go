@@ -66,11 +66,27 @@ func (st *station) agrees(other *station) bool {
 	within := func(a, b summary.Measurement) bool {
 		return math.Abs(a.Value-b.Value) <= agreeSigmas*math.Hypot(a.Std, b.Std)+st.tolerancePPM()+other.tolerancePPM()
 	}
-	// At one tuning the synthesizer's error is the same for both, so their carriers are a far sharper test.
-	if st.tunedHz == other.tunedHz && st.carrier != nil && other.carrier != nil && !within(*st.carrier, *other.carrier) {
+	if st.carriersCompare(other) && !within(*st.carrier, *other.carrier) {
 		return false
 	}
 	return within(st.offset.Measurement, other.offset.Measurement)
+}
+
+// carriersCompare reports whether both carriers were measured at one tuning. The
+// synthesizer's error is then the same for both, which makes them a far sharper test.
+func (st *station) carriersCompare(other *station) bool {
+	return st.tunedHz == other.tunedHz && st.carrier != nil && other.carrier != nil
+}
+
+// apartPPM returns how far a dissenter is from a party whose offset is partyPPM, by either test.
+func (st *station) apartPPM(party []*station, partyPPM float64) float64 {
+	apart := math.Abs(st.offset.Value - partyPPM)
+	for _, other := range party {
+		if st.carriersCompare(other) {
+			apart = max(apart, math.Abs(st.carrier.Value-other.carrier.Value))
+		}
+	}
+	return apart
 }
 
 // Vote marks the stations that are used, and returns their verdict. Votes is 0 if none could be measured.
@@ -143,9 +159,9 @@ func (v *Verdict) explain(party, dissenters []*station) {
 	}
 	var furthest float64
 	for _, st := range dissenters {
-		apart := st.offset.Value - v.Offset.Value
-		furthest = max(furthest, math.Abs(apart))
-		st.note = fmt.Sprintf("%.2g ppm from the others", math.Abs(apart))
+		apart := st.apartPPM(party, v.Offset.Value)
+		furthest = max(furthest, apart)
+		st.note = fmt.Sprintf("%.2g ppm from the others", apart)
 		if v.Votes > v.against {
 			warn("station_disagrees", "%s is %s, and was left out. It may be a repeater or a home cell.", words.Capital(st.name()), st.note)
 		}
