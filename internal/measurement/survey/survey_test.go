@@ -72,6 +72,14 @@ func TestStationsVote(t *testing.T) {
 	}
 }
 
+func TestSectorsOfOneMastAreNoSurerThanOne(t *testing.T) {
+	sector := func(id int) *station { return heard(lte.Signal{}, id, 806e6, 10, 10, 9) }
+	one, all := (&Survey{stations: []*station{sector(3)}}).Vote(), (&Survey{stations: []*station{sector(3), sector(4), sector(5)}}).Vote()
+	if all.Offset != one.Offset || *all.CFOPPM != *one.CFOPPM || *all.SFOPPM != *one.SFOPPM || all.Source != "3 stations that may share a clock" {
+		t.Errorf("against %s: %v, carrier %v, clock %v; against one: %v, %v, %v", all.Source, all.Offset, all.CFOPPM, all.SFOPPM, one.Offset, one.CFOPPM, one.SFOPPM)
+	}
+}
+
 // An unknown tuner's steps leave the clocks to give the offset, and those may happen to agree.
 func TestStationsAreAsFarApartAsTheirCarriersShow(t *testing.T) {
 	a, b := heard(lte.Signal{}, 1, 806e6, 10, 10, 9), heard(lte.Signal{}, 10, 816e6, 10.2, 10, 5)

@@ -117,6 +117,9 @@ func (s *Survey) Vote() (v Verdict) {
 	v.SFOPPM = mean(party, func(st *station) *summary.Measurement { return st.clock })
 	if v.Source = party[0].name(); len(party) > 1 {
 		v.Source = words.Count(len(party), "station")
+		if v.Votes == 1 {
+			v.Source += " that may share a clock"
+		}
 	}
 	v.explain(party, dissenters)
 	return v
@@ -137,12 +140,15 @@ func combine(stations []*station) summary.Measurement {
 }
 
 // mean returns the weighted mean of one of the stations' offsets, or nil if none has
-// it. Its Std is at least their scatter, which the synthesizer's steps cause.
+// it. Each vote counts once, by its surest station. The Std is at least their scatter,
+// which the synthesizer's steps cause.
 func mean(stations []*station, of func(*station) *summary.Measurement) *summary.Measurement {
 	var values, weights []float64
-	for _, st := range stations {
-		if m := of(st); m != nil {
-			values, weights = append(values, m.Value), append(weights, 1/(m.Std*m.Std+st.tolerancePPM()*st.tolerancePPM()/3))
+	variance := func(st *station) float64 { return of(st).Std*of(st).Std + st.tolerancePPM()*st.tolerancePPM()/3 }
+	for _, group := range votes(stations) {
+		if group = slices.DeleteFunc(group, func(st *station) bool { return of(st) == nil }); len(group) > 0 {
+			st := slices.MinFunc(group, func(a, b *station) int { return cmp.Compare(variance(a), variance(b)) })
+			values, weights = append(values, of(st).Value), append(weights, 1/variance(st))
 		}
 	}
 	if values == nil {
