@@ -18,6 +18,8 @@ const (
 	toneSpread = 2
 	// minSmearGain bounds the correction for smear, which would otherwise blow up the noise near a null.
 	minSmearGain = 0.5
+	// An arrival up to arrivalSlack samples before the stream begins is at its start, not a period later.
+	arrivalSlack = 0.01
 )
 
 // describeLink notes what a lock shows of the channel and the receiver. The
@@ -27,9 +29,10 @@ func (t *tracker) describeLink(l *lock, first int64) {
 	link := &t.link
 	strongest := t.strongestPath(l.channels)
 	link.ArrivalSample = l.loop.arrival(first) + strongest
-	if link.ArrivalSample < 0 {
+	if link.ArrivalSample < -arrivalSlack {
 		link.ArrivalSample = l.loop.arrival(first+1) + strongest
 	}
+	link.ArrivalSample = max(link.ArrivalSample, 0)
 	link.Response = t.responses(l.channels, strongest)
 	link.Pairs, link.Flaws = t.checkUp(l)
 	link.ToneHz = nil
