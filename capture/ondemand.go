@@ -63,16 +63,29 @@ func (f *lateFile) err() error {
 	return *f.failure.Load()
 }
 
-// leave passes over size bytes of the track and makes p stand for them, if
-// nothing needs to see every byte in order.
-func (t *track) leave(p *part, size int) bool {
-	if t.in.file == nil || t.in.end < 0 || t.in.digest != nil || t.sniffer != nil || p.encoding.Kind == pcm.Float {
-		return false
+// mayLeave reports whether samples can stay in the file: nothing needs to see every byte in order.
+func (t *track) mayLeave() bool {
+	return t.in.file != nil && t.in.end >= 0 && t.in.digest == nil && t.sniffer == nil
+}
+
+// leave passes over size bytes of the track, makes p stand for them, and returns how many
+// there were. Floats must be checked first. Reading them again later is quicker than keeping
+// them, because one buffer that stays in the cache then serves every check.
+func (t *track) leave(p *part, size int) (_ int, err error) {
+	offset := t.in.pos
+	if p.encoding.Kind == pcm.Float {
+		before := t.nonFinite
+		p.data, t.checked = t.checked, p.data
+		if size, err = t.load(p, size); err != nil || t.nonFinite > before {
+			return size, err
+		}
+		p.data, t.checked = t.checked, p.data[:0]
+	} else {
+		t.in.pos += int64(size)
 	}
 	if t.late == nil {
 		t.late = &lateFile{name: t.in.name, file: t.in.file}
 	}
-	p.late, p.offset = t.late, t.in.pos
-	t.in.pos += int64(size)
-	return true
+	p.late, p.offset = t.late, offset
+	return size, nil
 }

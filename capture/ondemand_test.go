@@ -2,8 +2,10 @@ package capture
 
 import (
 	"bytes"
+	"math"
 	"os"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -13,6 +15,8 @@ const onDemandSamples = 300_000
 
 func TestOnDemandGivesTheSameSamples(t *testing.T) {
 	a, b := noise(1, onDemandSamples, 0.2), noise(2, onDemandSamples, 0.2)
+	holed := slices.Clone(b)
+	holed[200_000], holed[onDemandSamples-1] = complex(math.NaN(), 0), complex(0, math.Inf(1))
 	for name, c := range map[string]struct {
 		files
 		Options
@@ -20,6 +24,7 @@ func TestOnDemandGivesTheSameSamples(t *testing.T) {
 	}{
 		"raw, cut":  {files{"a.cs8": encode(CS8, a)[:2*onDemandSamples-1]}, Options{}, []string{"a.cs8"}},
 		"two files": {files{"a.cs16": encode(CS16, a), "b.cf32": encode(CF32, b)}, Options{}, []string{"a.cs16", "b.cf32"}},
+		"NaN":       {files{"b.cf32": encode(CF32, holed)}, Options{}, []string{"b.cf32"}},
 		"a part":    {files{"a.cu8": encode(CU8, a, b)}, Options{Channels: 2, SampleRateHz: 1e6, StartS: 0.01, DurationS: 0.2}, []string{"a.cu8"}},
 	} {
 		t.Run(name, func(t *testing.T) {

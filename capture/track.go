@@ -62,6 +62,7 @@ type track struct {
 	firstHz   float64 // the file's tuning at the first selected sample
 	sniffer   *sniff.Sniffer
 	nonFinite int64
+	checked   []byte // room for floats that are checked and left
 	late      *lateFile
 }
 
@@ -163,10 +164,12 @@ func (t *track) read(p *part, n int64, onDemand bool) (samples, spareBytes int64
 	}
 	size := int(t.in.atMost(n * t.frameBytes()))
 	*p = part{data: p.data[:0], encoding: t.format.value.encoding(), channels: t.channels.value, gain: max(t.gain, 1)}
-	if !onDemand || !t.leave(p, size) {
-		if size, err = t.load(p, size); err != nil {
-			return 0, 0, err
-		}
+	take := t.load
+	if onDemand && t.mayLeave() {
+		take = t.leave
+	}
+	if size, err = take(p, size); err != nil {
+		return 0, 0, err
 	}
 	samples, spareBytes = int64(size)/t.frameBytes(), int64(size)%t.frameBytes()
 	t.pos += samples

@@ -183,13 +183,5 @@ func (e Encoding) anyHuge(data []byte) bool {
 	if e == Float64 {
 		exponents, lift, signs = 0x7ff<<52, 961<<52, 1<<63
 	}
-	var carries uint64
-	for ; len(data) >= 32; data = data[32:] {
-		carries |= (le.Uint64(data)&exponents + lift) | (le.Uint64(data[8:])&exponents + lift) |
-			(le.Uint64(data[16:])&exponents + lift) | (le.Uint64(data[24:])&exponents + lift)
-	}
-	for ; len(data) >= 8; data = data[8:] {
-		carries |= le.Uint64(data)&exponents + lift
-	}
-	return carries&signs != 0
+	return vec.Carries(data, exponents, lift)&signs != 0
 }

@@ -7,7 +7,7 @@ import (
 )
 
 func TestScrubZeroesJustTheHugeSamples(t *testing.T) {
-	const samples = 7
+	const samples = 23
 	zeroed := map[float32]int{math.Nextafter32(Huge, 0): 0, -1: 0, Huge: 1, -Huge: 1, float32(math.Inf(-1)): 1, float32(math.NaN()): 1}
 	for _, e := range []Encoding{Float32, Float64, {Float, 4, true}, {Float, 8, true}} {
 		for value, want := range zeroed {

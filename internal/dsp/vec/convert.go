@@ -51,6 +51,21 @@ func ToFloat32(dst []byte, src []complex64) {
 	copyWords(dst[:8*len(src)], bytesOf(src))
 }
 
+// Carries returns the OR of word&mask + lift over the little-endian 64-bit words of data.
+// It tests a field of every word against a limit, without a branch.
+func Carries(data []byte, mask, lift uint64) uint64 {
+	carries, n := carriesFast(data, mask, lift)
+	le := binary.LittleEndian
+	for data = data[n:]; len(data) >= 32; data = data[32:] {
+		carries |= (le.Uint64(data)&mask + lift) | (le.Uint64(data[8:])&mask + lift) |
+			(le.Uint64(data[16:])&mask + lift) | (le.Uint64(data[24:])&mask + lift)
+	}
+	for ; len(data) >= 8; data = data[8:] {
+		carries |= le.Uint64(data)&mask + lift
+	}
+	return carries
+}
+
 func bytesOf(x []complex64) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(x))), 8*len(x))
 }

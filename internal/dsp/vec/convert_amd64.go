@@ -55,3 +55,13 @@ func toInt8AVX2(dst *byte, src *complex64, n int)
 
 //go:noescape
 func toInt16AVX2(dst *byte, src *complex64, n int)
+
+func carriesFast(data []byte, mask, lift uint64) (carries uint64, n int) {
+	if n = multipleOf(64, len(data)); n > 0 {
+		carries = carriesAVX2(&data[0], n, mask, lift)
+	}
+	return carries, n
+}
+
+//go:noescape
+func carriesAVX2(data *byte, n int, mask, lift uint64) uint64

@@ -122,3 +122,29 @@ loop:
 	JG        loop
 	VZEROUPPER
 	RET
+
+// func carriesAVX2(data *byte, n int, mask, lift uint64) uint64
+TEXT ·carriesAVX2(SB), NOSPLIT, $0-40
+	MOVQ         data+0(FP), SI
+	MOVQ         n+8(FP), CX
+	VPBROADCASTQ mask+16(FP), Y3
+	VPBROADCASTQ lift+24(FP), Y4
+	VPXOR        Y0, Y0, Y0
+
+words:
+	VPAND        (SI), Y3, Y1
+	VPAND        32(SI), Y3, Y2
+	VPADDQ       Y4, Y1, Y1
+	VPADDQ       Y4, Y2, Y2
+	VPOR         Y2, Y1, Y1
+	VPOR         Y1, Y0, Y0
+	ADDQ         $64, SI
+	SUBQ         $64, CX
+	JGT          words
+	VEXTRACTI128 $1, Y0, X1
+	VPOR         X1, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPOR         X1, X0, X0
+	VZEROUPPER
+	MOVQ         X0, ret+32(FP)
+	RET

@@ -51,3 +51,16 @@ func TestConvertToAgreesWithTwins(t *testing.T) {
 		t.Errorf("extremes: got %v, want %v", got, want)
 	}
 }
+
+func TestCarriesSeesEveryWord(t *testing.T) {
+	const mask, lift = 0xf0, 0x10
+	for words := 1; words < 24; words++ {
+		for at := range words {
+			data := bytes.Repeat([]byte{0x0f}, 8*words)
+			data[8*at] = 0xf0
+			if got := Carries(data, mask, lift); got&^lift != 0x100 {
+				t.Errorf("word %d of %d: got %#x", at, words, got)
+			}
+		}
+	}
+}
