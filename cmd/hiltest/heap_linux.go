@@ -7,15 +7,23 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// usualHeapBytes is about what the heap grows to in a replay.
-const usualHeapBytes = 12 << 20
+const (
+	// firstHeapMiB holds most of what a short replay allocates.
+	firstHeapMiB = 16
+	// At GOGC=100 the heap may reach leastGoalMiB, however little of it is alive.
+	leastGoalMiB = 4
+)
 
-// useHugePages asks for the start of the heap in huge pages, which most systems give
-// only on request. In a virtual machine, faulting it in 4 KiB at a time takes a
-// tenth of a short run.
-func useHugePages() {
-	// A collection that found the block alive would double the heap.
-	defer debug.SetGCPercent(debug.SetGCPercent(-1))
-	_ = unix.Madvise(make([]byte, usualHeapBytes), unix.MADV_HUGEPAGE) // it is only advice
-	runtime.GC()
+// prepareHeap spares a short run most of its page faults and collections, which in a
+// virtual machine take a tenth of its time. The start of the heap is asked for in huge
+// pages, which most systems give only on request, and is not collected until it is full.
+func prepareHeap() {
+	usual := debug.SetGCPercent(-1)
+	_ = unix.Madvise(make([]byte, firstHeapMiB<<20), unix.MADV_HUGEPAGE) // it is only advice
+	runtime.GC()                                                         // frees the block for reuse
+	if usual >= 0 {
+		debug.SetGCPercent(max(usual, 100*firstHeapMiB/leastGoalMiB))
+		// The next collection finds this pointer dead.
+		runtime.AddCleanup(new(*int), func(percent int) { debug.SetGCPercent(percent) }, usual)
+	}
 }

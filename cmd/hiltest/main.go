@@ -20,7 +20,7 @@ func main() {
 	// A panic that cannot be caught, in another goroutine, would exit as bad usage
 	// does. This makes it abort.
 	debug.SetTraceback("crash")
-	useHugePages()
+	prepareHeap()
 	os.Exit(conclude(os.Stderr, func() error { return run(interruptible(), os.Args) }))
 }
 
