@@ -11,6 +11,7 @@ import (
 // Taps are ordered [delay][tx] and scaled by plan.gains.
 type narrowBasis struct {
 	signals, slopes  cmatrix // tables of the basis and of its time derivative
+	spectra          cmatrix // of the first of those tables, as [subcarrier][basis]
 	fromTaps, toTaps cmatrix // C and its pseudo-inverse
 	noiseGain        float64 // ‖C⁺‖²: the noise in the taps over σ²
 	// firstTapAt is the first of the last few coordinates, which alone make up the first tap.
@@ -66,8 +67,10 @@ func (p *plan) newNarrowBasis() narrowBasis {
 	adjointProduct(&b.fromTaps, &u, &x)
 	tabulate(&b.signals, u)
 	b.noiseGain = scalar.Energy(b.toTaps.Data)
-	for k := range p.n {
+	b.spectra.Resize(u.Rows, u.Cols)
+	for k, gain := range tableGains(p.n) {
 		for j := range u.Cols {
+			b.spectra.Row(k)[j] = gain * u.Row(k)[j]
 			u.Row(k)[j] *= complex(0, 2*math.Pi*float64(k-p.n/2)/float64(p.n))
 		}
 	}

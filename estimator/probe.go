@@ -1,6 +1,10 @@
 package estimator
 
 import (
+	"math/cmplx"
+
+	"github.com/hiltest/hiltest/internal/dsp/fft"
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/vec"
 )
 
@@ -9,17 +13,17 @@ import (
 const minProbed = 1e-6
 
 // A timingProbe tries values of θ beside a solved fit, which it leaves as it
-// is. It spreads the block over the rows of the basis's table once, after which
-// each θ costs one product with that table, and W is never formed.
+// is. It spreads the block over the rows of the basis's table and transforms it once.
+// Each θ is then a ramp of phase and one product with the basis's spectra, and W is never formed.
 type timingProbe struct {
-	// tried and spread are for these offsets.
+	// tried and spectra are for these offsets.
 	epsilon, eta float64
 	tried        []trial
-	// spread, [table row][rx] over two periods, is for this fraction of a row, if it has rows.
-	spread   cmatrix
-	fraction float64
+	spectra      cmatrix // conjugated, as [rx][subcarrier], if it has rows
 
-	derotated, factor, products, whitened cmatrix
+	transform                           *fft.Plan
+	room                                cmatrix
+	delayed, factor, products, whitened cmatrix
 }
 
 // A trial is the fit at one θ.
@@ -30,7 +34,7 @@ type trial struct {
 	firstTap float64
 }
 
-func (p *timingProbe) forget() { p.tried, p.spread.Rows = p.tried[:0], 0 }
+func (p *timingProbe) forget() { p.tried, p.spectra.Rows = p.tried[:0], 0 }
 
 // probe returns the fit that solve would find.
 func (f *narrowFit) probe(block cmatrix, at point) trial {
@@ -46,7 +50,7 @@ func (f *narrowFit) probe(block cmatrix, at point) trial {
 	}
 	t := trial{theta: at.theta}
 	if !(f.solved && at == f.at) && f.whiteners().read(&p.factor, at.eta, at.theta) {
-		t.residual = f.projectSpread(block, at)
+		t.residual = f.projectSpectra(block, at)
 	}
 	if t.residual > minProbed {
 		t.firstTap = f.narrow.firstTapEnergy(&p.whitened)
@@ -58,19 +62,35 @@ func (f *narrowFit) probe(block cmatrix, at point) trial {
 	return t
 }
 
-// projectSpread sets the probe's whitened to (Dᴴr)ᴴQ, given its factor, and returns the residual.
-func (f *narrowFit) projectSpread(block cmatrix, at point) float64 {
-	p, rows := &f.probed, tableRows(f.n)
-	whole, fraction := tableDelay(f.n, float64(at.theta))
-	if p.spread.Rows == 0 || fraction != p.fraction {
-		p.fraction = fraction
-		p.derotated.Resize(f.n, block.Rows)
-		derotate(p.derotated, 0, block, f.rotation(at.epsilon, at.eta))
-		f.resampler.spread(&p.spread, p.derotated, at.eta, fraction)
-		p.spread.Rows, p.spread.Data = 2*rows, append(p.spread.Data, p.spread.Data...)
+// projectSpectra sets the probe's whitened to (Dᴴr)ᴴQ, given its factor, and returns the residual.
+func (f *narrowFit) projectSpectra(block cmatrix, at point) float64 {
+	p := &f.probed
+	if p.spectra.Rows == 0 {
+		f.transformBlock(block, at)
 	}
-	shifted := p.spread.View(whole&(rows-1), 0, rows, block.Rows)
-	adjointProduct(&p.products, &shifted, new(f.narrow.signals.View(0, 0, rows, f.narrow.signals.Cols)))
+	p.delayed.Resize(block.Rows, f.n)
+	first, step := scalar.Turn(float64(f.n/2*at.theta%f.n)/float64(f.n)), scalar.Turn(-float64(at.theta)/float64(f.n))
+	for v := range block.Rows {
+		vec.Rotate(p.delayed.Row(v), p.spectra.Row(v), first, step)
+	}
+	product(&p.products, &p.delayed, &f.narrow.spectra)
 	product(&p.whitened, &p.products, &p.factor)
 	return 1 - vec.Energy(p.whitened.Data)
+}
+
+// transformBlock sets the probe's spectra.
+func (f *narrowFit) transformBlock(block cmatrix, at point) {
+	p, rows := &f.probed, tableRows(f.n)
+	if p.transform == nil {
+		p.transform, p.room = fft.New(rows), vec.NewMatrix[complex128](2, rows+windowRows)
+	}
+	p.spectra.Resize(block.Rows, f.n)
+	for v := range block.Rows {
+		row := p.spectra.Row(v)
+		vec.Rotate(row, block.Row(v), 1, scalar.Turn(-f.rotation(at.epsilon, at.eta)))
+		bins := p.transform.Forward(p.room.Row(0), f.resampler.spread(p.room.Row(1), row, at.eta))
+		for k := range row {
+			row[k] = cmplx.Conj(bins[(k-f.n/2)&(rows-1)])
+		}
+	}
 }

@@ -26,9 +26,9 @@ const (
 )
 
 // windowSeries holds, as [power][row], the weights as polynomials in the
-// position between two table rows, taken from −1 to 1.
+// position between two table rows, taken from −1 to 1. Zeros pad it to the kernel's width.
 var windowSeries = sync.OnceValue(func() rmatrix {
-	values := vec.NewMatrix[float64](windowTerms, windowRows)
+	values := vec.NewMatrix[float64](windowTerms, vec.PolynomialCount)
 	for i, position := range chebyshevNodes(-1, 1, windowTerms) {
 		for row := range windowRows {
 			x := (float64(2*row+1)-position)/windowRows - 1
@@ -50,14 +50,13 @@ var windowSeries = sync.OnceValue(func() rmatrix {
 	return series
 })
 
-// windowReach holds, for every fourth count of terms, the largest position that they serve.
-var windowReach = sync.OnceValue(func() (reach [windowTerms / 4]float64) {
+// windowReach holds, for each count of terms, the largest position that they serve.
+var windowReach = sync.OnceValue(func() (reach [windowTerms + 1]float64) {
 	series := windowSeries()
 	limit := negligibleTerms * floats.Max(series.Row(0))
-	for i := range len(reach) - 1 {
-		terms := 4 * (i + 1)
+	for terms := 1; terms < windowTerms; terms++ {
 		// The terms fall by far more than half at each step.
-		reach[i] = math.Pow(limit/2/floats.Norm(series.Row(terms), math.Inf(1)), 1/float64(terms))
+		reach[terms] = math.Pow(limit/2/floats.Norm(series.Row(terms), math.Inf(1)), 1/float64(terms))
 	}
 	reach[len(reach)-1] = math.Inf(1)
 	return reach
@@ -73,16 +72,21 @@ func windowGain(f float64) float64 {
 // tableRows returns the rows in one period of a table for n subcarriers.
 func tableRows(n int) int { return 1 << bits.Len(uint(2*n-1)) }
 
+// tableGains returns what each of n subcarriers is multiplied by in a table.
+func tableGains(n int) []complex128 {
+	gains := make([]complex128, n)
+	for k := range gains {
+		f := float64(k-n/2) / float64(tableRows(n))
+		gains[k] = scalar.Scale(scalar.Turn(-f*rowShift), 1/(windowGain(f)*math.Sqrt(float64(n))))
+	}
+	return gains
+}
+
 // tabulate sets table to the signals Σₖ spectra[k][j]·exp(j2π(k − ⌊N/2⌋)t/N)/√N,
 // a column each. Its first rows are repeated at the end, so no window wraps.
 func tabulate(table *cmatrix, spectra cmatrix) {
 	n := spectra.Rows
-	rows := tableRows(n)
-	gains := make([]complex128, n)
-	for k := range gains {
-		f := float64(k-n/2) / float64(rows)
-		gains[k] = scalar.Scale(scalar.Turn(-f*rowShift), 1/(windowGain(f)*math.Sqrt(float64(n))))
-	}
+	rows, gains := tableRows(n), tableGains(n)
 	table.Resize(rows+windowRows, spectra.Cols)
 	transform, spectrum, signal := fft.New(rows), make([]complex128, rows), make([]complex128, rows)
 	for j := range spectra.Cols {
@@ -99,59 +103,42 @@ func tabulate(table *cmatrix, spectra cmatrix) {
 // A resampler reads tables at the instants n(1+η) − delay.
 type resampler struct {
 	// The weights are for eta, and for what is left of the delay past whole table rows.
-	eta, fraction   float64
-	positions       []float64
-	powers, weights rmatrix
+	eta, fraction float64
+	positions     []float64
+	weights       rmatrix
 	// For each instant, the first table row under the window: before those whole rows, and after.
 	undelayed, first []int
 }
 
 // read sets dst to the table's signals at n instants, as [instant][signal].
 func (r *resampler) read(dst *cmatrix, table cmatrix, n int, eta, delay float64) {
-	whole, fraction := tableDelay(n, delay)
+	whole, fraction := math.Modf(delay * float64(tableRows(n)) / float64(n))
 	r.place(n, eta, fraction)
 	mask := tableRows(n) - 1
 	for i, row := range r.undelayed {
-		r.first[i] = (row - whole) & mask
+		r.first[i] = (row - int(whole)) & mask
 	}
 	dst.Resize(n, table.Cols)
-	vec.BlendRows(*dst, r.weights, table, r.first)
+	vec.BlendRows(*dst, r.weights.View(0, 0, n, windowRows), table, r.first)
 }
 
-// tableDelay returns a delay in samples as whole rows of a table and a fraction of one.
-func tableDelay(n int, delay float64) (whole int, fraction float64) {
-	rows, fraction := math.Modf(delay * float64(tableRows(n)) / float64(n))
-	return int(rows), fraction
-}
-
-// spread is the adjoint of read, for a delay of a fraction of a row. It sets dst,
-// as [row of one period of a table][signal], from x, as [instant][signal].
-func (r *resampler) spread(dst *cmatrix, x cmatrix, eta, fraction float64) {
-	r.place(x.Rows, eta, fraction)
-	rows, cols := tableRows(x.Rows), x.Cols
-	dst.Resize(rows+windowRows, cols)
-	clear(dst.Data)
-	for i, row := range r.undelayed {
-		weights := (*[windowRows]float64)(r.weights.Data[i*windowRows:])
-		for v, y := range x.Row(i) {
-			sums := dst.Data[row&(rows-1)*cols+v:]
-			if cols == 1 { // which needs no bounds checks
-				sums := (*[windowRows]complex128)(sums)
-				for k := 0; k < windowRows; k += 2 {
-					sums[k] += scalar.Scale(y, weights[k])
-					sums[k+1] += scalar.Scale(y, weights[k+1])
-				}
-				break
-			}
-			for k, w := range weights {
-				sums[k*cols] += scalar.Scale(y, w)
-			}
+// spread is the adjoint of read, without a delay. It returns one period of a table for
+// the signal x, in room, which is as long as the whole table.
+func (r *resampler) spread(room, x []complex128, eta float64) []complex128 {
+	r.place(len(x), eta, 0)
+	rows := tableRows(len(x))
+	clear(room)
+	for i, y := range x {
+		weights, sums := (*[windowRows]float64)(r.weights.Row(i)), (*[windowRows]complex128)(room[r.undelayed[i]&(rows-1):])
+		for k := 0; k < windowRows; k += 2 {
+			sums[k] += scalar.Scale(y, weights[k])
+			sums[k+1] += scalar.Scale(y, weights[k+1])
 		}
 	}
-	for i := len(dst.Data) - 1; i >= rows*cols; i-- {
-		dst.Data[i-rows*cols] += dst.Data[i]
+	for i, y := range room[rows:] {
+		room[i] += y
 	}
-	dst.Resize(rows, cols)
+	return room[:rows]
 }
 
 func (r *resampler) place(n int, eta, fraction float64) {
@@ -173,19 +160,10 @@ func (r *resampler) place(n int, eta, fraction float64) {
 			furthest = math.Abs(x)
 		}
 	}
-	terms := 4
-	for reach := windowReach(); furthest > reach[terms/4-1]; {
-		terms += 4
+	terms := 1
+	for reach := windowReach(); furthest > reach[terms]; {
+		terms++
 	}
-	r.powers.Resize(n, terms)
-	powers := r.powers.Data
-	for _, x := range r.positions {
-		x2 := x * x
-		x3, x4, base := x2*x, x2*x2, 1.0
-		for range terms / 4 {
-			powers[3], powers[2], powers[1], powers[0] = base*x3, base*x2, base*x, base
-			base, powers = base*x4, powers[4:]
-		}
-	}
-	realProduct(&r.weights, &r.powers, new(windowSeries().View(0, 0, terms, windowRows)))
+	r.weights.Resize(n, vec.PolynomialCount)
+	vec.Polynomials(&r.weights, r.positions, new(windowSeries().View(0, 0, terms, vec.PolynomialCount)))
 }
