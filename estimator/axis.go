@@ -122,7 +122,13 @@ func (a *axis) margin(scratch *rmatrix, atNodes rmatrix) float64 {
 	}
 	safety := max(4, float64(len(a.nodes))/3)
 	realProduct(scratch, &a.tail, &atNodes)
-	return safety * max(slices.Max(scratch.Data), -slices.Min(scratch.Data))
+	var largest float64
+	for _, x := range scratch.Data {
+		if x = math.Abs(x); x > largest {
+			largest = x
+		}
+	}
+	return safety * largest
 }
 
 // errorChange bounds the difference between the interpolation errors at two

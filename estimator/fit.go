@@ -24,6 +24,7 @@ type narrowFit struct {
 	firstTap        float64 // as in a trial
 
 	probed timingProbe
+	tabled triangle
 
 	scratch, gram, factor  cmatrix
 	products, whitened     cmatrix
@@ -58,8 +59,8 @@ func (f *narrowFit) moveThrough(at point, signals, factors *cache) {
 		f.resampler.read(&f.scratch, f.narrow.signals, f.n, at.eta, float64(at.theta))
 		return f.scratch
 	})
-	if factors == nil && f.whiteners().read(&f.factor, at.eta, at.theta) {
-		f.whitener = f.factor
+	if factors == nil && f.whiteners().read(&f.tabled, at.eta, at.theta) {
+		f.whitener = f.tabled.cmatrix
 		return
 	}
 	f.whitener = factors.get(key, func() cmatrix {

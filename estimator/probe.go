@@ -21,9 +21,10 @@ type timingProbe struct {
 	tried        []trial
 	spectra      cmatrix // conjugated, as [rx][subcarrier], if it has rows
 
-	transform                           *fft.Plan
-	room                                cmatrix
-	delayed, factor, products, whitened cmatrix
+	transform                   *fft.Plan
+	room                        cmatrix
+	factor                      triangle
+	delayed, products, whitened cmatrix
 }
 
 // A trial is the fit at one θ.
@@ -62,19 +63,19 @@ func (f *narrowFit) probe(block cmatrix, at point) trial {
 	return t
 }
 
-// projectSpectra sets the probe's whitened to (Dᴴr)ᴴQ, given its factor, and returns the residual.
+// projectSpectra sets the probe's whitened to (Dᴴr)ᴴQ but for a phase, given its factor, and returns the residual.
 func (f *narrowFit) projectSpectra(block cmatrix, at point) float64 {
 	p := &f.probed
 	if p.spectra.Rows == 0 {
 		f.transformBlock(block, at)
 	}
 	p.delayed.Resize(block.Rows, f.n)
-	first, step := scalar.Turn(float64(f.n/2*at.theta%f.n)/float64(f.n)), scalar.Turn(-float64(at.theta)/float64(f.n))
+	step := scalar.Turn(-float64(at.theta) / float64(f.n)) // a phase that all subcarriers share changes no energy
 	for v := range block.Rows {
-		vec.Rotate(p.delayed.Row(v), p.spectra.Row(v), first, step)
+		vec.Rotate(p.delayed.Row(v), p.spectra.Row(v), 1, step)
 	}
 	product(&p.products, &p.delayed, &f.narrow.spectra)
-	product(&p.whitened, &p.products, &p.factor)
+	product(&p.whitened, &p.products, &p.factor.cmatrix)
 	return 1 - vec.Energy(p.whitened.Data)
 }
 

@@ -81,7 +81,8 @@ func TestWhitenerTableMatchesTheFactorisation(t *testing.T) {
 	for i, pilots := range [][][]complex128{randomPilots(rng, 2, 128), randomPilots(rng, 1, 75), flat} {
 		p, held := must(New(DefaultConfig(pilots))).plan, 0
 		var reader resampler
-		var got, w, gram, want cmatrix
+		var got triangle
+		var w, gram, want cmatrix
 		for range 40 {
 			eta, theta := 1e-2*(rng.Float64()-0.5), rng.IntN(3)
 			if !p.whiteners().read(&got, eta, theta) {

@@ -39,8 +39,14 @@ func (p *plan) newWhitenerTable() *whitenerTable {
 	return &whitenerTable{p, reach, make([]whitenerCell, max(0, 2*reach-1)*timings)}
 }
 
+// A triangle is room for an upper triangular matrix, and for its rows laid end to end.
+type triangle struct {
+	cmatrix // stays zero below the diagonal
+	packed  []complex128
+}
+
 // read sets dst to T at η and θ, and reports whether the table holds it.
-func (t *whitenerTable) read(dst *cmatrix, eta float64, theta int) bool {
+func (t *whitenerTable) read(dst *triangle, eta float64, theta int) bool {
 	place := eta * float64(t.n) / cellSlip
 	centre := math.Round(place)
 	if !(math.Abs(centre) < float64(t.reach)) || theta < t.config.TimingMin || theta > t.config.TimingMax {
@@ -56,22 +62,14 @@ func (t *whitenerTable) read(dst *cmatrix, eta float64, theta int) bool {
 	for k := 2; k < whitenerTerms; k++ {
 		chebyshev[k] = 2*x*chebyshev[k-1] - chebyshev[k-2]
 	}
-	size := t.narrow.signals.Cols
-	dst.Resize(size, size)
-	vec.WeighRows(vec.Parts(dst.Data)[:cell.series.Cols], chebyshev[:], cell.series)
-	unpackTriangle(*dst)
-	return true
-}
-
-// unpackTriangle spreads out an upper triangle whose rows lie end to end at the start of m.
-func unpackTriangle(m cmatrix) {
-	end := m.Rows * (m.Rows + 1) / 2
-	for i := m.Rows - 1; i > 0; i-- {
-		row, start := m.Row(i), end-(m.Rows-i)
-		copy(row[i:], m.Data[start:end])
-		clear(row[:i])
-		end = start
+	if size := t.narrow.signals.Cols; dst.Rows != size {
+		*dst = triangle{vec.NewMatrix[complex128](size, size), make([]complex128, cell.series.Cols/2)}
 	}
+	vec.WeighRows(vec.Parts(dst.packed), chebyshev[:], cell.series)
+	for i, packed := 0, dst.packed; len(packed) > 0; i++ {
+		packed = packed[copy(dst.Row(i)[i:], packed):]
+	}
+	return true
 }
 
 func (t *whitenerTable) series(centre float64, theta int) (series rmatrix) {

@@ -37,10 +37,10 @@ func columnProductAVX2(dst, a, b *complex128, rows, terms, aStride int)
 
 const rowProductColumns, columnProductRows = 8, 4
 
-// blendRowAVX2 needs a width of at least 4 elements.
+// blendRowAVX2 needs a width of at least 8 elements.
 //
 //go:noescape
-func blendRowAVX2(dst *complex128, width int, weights *float64, terms int, table *complex128, stride int)
+func blendRowAVX2(dst *float64, width int, weights *float64, terms int, table *float64, stride int)
 
 // blendColumnAVX2 does one column of BlendRows. Its strides are in bytes.
 //
@@ -134,21 +134,21 @@ func blendRows(dst Matrix[complex128], weights Matrix[float64], table Matrix[com
 		blendRowsAVX512(&Parts(dst.Data)[0], 16*dst.Stride, 2*dst.Cols, &weights.Data[0], 8*weights.Stride, weights.Cols, &Parts(table.Data)[0], 16*table.Stride, first)
 		return
 	}
+	to, from := Parts(dst.Data), Parts(table.Data)
 	for i, row := range first {
-		blendRowAVX2(&dst.Data[i*dst.Stride], dst.Cols, &weights.Data[i*weights.Stride], weights.Cols, &table.Data[row*table.Stride], table.Stride)
+		blendRowAVX2(&to[2*i*dst.Stride], 2*dst.Cols, &weights.Data[i*weights.Stride], weights.Cols, &from[2*row*table.Stride], 2*table.Stride)
 	}
 }
 
-// weighRowsFast takes pairs of numbers as complex ones, for blendRowAVX2.
 func weighRowsFast(dst, weights []float64, table Matrix[float64]) bool {
 	if hasAVX512 {
 		blendRowsAVX512(&dst[0], 0, len(dst), &weights[0], 0, len(weights), &table.Data[0], 8*table.Stride, []int{0})
 		return true
 	}
-	if !hasAVX2 || len(dst) < 8 || len(dst)%2 != 0 || table.Stride%2 != 0 {
+	if !hasAVX2 || len(dst) < 8 {
 		return false
 	}
-	blendRowAVX2((*complex128)(unsafe.Pointer(&dst[0])), len(dst)/2, &weights[0], len(weights), (*complex128)(unsafe.Pointer(&table.Data[0])), table.Stride/2)
+	blendRowAVX2(&dst[0], len(dst), &weights[0], len(weights), &table.Data[0], table.Stride)
 	return true
 }
 

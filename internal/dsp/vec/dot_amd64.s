@@ -178,7 +178,7 @@ done:
 	VZEROUPPER
 	RET
 
-// func blendRowAVX2(dst *complex128, width int, weights *float64, terms int, table *complex128, stride int)
+// func blendRowAVX2(dst *float64, width int, weights *float64, terms int, table *float64, stride int)
 // Takes 16 elements at a time, then 4. The last 4 may overlap those before.
 TEXT ·blendRowAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), DI
@@ -187,8 +187,8 @@ TEXT ·blendRowAVX2(SB), NOSPLIT, $0-48
 	MOVQ terms+24(FP), CX
 	MOVQ table+32(FP), R9
 	MOVQ stride+40(FP), R10
-	SHLQ $4, BX
-	SHLQ $4, R10
+	SHLQ $3, BX
+	SHLQ $3, R10
 	XORQ DX, DX
 
 wide:
