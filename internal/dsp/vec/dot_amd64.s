@@ -179,7 +179,7 @@ done:
 	RET
 
 // func blendRowAVX2(dst *float64, width int, weights *float64, terms int, table *float64, stride int)
-// Takes 16 elements at a time, then 4. The last 4 may overlap those before.
+// Takes 32 elements at a time, then 8. The last 8 may overlap those before.
 TEXT ·blendRowAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), DI
 	MOVQ width+8(FP), BX
