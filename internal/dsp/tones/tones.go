@@ -28,12 +28,9 @@ type Finder struct {
 	ramp           []complex128 // 0, 1, 2, …; made on first use
 }
 
-// NewFinder returns a Finder whose FFT is the first power of two from longest on, or 5/8 of that.
+// NewFinder returns a Finder whose FFT is the first power of two from longest on.
 func NewFinder(longest int) *Finder {
 	n := 1 << bits.Len(uint(longest-1))
-	if n >= 128 && longest <= n/8*5 { // which is as quick for each sample
-		n = n / 8 * 5
-	}
 	return &Finder{plan: fft.New(n), work: make([]complex128, n), spectrum: make([]complex128, n)}
 }
 
