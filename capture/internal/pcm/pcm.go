@@ -81,9 +81,13 @@ func (e Encoding) Value(src []byte) float64 {
 // Sample returns the sample at the start of src, exactly.
 func (e Encoding) Sample(src []byte) complex128 {
 	if e == Float64 {
-		return complex(math.Float64frombits(le.Uint64(src)), math.Float64frombits(le.Uint64(src[8:])))
+		return float64Sample(src)
 	}
 	return complex(e.Value(src), e.Value(src[e.Bytes:]))
+}
+
+func float64Sample(src []byte) complex128 {
+	return complex(math.Float64frombits(le.Uint64(src)), math.Float64frombits(le.Uint64(src[8:])))
 }
 
 // Decode fills dst from src.
@@ -99,8 +103,7 @@ func (e Encoding) Decode(dst []complex64, src []byte) {
 		vec.FromFloat32(dst, src)
 	case Float64:
 		for i := range dst {
-			pair := src[16*i:][:16]
-			dst[i] = complex64(complex(math.Float64frombits(le.Uint64(pair)), math.Float64frombits(le.Uint64(pair[8:]))))
+			dst[i] = complex64(float64Sample(src[16*i:][:16]))
 		}
 	case Int32:
 		for i := range dst {
