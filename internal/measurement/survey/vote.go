@@ -57,10 +57,24 @@ func strongestOfEachVote(stations []*station) (strongest []*station) {
 	return strongest[:min(len(strongest), maxVoters)]
 }
 
-// tolerancePPM returns what the station is held to, and stdPPM all that may be
-// wrong with its offset: its own error may lie anywhere within that.
+// tolerancePPM returns what the station is held to.
 func (st *station) tolerancePPM() float64 { return st.Signal.Spec().TolerancePPM }
-func (st *station) stdPPM() float64       { return math.Hypot(st.offset.Std, st.tolerancePPM()/math.Sqrt(3)) }
+
+// variance returns all that may be wrong with one of the station's offsets: its own
+// error may lie anywhere within its tolerance.
+func (st *station) variance(m *summary.Measurement) float64 {
+	return m.Std*m.Std + st.tolerancePPM()*st.tolerancePPM()/3
+}
+
+// surestOfEachVote returns the station of each vote that has that offset best, if any has it.
+func surestOfEachVote(stations []*station, of func(*station) *summary.Measurement) (surest []*station) {
+	for _, group := range votes(stations) {
+		if group = slices.DeleteFunc(group, func(st *station) bool { return of(st) == nil }); len(group) > 0 {
+			surest = append(surest, slices.MinFunc(group, func(a, b *station) int { return cmp.Compare(a.variance(of(a)), b.variance(of(b))) }))
+		}
+	}
+	return surest
+}
 
 func (st *station) agrees(other *station) bool {
 	within := func(a, b summary.Measurement) bool {
@@ -128,9 +142,9 @@ func (s *Survey) Vote() (v Verdict) {
 // combine returns the weighted mean over votes, each by its surest station.
 func combine(stations []*station) summary.Measurement {
 	var weights, sum, ownVar, steps float64
-	for _, group := range votes(stations) {
-		st := slices.MinFunc(group, func(a, b *station) int { return cmp.Compare(a.stdPPM(), b.stdPPM()) })
-		variance := st.stdPPM() * st.stdPPM()
+	offset := func(st *station) *summary.Measurement { return &st.offset.Measurement }
+	for _, st := range surestOfEachVote(stations, offset) {
+		variance := st.variance(offset(st))
 		weights += 1 / variance
 		sum += st.offset.Value / variance
 		ownVar += (variance - st.stepsPPM*st.stepsPPM) / (variance * variance)
@@ -144,12 +158,8 @@ func combine(stations []*station) summary.Measurement {
 // which the synthesizer's steps cause.
 func mean(stations []*station, of func(*station) *summary.Measurement) *summary.Measurement {
 	var values, weights []float64
-	variance := func(st *station) float64 { return of(st).Std*of(st).Std + st.tolerancePPM()*st.tolerancePPM()/3 }
-	for _, group := range votes(stations) {
-		if group = slices.DeleteFunc(group, func(st *station) bool { return of(st) == nil }); len(group) > 0 {
-			st := slices.MinFunc(group, func(a, b *station) int { return cmp.Compare(variance(a), variance(b)) })
-			values, weights = append(values, of(st).Value), append(weights, 1/variance(st))
-		}
+	for _, st := range surestOfEachVote(stations, of) {
+		values, weights = append(values, of(st).Value), append(weights, 1/st.variance(of(st)))
 	}
 	if values == nil {
 		return nil
