@@ -53,17 +53,23 @@ func (p *plan) spectra(firstDelay, delays int) cmatrix {
 
 func (p *plan) newNarrowBasis() narrowBasis {
 	x := p.spectra(0, p.config.Taps)
-	u, recipe := orthonormalise(x, narrowTolerance)
-	b := narrowBasis{toTaps: recipe}
-	adjointProduct(&b.fromTaps, &u, &x)
-	if b.ambiguous() {
+	pivoted, toTaps := orthonormalise(x, narrowTolerance)
+	if pivoted.Cols < x.Cols {
 		// The least-energy solution lies in C's row space.
-		rowSpace, _ := orthonormalise(adjoint(b.fromTaps), 0)
-		var inside cmatrix
-		adjointProduct(&inside, &rowSpace, &recipe)
-		product(&b.toTaps, &rowSpace, &inside)
+		var c, inside cmatrix
+		adjointProduct(&c, &pivoted, &x)
+		rowSpace, _ := orthonormalise(adjoint(c), 0)
+		adjointProduct(&inside, &rowSpace, &toTaps)
+		product(&toTaps, &rowSpace, &inside)
 	}
-	u = b.putFirstTapLast(u, p.tx)
+	// The basis is turned so that the first tap depends on the last coordinates alone.
+	// A whitener is triangular, so it keeps them apart.
+	last, _ := orthonormalise(adjoint(toTaps.View(0, 0, p.tx, toTaps.Cols)), narrowTolerance)
+	turn := completeBasis(last)
+	b := narrowBasis{firstTapAt: turn.Cols - last.Cols}
+	var u cmatrix
+	product(&u, &pivoted, &turn)
+	product(&b.toTaps, &toTaps, &turn)
 	adjointProduct(&b.fromTaps, &u, &x)
 	tabulate(&b.signals, u)
 	b.noiseGain = scalar.Energy(b.toTaps.Data)
@@ -76,19 +82,6 @@ func (p *plan) newNarrowBasis() narrowBasis {
 	}
 	tabulate(&b.slopes, u)
 	return b
-}
-
-// putFirstTapLast turns the basis u, and toTaps with it, so that the first tap depends on
-// the last coordinates alone. A whitener is triangular, so it keeps them apart.
-func (b *narrowBasis) putFirstTapLast(u cmatrix, tx int) (turned cmatrix) {
-	last, _ := orthonormalise(adjoint(b.toTaps.View(0, 0, tx, u.Cols)), narrowTolerance)
-	turn := completeBasis(last)
-	b.firstTapAt = turn.Cols - last.Cols
-	toTaps := b.toTaps
-	b.toTaps = cmatrix{}
-	product(&b.toTaps, &toTaps, &turn)
-	product(&turned, &u, &turn)
-	return turned
 }
 
 // firstTapEnergy returns what the residual would gain without the first tap, given yᴴQ.

@@ -18,9 +18,10 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"github.com/hiltest/hiltest/internal/dsp/vec"
-	"gonum.org/v1/gonum/floats"
 )
 
 // An Algorithm is a way to search for ε, η and θ.

@@ -74,7 +74,7 @@ func (f *narrowFit) project(ys ...*cmatrix) {
 	rx, size := ys[0].Cols, f.signals.Cols
 	f.products.Resize(len(ys)*rx, size)
 	for i, y := range ys {
-		vec.AdjointProduct(&cmatrix{Rows: rx, Cols: size, Stride: size, Data: f.products.Data[i*rx*size:]}, y, &f.signals)
+		vec.AdjointProduct(new(f.products.View(i*rx, 0, rx, size)), y, &f.signals)
 	}
 	product(&f.whitened, &f.products, &f.whitener)
 }

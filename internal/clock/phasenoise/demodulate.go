@@ -4,8 +4,9 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 const (

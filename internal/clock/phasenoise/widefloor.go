@@ -4,8 +4,9 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/hiltest/hiltest/internal/dsp/scalar"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hiltest/hiltest/internal/dsp/scalar"
 )
 
 const (
